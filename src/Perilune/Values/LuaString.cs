@@ -1,0 +1,191 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Text;
+
+namespace Perilune.Values;
+
+/// <summary>An immutable string of bytes.</summary>
+/// <remarks>
+/// Strings are not interned, because .NET has no cheap weak table. Instead the first 16 bytes live in the object, padded
+/// with zeros. A short string is then one allocation, and comparing or hashing it is arithmetic on two words.
+/// </remarks>
+internal sealed class LuaString : LuaObject, IEquatable<LuaString>
+{
+    public const int InlineLength = 16;
+    public const int MaxLength = int.MaxValue - 64;
+
+    /// <summary>Below this length, copying the left side of a concatenation is cheaper than keeping spare room.</summary>
+    private const int AppendThreshold = 128;
+
+    public static readonly LuaString Empty = Literal([]);
+    private static readonly LuaString[] Characters = MakeCharacters();
+
+    public readonly int Length;
+
+    /// <summary>The first 16 bytes.</summary>
+    public StringHead Head;
+
+    /// <summary>All the bytes of a long string, and perhaps spare room; null for a short one.</summary>
+    private readonly byte[]? _buffer;
+    private int _hash;
+
+    private LuaString(int length, byte[]? buffer)
+        : base(Kinds.String)
+    {
+        Length = length;
+        _buffer = buffer;
+        if (buffer is not null)
+        {
+            Head = MemoryMarshal.Read<StringHead>(buffer);
+        }
+    }
+
+    public ReadOnlySpan<byte> Span
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => MemoryMarshal.CreateReadOnlySpan(ref FirstByte, Length);
+    }
+
+    /// <summary>Never zero. Seeded for each process.</summary>
+    public int Hash
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _hash != 0 ? _hash : ComputeHash();
+    }
+
+    /// <summary>The bytes as memory, for asynchronous writes.</summary>
+    public ReadOnlyMemory<byte> Memory => _buffer is null ? Span.ToArray() : _buffer.AsMemory(0, Length);
+
+    // Safe: a short string has at most the 16 bytes of its head, and a long one's buffer holds at least Length.
+    private ref byte FirstByte
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref _buffer is null ? ref Unsafe.As<StringHead, byte>(ref Head) : ref MemoryMarshal.GetArrayDataReference(_buffer);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static LuaString FromByte(byte value) => Characters[value];
+
+    public static LuaString From(ReadOnlySpan<byte> bytes) => bytes.Length switch
+    {
+        0 => Empty,
+        1 => Characters[bytes[0]],
+        _ => Copy(bytes),
+    };
+
+    /// <summary>Encodes host text as UTF-8.</summary>
+    public static LuaString From(string text) => Adopt(Encoding.UTF8.GetBytes(text));
+
+    /// <summary>Takes over an array, which the caller must never change again.</summary>
+    public static LuaString Adopt(byte[] bytes) => bytes.Length > InlineLength ? new LuaString(bytes.Length, bytes) : From(bytes);
+
+    /// <summary>A constant of a chunk or a name in a library. States may share it.</summary>
+    public static LuaString Literal(ReadOnlySpan<byte> bytes)
+    {
+        LuaString text = Copy(bytes);
+        text.Flags = ObjectFlags.Literal;
+        text.Mark = SharedMark;
+        text.ComputeHash();
+        return text;
+    }
+
+    public static LuaString Literal(string text) => Literal(Encoding.UTF8.GetBytes(text));
+
+    /// <summary>
+    /// Joins two strings whose total the caller has checked against <see cref="MaxLength"/>. A string that grows by
+    /// repeated appending shares one buffer with its earlier versions, so building it takes linear time.
+    /// </summary>
+    public static LuaString Concat(LuaString left, ReadOnlySpan<byte> right)
+    {
+        int length = left.Length + right.Length;
+        Debug.Assert(length is >= 0 and <= MaxLength);
+        if (length <= InlineLength)
+        {
+            var joined = new LuaString(length, null) { Head = left.Head };
+            right.CopyTo(MemoryMarshal.CreateSpan(ref joined.FirstByte, length)[left.Length..]);
+            return joined;
+        }
+
+        byte[]? buffer = left._buffer;
+        bool growing = (left.Flags & ObjectFlags.OwnsTail) != 0;
+        if (!growing || length > buffer!.Length)
+        {
+            buffer = NewBuffer(growing ? (int)Math.Min(MaxLength, length * 3L / 2) : length);
+            left.Span.CopyTo(buffer);
+        }
+
+        if (growing)
+        {
+            left.Flags &= ~ObjectFlags.OwnsTail;
+        }
+
+        right.CopyTo(buffer.AsSpan(left.Length));
+        return new LuaString(length, buffer) { Flags = length >= AppendThreshold ? ObjectFlags.OwnsTail : ObjectFlags.None };
+    }
+
+    /// <summary>An array to fill completely and then <see cref="Adopt"/>.</summary>
+    public static byte[] NewBuffer(int length) => length < 2048 ? new byte[length] : GC.AllocateUninitializedArray<byte>(length);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Equals(LuaString? other) =>
+        ReferenceEquals(this, other)
+        || (other is not null && Head.Low == other.Head.Low && Length == other.Length && Head.High == other.Head.High
+            && (Length <= InlineLength || TailEquals(other)));
+
+    public override bool Equals(object? obj) => Equals(obj as LuaString);
+
+    public override int GetHashCode() => Hash;
+
+    /// <summary>Orders by bytes, whatever the host's culture.</summary>
+    public static int Compare(LuaString left, LuaString right) => left.Span.SequenceCompareTo(right.Span);
+
+    /// <summary>Decodes as UTF-8; other bytes become U+FFFD.</summary>
+    public override string ToString() => Encoding.UTF8.GetString(Span);
+
+    private static LuaString Copy(ReadOnlySpan<byte> bytes)
+    {
+        if (bytes.Length > InlineLength)
+        {
+            byte[] buffer = NewBuffer(bytes.Length);
+            bytes.CopyTo(buffer);
+            return new LuaString(bytes.Length, buffer);
+        }
+
+        var text = new LuaString(bytes.Length, null);
+        bytes.CopyTo(MemoryMarshal.CreateSpan(ref text.FirstByte, InlineLength));
+        return text;
+    }
+
+    private static LuaString[] MakeCharacters()
+    {
+        var characters = new LuaString[256];
+        for (int i = 0; i < characters.Length; i++)
+        {
+            characters[i] = Literal([(byte)i]);
+
+            // Text processing makes these keys at run time, in any order: they would breed shapes.
+            characters[i].Flags = ObjectFlags.None;
+        }
+
+        return characters;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private bool TailEquals(LuaString other) => Span.SequenceEqual(other.Span);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private int ComputeHash()
+    {
+        int hash = _buffer is null ? Hashing.Words(Head.Low, Head.High, Length) : Hashing.Bytes(Span);
+        return _hash = hash != 0 ? hash : 1;
+    }
+}
+
+/// <summary>The first 16 bytes of a string, as two words.</summary>
+[StructLayout(LayoutKind.Sequential)]
+internal struct StringHead
+{
+    public ulong Low;
+    public ulong High;
+}

@@ -1,0 +1,4 @@
+namespace Perilune.Values;
+
+/// <summary>A Lua table.</summary>
+internal class Table() : LuaObject(Kinds.Table);
