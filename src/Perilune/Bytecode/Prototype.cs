@@ -36,6 +36,9 @@ internal sealed class Prototype
 
     public required int LastLineDefined { get; init; }
 
+    /// <summary>Belongs to <see cref="Liveness.Of"/>.</summary>
+    public Liveness? CachedLiveness { get; set; }
+
     /// <summary>The line of an instruction, or -1 if the function was stripped.</summary>
     public int LineAt(int pc) => pc < Lines.Length ? Lines[pc] : -1;
 }
