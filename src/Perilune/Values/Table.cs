@@ -1,4 +1,299 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using static System.Runtime.CompilerServices.MethodImplOptions;
+
 namespace Perilune.Values;
 
-/// <summary>A Lua table.</summary>
-internal class Table() : LuaObject(Kinds.Table);
+/// <summary>A Lua table: an array part, slots that its shape names, and a hash part. Every operation here is raw.</summary>
+internal partial class Table : LuaObject
+{
+    private const long SlotCursor = 1L << 32;
+    private const long HashCursor = 2L << 32;
+
+    public Shape Shape = null!;
+    public Table? Metatable;
+
+    /// <summary>The slots beyond the inline ones.</summary>
+    public Value[]? Overflow;
+    public HashPart? Hash;
+    public byte InlineCapacity;
+
+    /// <summary>How often this was the <c>__index</c> of a new metatable before it got a delegation.</summary>
+    public byte PrototypeUses;
+
+    /// <summary>Use <see cref="Create"/>.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public Table()
+        : base(Kinds.Table)
+    {
+    }
+
+    /// <summary>An estimate of the bytes that the table itself takes.</summary>
+    public long Size =>
+        80 + (16L * (InlineCapacity + (Overflow?.Length ?? 0) + WideSize)) + (8L * PackedSize) + ((long)HashPart.EntrySize * (Hash?.Entries.Length ?? 0));
+
+    public static Table Create(ShapeTree shapes, int expectedFields = 0) => InlineTables.Create(expectedFields == 0 ? shapes.Empty : shapes.Root(expectedFields));
+
+    [MethodImpl(AggressiveInlining)]
+    public ref Value Slot(int slot) => ref slot < InlineCapacity ? ref InlineTables.Slot(this, slot) : ref Overflow![slot - InlineCapacity];
+
+    public Value Get(Value key)
+    {
+        if (key.IsString)
+        {
+            return Get(key.String);
+        }
+
+        return Numbers.TryToInteger(key, out long index) ? Get(index) : Hash is null || key.IsNil ? default : ValueAt(Hash.Find(key));
+    }
+
+    public Value Get(LuaString key)
+    {
+        Shape shape = Shape;
+        return shape.Find(key) is { } property ? Slot(property.Slot) : shape.Spills ? GetHashed(key) : default;
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public Value GetHashed(LuaString key) => Hash is null ? default : ValueAt(Hash.Find(key));
+
+    /// <summary>Stores under a key that is neither nil nor NaN.</summary>
+    public void Set(Value key, Value value)
+    {
+        Debug.Assert(!key.IsNil && !(key.IsFloat && double.IsNaN(key.Float)));
+        if (key.IsString)
+        {
+            Set(key.String, value, isComputed: true);
+        }
+        else if (Numbers.TryToInteger(key, out long index))
+        {
+            Set(index, value);
+        }
+        else
+        {
+            SetHashed(key, Hash?.Find(key) ?? -1, value);
+        }
+    }
+
+    /// <summary>Stores under a string. A key that is data, and not a name in the program, must pass <paramref name="isComputed"/>.</summary>
+    public void Set(LuaString key, Value value, bool isComputed = false)
+    {
+        if (Shape.Find(key) is { } property)
+        {
+            Overwrite(property, value);
+        }
+        else if (Shape.Spills && MetaNames.Classify(key) == SpecialKeys.None)
+        {
+            SetHashed(key, value);
+        }
+        else if (!value.IsNil)
+        {
+            AddField(key, value, isComputed);
+        }
+    }
+
+    /// <summary>Stores under a string that has no slot in this table's spilling shape.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void SetHashed(LuaString key, Value value) => SetHashed(key, Hash?.Find(key) ?? -1, value);
+
+    /// <summary>Moves to a shape, which has as many slots as the present one or more.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void MoveTo(Shape shape)
+    {
+        if (shape.Count > InlineCapacity)
+        {
+            EnsureOverflow(shape.Count - InlineCapacity);
+        }
+
+        Shape = shape;
+        LayoutId = shape.Id;
+    }
+
+    public void EnsureOverflow(int count)
+    {
+        if (Overflow is null)
+        {
+            Overflow = new Value[Math.Max(count, 4)];
+        }
+        else if (count > Overflow.Length)
+        {
+            var larger = new Value[Math.Max(count, Overflow.Length * 2)];
+            Overflow.AsSpan().CopyTo(larger);
+            Overflow = larger;
+        }
+    }
+
+    /// <summary>Gives the table a shape of its own, as suits one that is a namespace or a class.</summary>
+    public void MakeUnique()
+    {
+        if (Shape.Owner is null)
+        {
+            MoveTo(Shape.NewUnique(this));
+        }
+    }
+
+    public void SetMetatable(Table? metatable)
+    {
+        if (metatable != Metatable)
+        {
+            // This can give the table a unique shape, if it is its own prototype.
+            Delegation? delegation = metatable is null ? null : Shape.Tree.DelegationThrough(metatable);
+            Metatable = metatable;
+            Shape shape = Shape = Shape.With(delegation);
+            LayoutId = shape.Id;
+        }
+    }
+
+    /// <summary>Steps a traversal whose cursor starts at 0. Any cursor is safe, whatever happened to the table meanwhile.</summary>
+    public bool Next(ref long cursor, out Value key, out Value value)
+    {
+        long at = cursor;
+        if (at < SlotCursor)
+        {
+            for (; (ulong)at < (ulong)ArraySize; at++)
+            {
+                value = Get(at + 1);
+                if (!value.IsNil)
+                {
+                    key = cursor = at + 1;
+                    return true;
+                }
+            }
+
+            at = SlotCursor;
+        }
+
+        if (at < HashCursor)
+        {
+            for (; at - SlotCursor < Shape.Count; at++)
+            {
+                value = Slot((int)at);
+                if (!value.IsNil)
+                {
+                    key = Shape.Properties[(int)at].Key;
+                    cursor = at + 1;
+                    return true;
+                }
+            }
+
+            at = HashCursor;
+        }
+
+        for (HashPart? hash = Hash; hash is not null && at - HashCursor < hash.Used; at++)
+        {
+            ref HashPart.Entry entry = ref hash.Entries[(int)at];
+            if (!entry.Value.IsNil)
+            {
+                key = entry.Key;
+                value = entry.Value;
+                cursor = at + 1;
+                return true;
+            }
+        }
+
+        key = value = default;
+        return false;
+    }
+
+    /// <summary>The cursor that continues after a key (or starts, after nil); -1 if the table does not know the key.</summary>
+    public long CursorAfter(Value key)
+    {
+        if (key.IsNil)
+        {
+            return 0;
+        }
+
+        if (key.IsInteger && (ulong)(key.Integer - 1) < (ulong)ArraySize)
+        {
+            return key.Integer;
+        }
+
+        if (key.IsString && Shape.Find(key.String) is { } property)
+        {
+            return SlotCursor + property.Slot + 1;
+        }
+
+        int index = Hash?.Find(key) ?? -1;
+        return index < 0 ? -1 : HashCursor + index + 1;
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private Value ValueAt(int index) => index < 0 ? default : Hash!.Entries[index].Value;
+
+    private void Overwrite(Property property, Value value)
+    {
+        ref Value slot = ref Slot(property.Slot);
+        if ((property.Holds || property.Special != SpecialKeys.None) && !Value.Identical(slot, value))
+        {
+            property.Break();
+            BeforeSpecialChange(property.Special);
+        }
+
+        slot.Set(value);
+    }
+
+    private void AddField(LuaString key, Value value, bool isComputed)
+    {
+        BeforeSpecialChange(MetaNames.Classify(key));
+        int slot = Shape.Count;
+        Shape? next = Shape.With(key, isComputed);
+        if (next is null)
+        {
+            MakeUnique();
+            next = Shape.With(key, isComputed)!;
+        }
+
+        MoveTo(next);
+        if (next.Count > slot)
+        {
+            Slot(slot) = value;
+        }
+        else
+        {
+            SetHashed(key, value);
+        }
+    }
+
+    /// <summary>Breaks what was concluded from this table as a metatable.</summary>
+    private void BeforeSpecialChange(SpecialKeys key)
+    {
+        if (key == SpecialKeys.None || (Flags & ObjectFlags.Metatable) == 0)
+        {
+            return;
+        }
+
+        Shape.Tree.NoteMetatableKeys(key);
+        Shape.BreakSetting();
+        if (key is SpecialKeys.Index or SpecialKeys.NewIndex && Shape.IndexSlot >= 0 && Slot(Shape.IndexSlot) is { IsTable: true } index)
+        {
+            index.Table.Shape.Heirs?.Break();
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private void SetHashed(Value key, int index, Value value)
+    {
+        if (index >= 0)
+        {
+            Hash!.Entries[index].Value.Set(value);
+        }
+        else if (!value.IsNil)
+        {
+            AddHashed(key, value);
+        }
+    }
+
+    private void AddHashed(Value key, Value value)
+    {
+        if (Hash is null || Hash.IsFull)
+        {
+            Rebuild(key, value);
+            if (key.IsInteger && (ulong)(key.Integer - 1) < (ulong)ArraySize)
+            {
+                Set(key.Integer, value);
+                return;
+            }
+        }
+
+        Hash!.Add(key, value);
+    }
+}

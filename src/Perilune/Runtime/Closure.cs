@@ -1,0 +1,72 @@
+using System.Runtime.CompilerServices;
+using Perilune.Values;
+
+namespace Perilune.Runtime;
+
+/// <summary>A <see cref="Closure"/> or an <see cref="Extern"/>.</summary>
+internal abstract class Function(Kinds kind) : LuaObject(kind);
+
+/// <summary>A Lua function with its upvalues.</summary>
+internal sealed class Closure : Function
+{
+    public readonly LinkedFunction Function;
+    public readonly UpValue[] Upvalues;
+
+    /// <summary>Use <see cref="LinkedFunction.Instantiate"/>, unless the function is known to have several closures.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Closure(LinkedFunction function, UpValue[] upvalues)
+        : base(Kinds.Closure)
+    {
+        LayoutId = function.Id;
+        Function = function;
+        Upvalues = upvalues;
+    }
+}
+
+/// <summary>The cell of a captured variable. The declaring function holds it in the variable's register.</summary>
+[method: MethodImpl(MethodImplOptions.AggressiveInlining)]
+internal sealed class UpValue() : LuaObject(Kinds.Internal)
+{
+    /// <summary>Once the cell is in use, change this only through <see cref="Set"/>.</summary>
+    public Value Value;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Set(GlobalState state, in Value value)
+    {
+        if ((Flags & ObjectFlags.Watched) != 0)
+        {
+            state.BeforeWatchedWrite(this, value);
+        }
+
+        Value.Set(value);
+    }
+}
+
+/// <summary>A host object in Lua's hands. Each kind is a subclass.</summary>
+internal abstract class Userdata(Table? metatable) : LuaObject(Kinds.Userdata)
+{
+    public Table? Metatable = metatable;
+
+    /// <summary>Reports the Lua values that this holds, its metatable aside.</summary>
+    public virtual void Trace(ITracer tracer)
+    {
+    }
+}
+
+/// <summary>The private state of a resumable extern, which keeps it in one of its slots.</summary>
+internal abstract class ExternState() : LuaObject(Kinds.Internal)
+{
+    /// <summary>Reports the Lua values that this holds.</summary>
+    public virtual void Trace(ITracer tracer)
+    {
+    }
+}
+
+/// <summary>The heap pass, as the objects that it visits see it.</summary>
+internal interface ITracer
+{
+    void Reach(Value value);
+
+    /// <summary>Counts memory that the object holds outside any Lua value.</summary>
+    void Charge(long bytes);
+}

@@ -1,0 +1,129 @@
+using System.Runtime.CompilerServices;
+using Perilune.Values;
+
+namespace Perilune.Runtime;
+
+internal enum FiberStatus : byte
+{
+    /// <summary>Not started, or stopped in <c>coroutine.yield</c>.</summary>
+    Suspended,
+
+    /// <summary>Running, or parked by the scheduler, which Lua code cannot tell from running.</summary>
+    Running,
+
+    /// <summary>It resumed another fiber and waits for that one.</summary>
+    Normal,
+    Dead,
+}
+
+/// <summary>A thread of Lua execution: a coroutine, or the root of what the scheduler runs.</summary>
+/// <remarks>
+/// Whenever the dispatcher has control, the value stack and the resume stack describe the whole call chain. So parking,
+/// yielding and inspecting a fiber need no native stack. While compiled code or an extern runs, its frames are only on the
+/// native stack: they are recorded when they leave, innermost first, and <see cref="Settle"/> then puts them in order.
+/// </remarks>
+internal sealed class Fiber() : LuaObject(Kinds.Thread)
+{
+    /// <summary>It may be replaced by a larger array during any call, so nobody keeps a <c>ref</c> into it across one.</summary>
+    public Value[] Stack = [];
+
+    /// <summary>The resume stack, outermost frame first.</summary>
+    public ResumePoint[] Frames = [];
+    public int Depth;
+    public FiberStatus Status;
+
+    /// <summary>Who gets control when this fiber yields or ends; null for a root, and while suspended.</summary>
+    public Fiber? Resumer;
+
+    /// <summary>Library functions that are in the middle of a callback. Lua forbids yielding across one.</summary>
+    public int Callbacks;
+
+    /// <summary>The callbacks and resumes in progress in the chain of resumers, which count towards the same limit.</summary>
+    public int Nesting;
+
+    /// <summary>The pending to-be-closed values, each with the slot of its variable, in order of declaration.</summary>
+    public List<(int Slot, Value Value)>? Closables;
+
+    /// <summary>The operation that the top frame waits for.</summary>
+    public PendingOperation? Pending;
+
+    /// <summary>The error that ended the fiber, until it is closed.</summary>
+    public StrongBox<Value>? Error;
+
+    public ref ResumePoint Top => ref Frames[Depth - 1];
+
+    /// <summary>The first slot above everything that the top frame uses, unless that frame is calling.</summary>
+    public int FreeSlot =>
+        Depth == 0 ? 0
+        : Top.Function is Closure closure ? Math.Max(Top.Top, Top.Base + closure.Function.Prototype.RegisterCount)
+        : Top.Top;
+
+    public bool HasClosableFrom(int slot) => Closables is { Count: > 0 } closables && closables[^1].Slot >= slot;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ref ResumePoint Push(Function function, int window, int frameBase)
+    {
+        if (Depth == Frames.Length)
+        {
+            GrowFrames();
+        }
+
+        ref ResumePoint frame = ref Frames[Depth++];
+        if (frame.Function != function)
+        {
+            frame.Function = function;
+        }
+
+        frame.Pc = 0;
+        frame.Window = window;
+        frame.Base = frameBase;
+        frame.Top = 0;
+        frame.State = FrameState.Ready;
+        frame.Flags = FrameFlags.None;
+        return ref frame;
+    }
+
+    /// <summary>Puts the frames that were recorded above <paramref name="depth"/> in calling order.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Settle(int depth)
+    {
+        for (int low = depth, high = Depth - 1; low < high; low++, high--)
+        {
+            (Frames[low], Frames[high]) = (Frames[high], Frames[low]);
+        }
+    }
+
+    /// <summary>Drops the frames above <paramref name="depth"/>, which will not be resumed.</summary>
+    public void Unwind(int depth)
+    {
+        for (; Depth > depth; Depth--)
+        {
+            Callbacks -= (Top.Flags & FrameFlags.InCallback) != 0 ? 1 : 0;
+        }
+    }
+
+    /// <summary>Makes the stack at least so long, unless that passes the limit.</summary>
+    public bool TryGrow(int size, int limit)
+    {
+        if (size > limit)
+        {
+            return false;
+        }
+
+        if (size > Stack.Length)
+        {
+            var larger = new Value[Math.Min(limit, Math.Max(size, Stack.Length * 2))];
+            Stack.AsSpan().CopyTo(larger);
+            Stack = larger;
+        }
+
+        return true;
+    }
+
+    private void GrowFrames()
+    {
+        var larger = new ResumePoint[Math.Max(3, Frames.Length * 2)];
+        Frames.AsSpan().CopyTo(larger);
+        Frames = larger;
+    }
+}

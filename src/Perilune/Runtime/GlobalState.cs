@@ -1,0 +1,154 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Perilune.Bytecode;
+using Perilune.Values;
+
+namespace Perilune.Runtime;
+
+/// <summary>What all the fibers of one Lua state share. The layers above supply the abstract parts.</summary>
+internal abstract class GlobalState
+{
+    /// <summary>The slots of one fiber, as in reference Lua.</summary>
+    public const int DefaultStackLimit = 1_000_000;
+
+    public readonly ShapeTree Shapes = new();
+    public readonly JitContext Context;
+    public readonly AccessCache Reads = new(forWrites: false);
+    public readonly AccessCache Writes = new(forWrites: true);
+
+    private readonly Table?[] _typeMetatables = new Table[16];
+    private ConditionalWeakTable<UpValue, Assumption>? _watchedUpvalues;
+    private Assumption? _typeMetatablesStay;
+
+    protected GlobalState()
+    {
+        Context = new JitContext(this);
+        Globals = NewNamespace();
+        Registry = NewTable();
+    }
+
+    public Table Globals { get; }
+
+    public Table Registry { get; }
+
+    public Table? StringMetatable { get; private set; }
+
+    public ReadOnlySpan<Table?> TypeMetatables => _typeMetatables;
+
+    /// <summary>The assumption that no type gets another metatable.</summary>
+    public Assumption TypeMetatablesStay => _typeMetatablesStay ??= new Assumption();
+
+    /// <summary>The assumption that <c>debug.upvaluejoin</c> has not been used.</summary>
+    public Assumption UpvaluesStayApart { get; } = new();
+
+    /// <summary>The slots that a fiber may use outside a message handler.</summary>
+    public int MaxStackSize { get; set; } = DefaultStackLimit;
+
+    /// <summary>Extra nesting, and 20 times as many slots, that a running message handler gets so that it can report an overflow.</summary>
+    public int HandlerAllowance { get; set; }
+
+    public int StackLimit => MaxStackSize + (HandlerAllowance * 20);
+
+    /// <summary>Installs finished compilations. The interpreter calls it about every 1,024 instructions.</summary>
+    public abstract void Poll();
+
+    /// <summary>A function's <see cref="LinkedFunction.Heat"/> ran out.</summary>
+    public abstract void OnHotFunction(Closure closure);
+
+    /// <summary>A loop's counter ran out in the interpreter. Returns how many more iterations to wait; 0 to leave for the loop's OSR entry now.</summary>
+    public abstract int OnHotLoop(Closure closure, int headerPc, int frameBase);
+
+    /// <summary>A table or a userdata got a metatable that has <c>__gc</c> or <c>__mode</c>.</summary>
+    protected abstract void OnCollectorMetatable(LuaObject owner, Table metatable);
+
+    public Table NewTable(int expectedFields = 0) => Table.Create(Shapes, expectedFields);
+
+    /// <summary>A table for a library or for globals.</summary>
+    public Table NewNamespace()
+    {
+        Table table = NewTable();
+        table.MakeUnique();
+        return table;
+    }
+
+    /// <summary>A closure of a main chunk or of a dumped function: the first upvalue is the environment, and the rest are nil.</summary>
+    public Closure Load(Prototype prototype, Value environment)
+    {
+        var upvalues = new UpValue[prototype.Upvalues.Length];
+        for (int i = 0; i < upvalues.Length; i++)
+        {
+            upvalues[i] = new UpValue { Value = i == 0 ? environment : default };
+        }
+
+        return new LinkedFunction(this, prototype, null).Instantiate(upvalues);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Table? MetatableOf(Value value) =>
+        value.IsTable ? value.Table.Metatable : value.Kind == Kinds.Userdata ? value.As<Userdata>().Metatable : _typeMetatables[TypeIndex(value.Kind)];
+
+    public Value Metamethod(Value value, LuaString name) => MetatableOf(value)?.Get(name) ?? default;
+
+    /// <summary>Sets the metatable of a table, of a userdata, or of the value's whole type.</summary>
+    public void SetMetatable(Value value, Table? metatable)
+    {
+        if (value.IsTable)
+        {
+            value.Table.SetMetatable(metatable);
+        }
+        else
+        {
+            SetOtherMetatable(value, metatable);
+        }
+
+        if (metatable is not null && (metatable.Shape.SpecialKeys & (SpecialKeys.Finalizer | SpecialKeys.Mode)) != 0
+            && (value.Kind & (Kinds.Table | Kinds.Userdata)) != 0)
+        {
+            OnCollectorMetatable(value.As<LuaObject>(), metatable);
+        }
+    }
+
+    /// <summary>The type's name for an error message, which <c>__name</c> can change.</summary>
+    public string TypeNameOf(Value value) =>
+        (value.Kind & (Kinds.Table | Kinds.Userdata)) != 0 && Metamethod(value, MetaNames.Name) is { IsString: true } name ? name.ToString() : value.TypeName;
+
+    /// <summary>The assumption that an upvalue keeps its value.</summary>
+    public Assumption Watch(UpValue cell)
+    {
+        cell.Flags |= ObjectFlags.Watched;
+        return (_watchedUpvalues ??= []).GetValue(cell, static _ => new Assumption());
+    }
+
+    public void BeforeWatchedWrite(UpValue cell, Value value)
+    {
+        if (!Value.Identical(cell.Value, value))
+        {
+            Watch(cell).Break();
+            _watchedUpvalues!.Remove(cell);
+            cell.Flags = ObjectFlags.Volatile;
+        }
+    }
+
+    private static int TypeIndex(Kinds kind) =>
+        BitOperations.TrailingZeroCount((uint)(kind == Kinds.Float ? Kinds.Integer : kind == Kinds.Extern ? Kinds.Closure : kind));
+
+    private void SetOtherMetatable(Value value, Table? metatable)
+    {
+        if (metatable is not null)
+        {
+            metatable.Flags |= ObjectFlags.Metatable;
+        }
+
+        if (value.Is(out Userdata? userdata))
+        {
+            userdata.Metatable = metatable;
+            return;
+        }
+
+        _typeMetatables[TypeIndex(value.Kind)] = metatable;
+        StringMetatable = _typeMetatables[TypeIndex(Kinds.String)];
+        Assumption? stay = _typeMetatablesStay;
+        _typeMetatablesStay = null;
+        stay?.Break();
+    }
+}

@@ -1,0 +1,100 @@
+using System.Runtime.CompilerServices;
+using Perilune.Values;
+
+namespace Perilune.Runtime;
+
+/// <summary>The general meaning of <c>..</c>.</summary>
+internal static class Concatenation
+{
+    private const Kinds Text = Kinds.String | Kinds.Number;
+    private const int SmallResult = 256;
+
+    /// <summary>
+    /// Joins the slots from <paramref name="first"/> up to <paramref name="end"/> into the first of them, from the right. A
+    /// metamethod's window is just above what is left to join, so that one number, in <see cref="JitContext.Top"/>, is all the state.
+    /// </summary>
+    public static JitResult Join(JitContext context, int first, int end)
+    {
+        while (end - first > 1)
+        {
+            Value[] stack = context.Stack;
+            int start = end;
+            while (start > first && (stack[start - 1].Kind & Text) != 0)
+            {
+                start--;
+            }
+
+            Value joined;
+            if (end - start >= 2)
+            {
+                joined = JoinText(context, stack.AsSpan(start, end - start));
+            }
+            else
+            {
+                start = end - 2;
+                joined = JoinByMetamethod(context, stack[start], stack[start + 1], start - first, end);
+            }
+
+            if (context.Result != JitResult.Ok)
+            {
+                context.Top = end;
+                return context.Result;
+            }
+
+            context.Stack[start] = joined;
+            end = start + 1;
+        }
+
+        return JitResult.Ok;
+    }
+
+    /// <summary>Joins strings and numbers. Null, with the error raised, if the result would be too long.</summary>
+    [SkipLocalsInit]
+    public static LuaString? JoinText(JitContext context, ReadOnlySpan<Value> parts)
+    {
+        long bound = 0;
+        foreach (Value part in parts[1..])
+        {
+            bound += part.IsString ? part.String.Length : NumberText.MaxLength;
+        }
+
+        LuaString head = parts[0].IsString ? parts[0].String : NumberText.Format(parts[0]);
+        if (head.Length + bound > LuaString.MaxLength)
+        {
+            context.Fail("string length overflow");
+            return null;
+        }
+
+        if (parts.Length == 2 && parts[1].IsString)
+        {
+            return LuaString.Concat(head, parts[1].String.Span);
+        }
+
+        Span<byte> tail = bound <= SmallResult ? stackalloc byte[SmallResult] : LuaString.NewBuffer((int)bound);
+        int length = 0;
+        foreach (Value part in parts[1..])
+        {
+            if (part.IsString)
+            {
+                part.String.Span.CopyTo(tail[length..]);
+            }
+
+            length += part.IsString ? part.String.Length : NumberText.Format(part, tail[length..]);
+        }
+
+        return LuaString.Concat(head, tail[..length]);
+    }
+
+    private static Value JoinByMetamethod(JitContext context, Value left, Value right, int operand, int window)
+    {
+        Value handler = Metamethods.Find(context.State, left, right, MetaNames.Concat);
+        if (!handler.IsNil)
+        {
+            return Metamethods.Call(context, handler, left, right, window);
+        }
+
+        bool leftIsText = (left.Kind & Text) != 0;
+        context.FailOnType("concatenate", leftIsText ? right : left, leftIsText ? operand + 1 : operand);
+        return default;
+    }
+}

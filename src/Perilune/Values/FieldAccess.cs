@@ -1,0 +1,184 @@
+namespace Perilune.Values;
+
+internal enum AccessKind : byte
+{
+    /// <summary>The shape does not tell: use the general operation.</summary>
+    General,
+
+    /// <summary>The key has a slot in the table.</summary>
+    Own,
+
+    /// <summary>The key has a slot in <see cref="FieldAccess.Holder"/>, a prototype.</summary>
+    Inherited,
+
+    /// <summary>Neither the table nor a prototype has the key.</summary>
+    Absent,
+
+    /// <summary>A store gives the table a slot and the shape <see cref="FieldAccess.Next"/>.</summary>
+    Add,
+
+    /// <summary>The key can only be in the table's hash part.</summary>
+    Hashed,
+}
+
+/// <summary>How to read or write one key in the tables of one shape: an entry of an inline cache.</summary>
+internal sealed class FieldAccess : Assumption
+{
+    private const int MaxChainLength = 16;
+
+    /// <summary>The layout id that this applies to; -1, which matches nothing, once it is broken.</summary>
+    public int ShapeId;
+
+    /// <summary><see cref="ShapeId"/> if the key is in a slot, own or inherited; otherwise -1. The interpreter tests only this.</summary>
+    public int SlotShapeId = -1;
+
+    public int Slot;
+    public Table? Holder;
+
+    private FieldAccess(Shape? shape, LuaString key)
+    {
+        Shape = shape!;
+        Key = key;
+        ShapeId = shape is null || shape.Id == 0 ? -1 : shape.Id;
+    }
+
+    public Shape Shape { get; }
+
+    public LuaString Key { get; }
+
+    public AccessKind Kind { get; private set; }
+
+    public Property? Property { get; private set; }
+
+    public Shape? Next { get; private set; }
+
+    /// <summary>Whether no metamethod or prototype has a say when the table itself holds nil for the key.</summary>
+    public bool NilIsFinal { get; private set; }
+
+    /// <summary>The entry of a cache that has seen no table yet.</summary>
+    public static FieldAccess Unresolved(LuaString key) => new(null, key);
+
+    public static FieldAccess ForRead(Shape shape, LuaString key)
+    {
+        shape.Reads ??= [];
+        if (!shape.Reads.TryGetValue(key, out FieldAccess? access) || !access.Holds)
+        {
+            shape.Reads[key] = access = new FieldAccess(shape, key);
+            access.ResolveRead();
+        }
+
+        return access;
+    }
+
+    /// <summary>Asking for a write to an existing slot counts as overwriting it.</summary>
+    public static FieldAccess ForWrite(Shape shape, LuaString key)
+    {
+        shape.Writes ??= [];
+        if (!shape.Writes.TryGetValue(key, out FieldAccess? access) || !access.Holds)
+        {
+            shape.Writes[key] = access = new FieldAccess(shape, key);
+            access.ResolveWrite();
+        }
+
+        return access;
+    }
+
+    protected override void OnBroken() => ShapeId = SlotShapeId = -1;
+
+    private void ResolveRead()
+    {
+        Property? own = FindIn(Shape);
+        Shape shape = Shape;
+        Property? inherited = null;
+        for (int length = 0; length < MaxChainLength && inherited is null; length++)
+        {
+            if (shape.Delegation is not { Holds: true } delegation)
+            {
+                NilIsFinal = shape.Delegation is null;
+                break;
+            }
+
+            DependOn(delegation);
+            shape = delegation.Prototype!.Shape;
+            inherited = FindIn(shape);
+            if (inherited is null && shape.Spills)
+            {
+                break;
+            }
+        }
+
+        if (own is not null)
+        {
+            UseSlot(AccessKind.Own, own);
+        }
+        else if (Shape.Spills)
+        {
+            Kind = AccessKind.Hashed;
+        }
+        else if (inherited is not null)
+        {
+            Holder = shape.Owner;
+            UseSlot(AccessKind.Inherited, inherited);
+        }
+        else if (NilIsFinal)
+        {
+            Kind = AccessKind.Absent;
+        }
+    }
+
+    private void ResolveWrite()
+    {
+        Property? own = FindIn(Shape);
+        if (MetaNames.Classify(Key) != SpecialKeys.None)
+        {
+            return;
+        }
+
+        Assumption? noHandler = Shape.Delegation is { Holds: true } ? Shape.Delegation : Shape.Tree.NoMetatableHas(SpecialKeys.NewIndex);
+        NilIsFinal = Shape.Delegation is null || noHandler.Holds;
+        if (Shape.Delegation is not null && NilIsFinal)
+        {
+            DependOn(noHandler);
+        }
+
+        if (own is not null)
+        {
+            own.Break();
+            UseSlot(AccessKind.Own, own);
+        }
+        else if (Shape.Spills)
+        {
+            Kind = AccessKind.Hashed;
+        }
+        else if (NilIsFinal && Shape.Owner is null && Shape.With(Key, isComputed: false) is { Spills: false } next)
+        {
+            Kind = AccessKind.Add;
+            Next = next;
+            Slot = Shape.Count;
+        }
+    }
+
+    /// <summary>Finds the key, and notes what the answer relies on.</summary>
+    private Property? FindIn(Shape shape)
+    {
+        Property? property = shape.Find(Key);
+        if (shape.Owner is not null)
+        {
+            DependOn(shape.Setting);
+            if (property is null)
+            {
+                DependOn(shape.AbsenceOf(Key));
+            }
+        }
+
+        return property;
+    }
+
+    private void UseSlot(AccessKind kind, Property property)
+    {
+        Kind = kind;
+        Property = property;
+        Slot = property.Slot;
+        SlotShapeId = ShapeId;
+    }
+}

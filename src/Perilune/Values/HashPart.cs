@@ -1,0 +1,116 @@
+using System.Runtime.CompilerServices;
+
+namespace Perilune.Values;
+
+/// <summary>The keys of a table that are neither in its array nor in its slots, in the order that they came.</summary>
+/// <remarks>
+/// Removing a key leaves its entry, with a nil value, until the part is rebuilt. So a traversal survives removals.
+/// Float keys with integer values have already been converted.
+/// </remarks>
+internal sealed class HashPart(int capacity)
+{
+    public const int EntrySize = 44;
+
+    public readonly Entry[] Entries = new Entry[capacity];
+
+    /// <summary>One more than the index of the newest entry in each chain; the length is a power of two.</summary>
+    private readonly int[] _buckets = new int[capacity];
+
+    /// <summary>The entries in use, removed ones included.</summary>
+    public int Used { get; private set; }
+
+    public int IntegerKeys { get; private set; }
+
+    public bool IsFull => Used == Entries.Length;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Find(LuaString key)
+    {
+        Entry[] entries = Entries;
+        int hash = key.Hash;
+        int i = First(hash);
+        while ((uint)i < (uint)entries.Length)
+        {
+            ref Entry entry = ref entries[i];
+            if (entry.Hash == hash && (entry.Key.Reference == key || (entry.Key.IsString && entry.Key.String.Equals(key))))
+            {
+                return i;
+            }
+
+            i = entry.Next;
+        }
+
+        return -1;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Find(long key) => FindExact(key, HashOf(key));
+
+    public int Find(Value key) => key.IsString ? Find(key.String) : FindExact(Normalize(key), HashOf(key));
+
+    /// <summary>Adds a key that has no entry. The part must not be full.</summary>
+    public void Add(Value key, Value value) => Add(Normalize(key), value, HashOf(key));
+
+    /// <summary>Adds an entry of the part that this one replaces.</summary>
+    public void Add(in Entry entry) => Add(entry.Key, entry.Value, entry.Hash);
+
+    // Runs of 64 integers stay in neighbouring buckets, which keeps a nearly dense table in the cache.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int HashOf(long key) => (int)key + Hashing.Word(key >> 6);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int HashOf(Value key) => key.Kind switch
+    {
+        Kinds.String => key.String.Hash,
+        Kinds.Integer => HashOf(key.Integer),
+        Kinds.Float or Kinds.Boolean => Hashing.Word(key.Bits),
+        _ => RuntimeHelpers.GetHashCode(key.Reference),
+    };
+
+    /// <summary>Clears the bits that mean nothing, so that both words of a key can be compared.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Value Normalize(Value key) => key with { Bits = (key.Kind & Kinds.Scalar) != 0 ? key.Bits : 0 };
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int First(int hash) => _buckets[hash & (_buckets.Length - 1)] - 1;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int FindExact(Value key, int hash)
+    {
+        Entry[] entries = Entries;
+        int i = First(hash);
+        while ((uint)i < (uint)entries.Length)
+        {
+            ref Entry entry = ref entries[i];
+            if (entry.Key.Bits == key.Bits && entry.Key.Reference == key.Reference)
+            {
+                return i;
+            }
+
+            i = entry.Next;
+        }
+
+        return -1;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Add(Value key, Value value, int hash)
+    {
+        ref int bucket = ref _buckets[hash & (_buckets.Length - 1)];
+        ref Entry entry = ref Entries[Used];
+        entry.Key = key;
+        entry.Value = value;
+        entry.Hash = hash;
+        entry.Next = bucket - 1;
+        bucket = ++Used;
+        IntegerKeys += key.IsInteger ? 1 : 0;
+    }
+
+    internal struct Entry
+    {
+        public Value Key;
+        public Value Value;
+        public int Hash;
+        public int Next;
+    }
+}

@@ -1,0 +1,202 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+
+namespace Perilune.Values;
+
+/// <summary>A hidden class: which string keys a table keeps in slots, and where lookups go that it cannot answer.</summary>
+/// <remarks>
+/// A shared shape never changes: a table that gains a key or a metatable moves to another. A unique shape belongs to one
+/// table (the globals, a library, a class) and changes in place, breaking the assumptions that were made about it.
+/// A slot is never taken away. A nil in it means that the key is absent.
+/// </remarks>
+internal sealed class Shape
+{
+    private const int MaxSharedFields = 128;
+    private const int MaxUniqueFields = 2048;
+
+    // A computed key gets a slot only within these bounds, so a dictionary soon spills instead of breeding shapes.
+    private const int MaxComputedFields = 32;
+    private const int MaxComputedBranches = 32;
+
+    public readonly ShapeTree Tree;
+
+    /// <summary>0 once the state has run out of ids; nothing is cached for such a shape.</summary>
+    public readonly int Id;
+
+    /// <summary>How many of the slots are inside the table object.</summary>
+    public readonly int InlineCapacity;
+
+    /// <summary>The one table that has this shape, if it is unique.</summary>
+    public readonly Table? Owner;
+
+    private readonly Shape _withoutMetatable;
+    private Dictionary<LuaString, Shape>? _transitions;
+    private Shape? _spilling;
+    private int _computedBranches;
+    private Dictionary<LuaString, Assumption>? _absences;
+    private Assumption? _setting;
+
+    public Shape(ShapeTree tree, int inlineCapacity)
+    {
+        Tree = tree;
+        Id = tree.NextId();
+        InlineCapacity = inlineCapacity;
+        Properties = new PropertyList();
+        _withoutMetatable = this;
+    }
+
+    private Shape(Shape model, Delegation? delegation, Table? owner)
+    {
+        Tree = model.Tree;
+        Id = Tree.NextId();
+        InlineCapacity = model.InlineCapacity;
+        Properties = owner is null ? model.Properties : model.Properties.CopyPrefix(model.Count);
+        Count = model.Count;
+        Spills = model.Spills;
+        SpecialKeys = model.SpecialKeys;
+        IndexSlot = model.IndexSlot;
+        Delegation = delegation;
+        Owner = owner;
+        _withoutMetatable = delegation is null ? this : model;
+    }
+
+    public PropertyList Properties { get; private set; }
+
+    public int Count { get; private set; }
+
+    /// <summary>Whether string keys without a slot may be in the hash part. Special keys always have slots.</summary>
+    public bool Spills { get; private set; }
+
+    public SpecialKeys SpecialKeys { get; private set; }
+
+    /// <summary>The slot of <c>__index</c>, or -1.</summary>
+    public int IndexSlot { get; private set; } = -1;
+
+    /// <summary>Null exactly if tables of this shape have no metatable.</summary>
+    public Delegation? Delegation { get; private set; }
+
+    /// <summary>The delegation of the tables that inherit from <see cref="Owner"/>.</summary>
+    public Delegation? Heirs { get; set; }
+
+    public Dictionary<LuaString, FieldAccess>? Reads { get; set; }
+
+    public Dictionary<LuaString, FieldAccess>? Writes { get; set; }
+
+    /// <summary>For a unique shape: its table keeps its metatable and its special keys' values, and does not start to spill.</summary>
+    public Assumption Setting => _setting ??= new Assumption();
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Property? Find(LuaString key) => Count != 0 && Properties.Find(key) is { } property && property.Slot < Count ? property : null;
+
+    /// <summary>For a unique shape: its table does not gain the key.</summary>
+    public Assumption AbsenceOf(LuaString key)
+    {
+        _absences ??= [];
+        return _absences.TryGetValue(key, out Assumption? absence) ? absence : _absences[key] = new Assumption();
+    }
+
+    /// <summary>
+    /// The shape of a table that gains a key. If it has no slot for the key, it spills. Null if the table has so many
+    /// fields that it should get a unique shape first.
+    /// </summary>
+    public Shape? With(LuaString key, bool isComputed)
+    {
+        Debug.Assert(Find(key) is null);
+        bool isSpecial = MetaNames.Classify(key) != SpecialKeys.None;
+        if (Spills && !isSpecial)
+        {
+            return this;
+        }
+
+        if (Owner is not null)
+        {
+            ExtendInPlace(key, isSpecial);
+            return this;
+        }
+
+        if (Delegation is not null)
+        {
+            return _withoutMetatable.With(key, isComputed)?.With(Delegation);
+        }
+
+        if (_transitions is not null && _transitions.TryGetValue(key, out Shape? next))
+        {
+            return next;
+        }
+
+        if (!isSpecial && !MayBranch(key, isComputed))
+        {
+            return _spilling ??= new Shape(this, null, null) { Spills = true };
+        }
+
+        if (Count >= MaxSharedFields)
+        {
+            return null;
+        }
+
+        next = new Shape(this, null, null);
+        next.Append(key);
+        return (_transitions ??= [])[key] = next;
+    }
+
+    /// <summary>The shape of a table whose metatable changes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Shape With(Delegation? delegation)
+    {
+        if (Owner is null)
+        {
+            return delegation is null ? _withoutMetatable : delegation.VariantOf(_withoutMetatable);
+        }
+
+        Delegation = delegation;
+        BreakSetting();
+        return this;
+    }
+
+    public Shape NewVariant(Delegation delegation) => new(this, delegation, null);
+
+    public Shape NewUnique(Table owner) => new(this, Delegation, owner);
+
+    public void BreakSetting()
+    {
+        Assumption? setting = _setting;
+        _setting = null;
+        setting?.Break();
+    }
+
+    private bool MayBranch(LuaString key, bool isComputed) =>
+        (!isComputed || ((key.Flags & ObjectFlags.Literal) != 0 && Count < MaxComputedFields && _computedBranches++ < MaxComputedBranches))
+        && Tree.TakeFromBudget(isComputed);
+
+    private void ExtendInPlace(LuaString key, bool isSpecial)
+    {
+        if (Count >= MaxUniqueFields && !isSpecial)
+        {
+            Spills = true;
+            BreakSetting();
+            return;
+        }
+
+        Append(key);
+        if (_absences is not null && _absences.Remove(key, out Assumption? absence))
+        {
+            absence.Break();
+        }
+    }
+
+    private void Append(LuaString key)
+    {
+        if (Properties.Count != Count)
+        {
+            Properties = Properties.CopyPrefix(Count);
+        }
+
+        var property = new Property(key, Count++);
+        Properties.Add(property);
+        SpecialKeys |= property.Special;
+        if (property.Special == SpecialKeys.Index)
+        {
+            IndexSlot = property.Slot;
+        }
+    }
+}

@@ -1,0 +1,97 @@
+using System.Numerics;
+
+namespace Perilune.Values;
+
+/// <summary>The roots of one state's shapes, their budget, and what is known about all of its metatables.</summary>
+internal sealed class ShapeTree
+{
+    private const int ShapeBudget = 32768;
+
+    /// <summary>The part of the budget that computed keys cannot use up.</summary>
+    private const int ReservedForConstantKeys = ShapeBudget - 4096;
+
+    // A class is worth a unique shape at once. A program that makes prototypes without end has to use each a few times.
+    private const int EagerPrototypes = 2048;
+    private const int UsesOfLatePrototype = 8;
+    private const int MaxDelegationGeneration = 3;
+
+    private readonly Shape?[] _roots = new Shape[InlineTables.MaxCapacity + 1];
+    private readonly Assumption?[] _absences = new Assumption[8];
+    private readonly Delegation _opaque = new(null, 0);
+    private int _nextId = Tags.FirstLayoutId;
+    private int _budget = ShapeBudget;
+    private int _prototypes;
+
+    public ShapeTree()
+    {
+        Empty = Root(0);
+        _opaque.Break();
+    }
+
+    /// <summary>The shape of a new table with no inline slots.</summary>
+    public Shape Empty { get; }
+
+    /// <summary>The special keys that any metatable of this state has had.</summary>
+    public SpecialKeys SeenInMetatables { get; private set; }
+
+    /// <summary>An id for a shape or a function; 0 when they have run out.</summary>
+    public int NextId() => _nextId < int.MaxValue ? _nextId++ : 0;
+
+    public Shape Root(int expectedFields)
+    {
+        int capacity = InlineTables.CapacityFor(expectedFields);
+        return _roots[capacity] ??= new Shape(this, capacity);
+    }
+
+    public bool TakeFromBudget(bool isComputed)
+    {
+        bool granted = _budget > (isComputed ? ReservedForConstantKeys : 0);
+        _budget -= granted ? 1 : 0;
+        return granted;
+    }
+
+    /// <summary>The assumption that no metatable of this state has the key.</summary>
+    public Assumption NoMetatableHas(SpecialKeys key) => _absences[BitOperations.Log2((uint)key)] ??= new Assumption();
+
+    public void NoteMetatableKeys(SpecialKeys keys)
+    {
+        for (uint unseen = (uint)(keys & ~SeenInMetatables); unseen != 0; unseen &= unseen - 1)
+        {
+            var key = (SpecialKeys)(1 << BitOperations.TrailingZeroCount(unseen));
+            SeenInMetatables |= key;
+            NoMetatableHas(key).Break();
+        }
+    }
+
+    /// <summary>Notes that a table is becoming a metatable, and gives the delegation for the tables that get it.</summary>
+    public Delegation DelegationThrough(Table metatable)
+    {
+        Shape shape = metatable.Shape;
+        metatable.Flags |= ObjectFlags.Metatable;
+        if ((shape.SpecialKeys & ~SeenInMetatables) != 0)
+        {
+            NoteMetatableKeys(shape.SpecialKeys);
+        }
+
+        if ((shape.SpecialKeys & (SpecialKeys.Index | SpecialKeys.NewIndex)) != SpecialKeys.Index)
+        {
+            return _opaque;
+        }
+
+        Value index = metatable.Slot(shape.IndexSlot);
+        return !index.IsTable ? _opaque : index.Table.Shape.Heirs is { Holds: true } heirs ? heirs : NewDelegation(index.Table);
+    }
+
+    private Delegation NewDelegation(Table prototype)
+    {
+        int generation = prototype.Shape.Heirs?.Generation + 1 ?? 0;
+        if (generation > MaxDelegationGeneration || (_prototypes >= EagerPrototypes && ++prototype.PrototypeUses < UsesOfLatePrototype))
+        {
+            return _opaque;
+        }
+
+        _prototypes = Math.Min(_prototypes + 1, EagerPrototypes);
+        prototype.MakeUnique();
+        return prototype.Shape.Heirs = new Delegation(prototype, generation);
+    }
+}
