@@ -27,7 +27,9 @@ internal static class MoonSharpHost
 
             if (invocation.Script is not null)
             {
-                script.Globals["arg"] = new Table(script, [.. invocation.Arguments.Select(DynValue.NewString)]) { [0] = invocation.Script };
+                var words = new Table(script, [.. invocation.Arguments.Select(DynValue.NewString)]);
+                words.Set(DynValue.NewNumber(0), DynValue.NewString(invocation.Script));
+                script.Globals["arg"] = words;
                 script.DoFile(invocation.Script);
             }
 

@@ -1,17 +1,16 @@
 -- Runs one benchmark program, checks it and prints "name value" lines for the runner.
 --
---   lua harness.lua PROGRAM [ROUNDS [STEADY_SECONDS [ARGUMENTS...]]]
+--   lua harness.lua PROGRAM [ROUNDS [STEADY_SECONDS [UP TO 3 ARGUMENTS]]]
 --
 -- A program returns {run = function, expected = what run returns, rounds = how many calls make the whole job}.
 -- ROUNDS of 0 keeps the program's own count. After the job, rounds go on for STEADY_SECONDS so that a JIT can settle.
 -- The runner subtracts that extra time from the process's, so one process gives both figures.
 -- This file runs in every engine that is compared, so it keeps to Lua 5.1.
 
-local path = assert(arg[1], "usage: harness.lua PROGRAM [ROUNDS [STEADY_SECONDS [ARGUMENTS...]]]")
+local path = assert(arg[1], "usage: harness.lua PROGRAM [ROUNDS [STEADY_SECONDS [UP TO 3 ARGUMENTS]]]")
 local steady_seconds = tonumber(arg[3]) or 0
-local unpack = table.unpack or unpack
 
-local folder = (arg[0] or ""):match("^(.*[/\\])") or "./"
+local folder = arg[0]:match("^(.*[/\\])") or "./"
 package.path = folder .. "?.lua;" .. package.path
 -- Debian installs some portable libraries for 5.1 only.
 for _, version in ipairs {"5.4", "5.1"} do
@@ -62,7 +61,7 @@ if need then
 end
 
 local now = find_clock()
-local program = assert(loadfile(path))(unpack(arg, 4))
+local program = assert(loadfile(path))(arg[4], arg[5], arg[6])
 local expected = program.expected
 
 local function round()

@@ -1,0 +1,18 @@
+using System.CommandLine;
+using Perilune.Bench;
+using Perilune.Bench.Commands;
+
+var root = CompareCommand.Create();
+root.Subcommands.Add(GrowthCommand.Create());
+root.Subcommands.Add(LuacheckCommand.Create());
+root.Subcommands.Add(StartupCommand.Create());
+
+try
+{
+    return root.Parse(args).Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false });
+}
+catch (SetupException exception)
+{
+    Console.Error.WriteLine(exception.Message);
+    return 2;
+}

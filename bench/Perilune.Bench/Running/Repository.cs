@@ -1,0 +1,42 @@
+using System.Runtime.InteropServices;
+
+namespace Perilune.Bench.Running;
+
+/// <summary>Finds the clone that this runner was built in, and publishes projects from it.</summary>
+internal static class Repository
+{
+    public static string Bench(params string[] parts) => Path.Combine([Root(), "bench", .. parts]);
+
+    public static string Artifacts(string name) => Path.Combine(Root(), "artifacts", "bench", name);
+
+    public static string PublishPerilune(bool readyToRun) =>
+        Publish(Path.Combine(Root(), "src", "Perilune.Cli"), "perilune", readyToRun);
+
+    /// <returns>The path of the executable.</returns>
+    public static string Publish(string project, string executable, bool readyToRun)
+    {
+        var folder = Artifacts(readyToRun ? executable + "-ready-to-run" : executable);
+        string[] options = readyToRun ? ["-r", RuntimeInformation.RuntimeIdentifier, "--no-self-contained", "-p:PublishReadyToRun=true"] : [];
+        Console.Error.WriteLine($"Publishing {executable}");
+        var build = Processes.Run("dotnet", ["publish", project, "-c", "Release", "-o", folder, "--disable-build-servers", .. options], Timeout.InfiniteTimeSpan);
+        if (build.ExitCode != 0)
+        {
+            throw new SetupException($"Cannot publish {project}:\n{build.Output}{build.Errors}");
+        }
+
+        return Path.Combine(folder, OperatingSystem.IsWindows() ? executable + ".exe" : executable);
+    }
+
+    private static string Root()
+    {
+        for (var folder = new DirectoryInfo(AppContext.BaseDirectory); folder is not null; folder = folder.Parent)
+        {
+            if (File.Exists(Path.Combine(folder.FullName, "Perilune.slnx")))
+            {
+                return folder.FullName;
+            }
+        }
+
+        throw new SetupException("The benchmark runner works only inside a clone of Perilune.");
+    }
+}

@@ -1,0 +1,76 @@
+using System.Globalization;
+
+namespace Perilune.Bench.Running;
+
+/// <summary>Runs workloads through the Lua harness, one process at a time, and checks that the engines agree.</summary>
+internal sealed record Runner(IReadOnlyList<Engine> Engines, int Runs, double SteadySeconds, TimeSpan Timeout)
+{
+    public Results Measure(IReadOnlyList<Workload> workloads)
+    {
+        var results = new Results(workloads, Engines);
+        foreach (var workload in workloads)
+        {
+            Console.Error.WriteLine($"Running {workload.Name}");
+            (string Text, Engine Engine)? agreed = null;
+
+            // The engines take turns, so a change in the machine's speed falls on all of them.
+            for (var run = 0; run < Runs; run++)
+            {
+                foreach (var engine in Engines.Where(engine => !results[workload, engine].IsStopped))
+                {
+                    var measurement = results[workload, engine];
+                    if (RunOnce(workload, engine, measurement) is not { } result)
+                    {
+                        continue;
+                    }
+
+                    agreed ??= (result, engine);
+                    if (result != agreed.Value.Text)
+                    {
+                        measurement.Failure = $"its result is {result}, and {agreed.Value.Engine.Name} gave {agreed.Value.Text}";
+                    }
+                }
+            }
+        }
+
+        return results;
+    }
+
+    /// <returns>The program's result, or null if it was skipped or failed.</returns>
+    private string? RunOnce(Workload workload, Engine engine, Measurement measurement)
+    {
+        string[] arguments =
+        [
+            .. engine.Arguments, Repository.Bench("lua", "harness.lua"), workload.Script,
+            $"{workload.Rounds}", $"{(engine.WarmsUp ? SteadySeconds : 0)}", .. workload.Arguments,
+        ];
+        var completion = Processes.Run(engine.Command, arguments, Timeout);
+        var lines = new Dictionary<string, string>();
+        foreach (var line in completion.Output.Split('\n', StringSplitOptions.TrimEntries))
+        {
+            if (line.Split(' ', 2) is [var name, var value])
+            {
+                lines[name] = value;
+            }
+        }
+
+        measurement.Failure = completion.Problem;
+        measurement.SkipReason = lines.GetValueOrDefault("skipped");
+        if (measurement.IsStopped)
+        {
+            return null;
+        }
+
+        if (Number("steady_seconds") is not { } steady || Number("extra_seconds") is not { } extra || !lines.TryGetValue("result", out var result))
+        {
+            measurement.Failure = "it ended without a report";
+            return null;
+        }
+
+        measurement.Add(new(completion.Seconds - extra, steady, Number("peak_kilobytes") / 1024, (int?)Number("compile_failures")));
+        return result;
+
+        double? Number(string name) =>
+            double.TryParse(lines.GetValueOrDefault(name), CultureInfo.InvariantCulture, out var number) ? number : null;
+    }
+}
