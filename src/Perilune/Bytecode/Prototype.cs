@@ -36,6 +36,9 @@ internal sealed class Prototype
 
     public required int LastLineDefined { get; init; }
 
+    /// <summary>What <c>string.dump</c> stores.</summary>
+    public required FunctionSource Source { get; init; }
+
     /// <summary>Belongs to <see cref="Liveness.Of"/>.</summary>
     public Liveness? CachedLiveness { get; set; }
 

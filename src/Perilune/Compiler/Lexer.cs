@@ -1,0 +1,153 @@
+using Perilune.Values;
+using static Perilune.Compiler.TokenKind;
+
+namespace Perilune.Compiler;
+
+/// <summary>Splits a chunk into tokens.</summary>
+internal sealed class Lexer
+{
+    private readonly Chunk _chunk;
+    private readonly Cursor _cursor;
+    private readonly StringScanner _strings;
+
+    public Lexer(Chunk chunk)
+    {
+        _chunk = chunk;
+        _cursor = new Cursor(chunk);
+        _strings = new StringScanner(chunk, _cursor);
+    }
+
+    /// <summary>The line on which the latest token ends.</summary>
+    public int Line => _cursor.Line;
+
+    public void Scan(ref Token token)
+    {
+        _chunk.Step();
+        SkipSpaceAndComments();
+        token.Start = _cursor.Position;
+        int first = _cursor.Current;
+        if (IsLetter(first))
+        {
+            token.Symbol = ScanName();
+            token.Kind = token.Symbol.Kind;
+        }
+        else if (IsDigit(first) || (first == '.' && IsDigit(_cursor.At(token.Start + 1))))
+        {
+            token.Number = ScanNumber();
+            token.Kind = Number;
+        }
+        else if (first is '"' or '\'' || (first == '[' && _cursor.At(token.Start + 1) is '[' or '='))
+        {
+            token.Symbol = _chunk.Symbols.Intern(first == '[' ? _strings.ScanLong() : _strings.ScanQuoted());
+            token.Kind = TokenKind.String;
+        }
+        else
+        {
+            token.Kind = first == Cursor.EndOfText ? EndOfText : ScanPunctuation(first);
+        }
+
+        token.End = _cursor.Position;
+    }
+
+    private static bool IsLetter(int character) => (uint)((character | 0x20) - 'a') < 26 || character == '_';
+
+    private static bool IsDigit(int character) => (uint)(character - '0') <= 9;
+
+    private void SkipSpaceAndComments()
+    {
+        while (true)
+        {
+            int character = _cursor.Current;
+            if (character is '\n' or '\r')
+            {
+                _cursor.SkipLineBreak();
+            }
+            else if (NumberParser.IsSpace(character))
+            {
+                _cursor.Position++;
+            }
+            else if (character == '-' && _cursor.At(_cursor.Position + 1) == '-')
+            {
+                _cursor.Position += 2;
+                if (!_strings.TrySkipLongComment())
+                {
+                    int length = _cursor.Rest.IndexOfAny((byte)'\n', (byte)'\r');
+                    _cursor.Position += length < 0 ? _cursor.Rest.Length : length;
+                }
+            }
+            else
+            {
+                return;
+            }
+        }
+    }
+
+    private Symbol ScanName()
+    {
+        ReadOnlySpan<byte> rest = _cursor.Rest;
+        int length = 1;
+        while (length < rest.Length && (IsLetter(rest[length]) || IsDigit(rest[length])))
+        {
+            length++;
+        }
+
+        _cursor.Position += length;
+        return _chunk.Symbols.Intern(rest[..length]);
+    }
+
+    /// <summary>Takes all that could belong to a numeral, so that <c>1..2</c> and <c>3x</c> are errors and not two tokens.</summary>
+    private Value ScanNumber()
+    {
+        int start = _cursor.Position;
+        _cursor.Accept('.');
+        bool isHexadecimal = _cursor.Accept('0') && (_cursor.Accept('x') || _cursor.Accept('X'));
+        for (int character = _cursor.Current; ; character = _cursor.Current)
+        {
+            bool isExponent = (character | 0x20) == (isHexadecimal ? 'p' : 'e');
+            if (!isExponent && character != '.' && NumberParser.HexadecimalDigit(character) < 0)
+            {
+                _cursor.Position += IsLetter(character) ? 1 : 0;
+                break;
+            }
+
+            _cursor.Position++;
+            _cursor.Position += isExponent && _cursor.Current is '+' or '-' ? 1 : 0;
+        }
+
+        return NumberParser.TryParse(_cursor.Since(start), out Value number)
+            ? number
+            : throw _chunk.Error(Line, start, "malformed number", Spelling.Quote(_cursor.Since(start)));
+    }
+
+    private TokenKind ScanPunctuation(int first)
+    {
+        _cursor.Position++;
+        return first switch
+        {
+            '+' => Plus,
+            '-' => Minus,
+            '*' => Star,
+            '%' => Percent,
+            '^' => Caret,
+            '&' => Ampersand,
+            '|' => Bar,
+            '#' => Hash,
+            '(' => OpenParenthesis,
+            ')' => CloseParenthesis,
+            '{' => OpenBrace,
+            '}' => CloseBrace,
+            '[' => OpenBracket,
+            ']' => CloseBracket,
+            ';' => Semicolon,
+            ',' => Comma,
+            '/' => _cursor.Accept('/') ? DoubleSlash : Slash,
+            '~' => _cursor.Accept('=') ? NotEqual : Tilde,
+            '=' => _cursor.Accept('=') ? Equal : Assign,
+            ':' => _cursor.Accept(':') ? DoubleColon : Colon,
+            '<' => _cursor.Accept('=') ? LessEqual : _cursor.Accept('<') ? ShiftLeft : Less,
+            '>' => _cursor.Accept('=') ? GreaterEqual : _cursor.Accept('>') ? ShiftRight : Greater,
+            '.' => !_cursor.Accept('.') ? Dot : _cursor.Accept('.') ? Ellipsis : Concat,
+            _ => Stray,
+        };
+    }
+}

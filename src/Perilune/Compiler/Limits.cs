@@ -1,0 +1,17 @@
+namespace Perilune.Compiler;
+
+/// <summary>What a function may not exceed. These are the limits of reference Lua.</summary>
+internal static class Limits
+{
+    public const int Locals = 200;
+    public const int Upvalues = 255;
+
+    /// <summary>A count of values is stored plus one, and must still fit in a byte.</summary>
+    public const int Registers = 254;
+
+    /// <summary>Statements and expressions inside one another, across functions.</summary>
+    public const int Nesting = 200;
+
+    /// <summary>Lua's words for too much nesting, whether the count or the native stack runs out.</summary>
+    public const string NestingMessage = "C stack overflow";
+}

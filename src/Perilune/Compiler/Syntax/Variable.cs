@@ -1,0 +1,42 @@
+using Perilune.Values;
+
+namespace Perilune.Compiler.Syntax;
+
+internal enum VariableKind : byte
+{
+    Plain,
+    ReadOnly,
+    ToBeClosed,
+
+    /// <summary>Read-only with a value known at compile time. It has no register and is never captured.</summary>
+    Constant,
+}
+
+/// <summary>One declaration of a local. What it says about uses is complete only when the whole chunk is parsed.</summary>
+internal sealed class Variable(Symbol name, FunctionSyntax? owner)
+{
+    public Symbol Name { get; } = name;
+
+    /// <summary>Null if it is outside the text being compiled, as the main chunk's <c>_ENV</c> is.</summary>
+    public FunctionSyntax? Owner { get; } = owner;
+
+    public VariableKind Kind { get; set; }
+
+    public Value ConstantValue { get; set; }
+
+    public int Register { get; set; }
+
+    /// <summary>Whether an inner function uses it, so that its register holds a cell.</summary>
+    public bool IsCaptured { get; set; }
+
+    public bool IsReassigned { get; set; }
+
+    /// <summary>The variable of the same name that this one hides.</summary>
+    public Variable? Shadowed { get; set; }
+
+    /// <summary>Where its scope starts in the text.</summary>
+    public int ScopeOffset { get; set; }
+
+    /// <summary>The constructor whose table it probably holds where the parser stands.</summary>
+    public TableConstructor? Table { get; set; }
+}
