@@ -177,7 +177,7 @@ internal sealed class ExpressionParser(ChunkParser chunk, FunctionScope scope)
             arguments = _tokens.Kind is OpenBrace or TokenKind.String ? [ParseSimple()] : throw _tokens.SyntaxError("function arguments expected");
         }
 
-        if (arguments.Length > 0)
+        if (arguments is [.., { IsOpen: false }])
         {
             Settle(arguments[^1]);
         }

@@ -25,6 +25,7 @@ internal sealed class Lexer
         _chunk.Step();
         SkipSpaceAndComments();
         token.Start = _cursor.Position;
+        token.Line = _cursor.Line;
         int first = _cursor.Current;
         if (IsLetter(first))
         {

@@ -22,6 +22,9 @@ internal struct Token
     public int Start;
     public int End;
 
+    /// <summary>The line on which it starts.</summary>
+    public int Line;
+
     /// <summary>Of a name or a string.</summary>
     public Symbol? Symbol;
 
