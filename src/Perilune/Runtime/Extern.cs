@@ -68,6 +68,9 @@ internal sealed class Extern : Function
     /// <summary>The slots above its arguments that an extern may use without reserving them.</summary>
     public const int Headroom = 8;
 
+    /// <summary>The step at which <c>pcall</c> awaits its callee. Compiled code that has inlined it records its frame so.</summary>
+    public const int ProtectedCallStep = 1;
+
     public readonly ExternBody Body;
     public readonly ExternTraits Traits;
     public readonly Intrinsic Intrinsic;
@@ -90,6 +93,9 @@ internal sealed class Extern : Function
         Traits = traits;
         Upvalue = upvalue;
     }
+
+    /// <summary>For <c>pairs</c> and <c>ipairs</c>: the function that they return, which the JIT needs to know.</summary>
+    public Extern? Iterator { get; init; }
 
     /// <summary>What the function keeps alive.</summary>
     public LuaObject? Upvalue { get; }

@@ -50,6 +50,9 @@ internal sealed class Fiber() : LuaObject(Kinds.Thread)
     /// <summary>The error that ended the fiber, until it is closed.</summary>
     public StrongBox<Value>? Error;
 
+    /// <summary>The debug hook. While there is one, the fiber runs one interpreted instruction at a time.</summary>
+    public ExternState? Hook { get; set; }
+
     public ref ResumePoint Top => ref Frames[Depth - 1];
 
     /// <summary>The first slot above everything that the top frame uses, unless that frame is calling.</summary>

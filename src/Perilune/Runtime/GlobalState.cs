@@ -49,6 +49,9 @@ internal abstract class GlobalState
 
     public int StackLimit => MaxStackSize + (HandlerAllowance * 20);
 
+    /// <summary>How often a loop's back edge is taken before the first <see cref="OnHotLoop"/>.</summary>
+    public abstract int LoopThreshold { get; }
+
     /// <summary>Installs finished compilations. The interpreter calls it about every 1,024 instructions.</summary>
     public abstract void Poll();
 

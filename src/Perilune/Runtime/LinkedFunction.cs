@@ -5,6 +5,7 @@ using Perilune.Values;
 namespace Perilune.Runtime;
 
 /// <summary>Compiled code for any caller: the arguments are in the window, whose first slot need not hold the closure.</summary>
+/// <remarks>An OSR entry takes the frame's base in place of the count.</remarks>
 internal delegate JitResult GeneralEntry(JitContext context, Closure closure, int window, int count);
 
 /// <summary>A prototype in one state: its sites and their feedback, its closures' common part, and its compiled entry.</summary>
@@ -28,7 +29,10 @@ internal sealed class LinkedFunction
     public Site[] Sites = null!;
 
     /// <summary>Null while the function is interpreted.</summary>
-    public GeneralEntry? Entry;
+    public GeneralEntry? Entry { get; set; }
+
+    /// <summary>The most slots that any of its compiled code needs above its arguments, inlined frames included.</summary>
+    public int CompiledStackSize { get; set; }
 
     /// <summary>Calls left until the tier manager looks at the function again.</summary>
     public int Heat;
@@ -40,6 +44,9 @@ internal sealed class LinkedFunction
     public Kinds ResultKinds;
     public byte ResultCounts;
 
+    /// <summary>Whether it has also returned through a tail call, whose results tier 0 does not see.</summary>
+    public bool HasTailCalled;
+
     /// <summary>As in <see cref="SiteProfile.Counts"/>, how many extra arguments there were.</summary>
     public byte VarargCounts;
 
@@ -47,7 +54,7 @@ internal sealed class LinkedFunction
     public int ProfiledCalls;
 
     /// <summary>The tier manager's record.</summary>
-    public object? Tiering;
+    public object? Tiering { get; set; }
 
     private readonly GlobalState _state;
     private SiteProfile?[]? _profiles;
@@ -97,6 +104,20 @@ internal sealed class LinkedFunction
         return closure;
     }
 
+    /// <summary>A closure of this function, which is nested in that of <paramref name="parent"/>, whose registers are given.</summary>
+    public Closure Instantiate(Closure parent, ReadOnlySpan<Value> registers)
+    {
+        UpvalueDescription[] descriptions = Prototype.Upvalues;
+        UpValue[] upvalues = descriptions.Length == 0 ? [] : new UpValue[descriptions.Length];
+        for (int i = 0; i < upvalues.Length; i++)
+        {
+            UpvalueDescription description = descriptions[i];
+            upvalues[i] = description.InRegister ? registers[description.Index].As<UpValue>() : parent.Upvalues[description.Index];
+        }
+
+        return Instantiate(upvalues);
+    }
+
     /// <summary>Makes the sites, unless the function has run before.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void EnsureLinked()
@@ -137,6 +158,7 @@ internal sealed class LinkedFunction
             new Value { Reference = FieldAccess.Unresolved(Prototype.Constants[instruction.K].String) },
         OpCode.NewTable => new Value { Reference = new TableSite(_state.Shapes, Prototype.Templates[instruction.K]) },
         OpCode.Closure => new Value { Reference = new LinkedFunction(_state, Prototype.Children[instruction.K], this) },
+        OpCode.Loop or OpCode.ForLoop or OpCode.IteratorLoop => new Value { Bits = _state.LoopThreshold - 1 },
         OpCode.Call or OpCode.TailCall or OpCode.IteratorCall => new Value { Bits = -1 },
         OpCode.LoadConstant or OpCode.GetItem or OpCode.SetItem or (>= OpCode.AddConstant and <= OpCode.ShiftRightConstant)
             or (>= OpCode.EqualConstant and <= OpCode.GreaterEqualConstant) => Prototype.Constants[instruction.K],

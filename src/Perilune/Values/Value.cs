@@ -56,17 +56,7 @@ internal struct Value
     public readonly Table Table { [MethodImpl(AggressiveInlining)] get => As<Table>(); }
 
     /// <summary>The name that <c>type</c> gives.</summary>
-    public readonly string TypeName => Kind switch
-    {
-        Kinds.Nil => "nil",
-        Kinds.Boolean => "boolean",
-        Kinds.Integer or Kinds.Float => "number",
-        Kinds.String => "string",
-        Kinds.Table => "table",
-        Kinds.Closure or Kinds.Extern => "function",
-        Kinds.Thread => "thread",
-        _ => "userdata",
-    };
+    public readonly string TypeName => TypeNames.Of(Kind).ToString();
 
     [MethodImpl(AggressiveInlining)]
     public static implicit operator Value(long value) => new(Tags.Integer, value);

@@ -51,16 +51,30 @@ internal static class ValueWord
     [MethodImpl(AggressiveInlining)]
     public static Value Unpack(ulong word)
     {
+        Value value = default;
+        if (word != Nil)
+        {
+            UnpackInto(word, ref value);
+        }
+
+        return value;
+    }
+
+    /// <summary>Unpacks a word that is not nil, with no write barrier.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static void UnpackInto(ulong word, ref Value value)
+    {
         if (IsInteger(word))
         {
-            return (long)(word - IntegerBias);
+            value.SetInteger((long)(word - IntegerBias));
         }
-
-        if (word >= FloatBias)
+        else if (word >= FloatBias)
         {
-            return BitConverter.UInt64BitsToDouble(word - FloatBias);
+            value.SetFloat(BitConverter.UInt64BitsToDouble(word - FloatBias));
         }
-
-        return word == Nil ? default(Value) : word == True;
+        else
+        {
+            value.SetBoolean(word == True);
+        }
     }
 }

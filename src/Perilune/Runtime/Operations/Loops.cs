@@ -39,6 +39,10 @@ internal static class Loops
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool Runs(long start, long limit, long step) => step > 0 ? start <= limit : start >= limit;
 
+    /// <summary>Whether a float loop goes on with a new index.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool Continues(double index, double limit, double step) => step > 0 ? index <= limit : limit <= index;
+
     /// <summary>The last value of a loop that runs.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static long Last(long start, long limit, long step) =>

@@ -19,6 +19,9 @@ internal static class Metamethods
         return context.Call(window, 2) == JitResult.Ok && context.ResultCount > 0 ? context.Stack[window] : default;
     }
 
+    /// <summary>What <c>getmetatable</c> shows of a metatable.</summary>
+    public static Value Visible(Table? metatable) => metatable?.Get(MetaNames.Metatable) is { IsNil: false } substitute ? substitute : metatable;
+
     /// <summary>The handler of a binary operation: the left operand's, or else the right one's.</summary>
     public static Value Find(GlobalState state, Value left, Value right, LuaString name) =>
         state.Metamethod(left, name) is { IsNil: false } handler ? handler : state.Metamethod(right, name);

@@ -1,0 +1,391 @@
+using System.Runtime.CompilerServices;
+using Perilune.Interpreter;
+using Perilune.Runtime;
+using Perilune.Values;
+
+namespace Perilune.Execution;
+
+/// <summary>Why the dispatcher gave control back.</summary>
+internal enum RunOutcome
+{
+    /// <summary>The root fiber returned. Its results are at the start of its stack, and <see cref="JitContext.ResultCount"/> says how many.</summary>
+    Finished,
+
+    /// <summary>The root fiber ended with its <see cref="Fiber.Error"/>.</summary>
+    Failed,
+
+    /// <summary><see cref="JitContext.Fiber"/> waits for its <see cref="Fiber.Pending"/> operation, and its resumers with it.</summary>
+    Waiting,
+
+    /// <summary>An interrupt stopped <see cref="JitContext.Fiber"/>, which can be continued at any time.</summary>
+    Paused,
+}
+
+/// <summary>The trampoline: it runs the top <see cref="ResumePoint"/>, acts on the <see cref="JitResult"/>, and loops.</summary>
+/// <remarks>
+/// Whenever this loop has control, no Lua frame is on the native stack. That is why waiting, yielding, unwinding, deep
+/// recursion, interrupts and the debug library need no mechanism of their own: each is something done between two turns.
+/// </remarks>
+internal sealed class CallDispatcher(VirtualMachine machine)
+{
+    /// <summary>The native stack that direct calls may use before one leaves and goes on from here.</summary>
+    private const int NativeBudget = 64 * 1024;
+
+    private readonly JitContext _context = machine.Context;
+    private nuint _nativeLimit;
+    private bool _sawInvalidation;
+
+    /// <summary>How many runs are active. Above 1, a host function has called Lua synchronously, over frames that are not recorded.</summary>
+    public int Nesting { get; private set; }
+
+    /// <summary>Starts a root fiber, whose stack holds a function and its arguments.</summary>
+    public RunOutcome Start(Fiber fiber, int arguments)
+    {
+        fiber.Status = FiberStatus.Running;
+        return Run(fiber, _context.RequestCall(0, arguments));
+    }
+
+    /// <summary>Continues a fiber that was paused.</summary>
+    public RunOutcome Continue(Fiber fiber) => Run(fiber, _context.RequestContinue());
+
+    /// <summary>Replays the extern that a parked fiber waits in, because the operation with this token is complete.</summary>
+    public RunOutcome Wake(Fiber fiber, long token)
+    {
+        if (fiber.Depth == 0 || fiber.Top.State != FrameState.Waiting)
+        {
+            throw machine.Stop("a fiber was woken that has no resume point for a wait");
+        }
+
+        if (token == 0 || fiber.Pending?.Token != token)
+        {
+            throw machine.Stop($"a fiber was woken with the unknown, stale or used token {token}");
+        }
+
+        _context.ReplayToken = token;
+        return Continue(fiber);
+    }
+
+    /// <summary>Raises an error in a fiber that is parked or paused, abandoning what it waits for.</summary>
+    public RunOutcome Raise(Fiber fiber, in Fault fault)
+    {
+        fiber.Pending = null;
+        return Run(fiber, _context.Panic(fault));
+    }
+
+    private RunOutcome Run(Fiber fiber, JitResult result)
+    {
+        machine.ThrowIfStopped();
+        JitContext context = _context;
+        (Fiber outer, nuint outerLimit, bool sawBefore) = (context.Fiber, _nativeLimit, _sawInvalidation);
+
+        // A nested run shares the outer one's budget, and so has little or none: its calls go through this loop.
+        _nativeLimit = Nesting++ > 0 ? outerLimit : JitContext.NativePosition - NativeBudget;
+        _sawInvalidation = false;
+        try
+        {
+            Switch(fiber);
+            return Loop(result);
+        }
+        catch (InternalErrorException error)
+        {
+            machine.Stop(error);
+            throw;
+        }
+        finally
+        {
+            context.Result = JitResult.Ok;
+            LastFiber = context.Fiber;
+            if (--Nesting > 0)
+            {
+                context.Invalidated |= _sawInvalidation;
+                (_nativeLimit, _sawInvalidation) = (outerLimit, sawBefore);
+                Switch(outer);
+            }
+        }
+    }
+
+    /// <summary>The fiber that was running when the last run ended: the one to wake or continue.</summary>
+    public Fiber? LastFiber { get; private set; }
+
+    private RunOutcome Loop(JitResult result)
+    {
+        JitContext context = _context;
+        while (true)
+        {
+            context.Result = JitResult.Ok;
+            if (context.Invalidated)
+            {
+                context.Invalidated = false;
+                _sawInvalidation = true;
+            }
+
+            Fiber fiber = context.Fiber;
+            switch (result)
+            {
+                case JitResult.Call when context.Request == CallRequest.Function:
+                    result = CallFunction(context.RequestWindow, context.RequestCount, context.RequestIsTail);
+                    continue;
+                case JitResult.Call when context.Request == CallRequest.Resume:
+                    result = Resume(fiber, context.RequestFiber!);
+                    continue;
+                case JitResult.Call when context.Request == CallRequest.Yield:
+                    result = ReturnToResumer(fiber, FiberStatus.Suspended, context.RequestWindow, context.RequestCount);
+                    continue;
+                case JitResult.WaitIo:
+                    if (fiber.Depth == 0 || fiber.Top.State != FrameState.Waiting || fiber.Pending?.Token != context.WaitToken)
+                    {
+                        throw new InternalErrorException("a wait has no resume point");
+                    }
+
+                    machine.Counters.WaitIoExits++;
+                    return RunOutcome.Waiting;
+                case JitResult.Panic:
+                    result = Unwinding.Propagate(machine, fiber);
+                    if (result != JitResult.Panic)
+                    {
+                        continue;
+                    }
+
+                    fiber.Status = FiberStatus.Dead;
+                    if (fiber.Resumer is null)
+                    {
+                        return RunOutcome.Failed;
+                    }
+
+                    ReturnToResumer(fiber, FiberStatus.Dead, 0, 0);
+                    result = Unwinding.Deliver(context, fiber.Error!.Value);
+                    continue;
+                case JitResult.Deopt:
+                    machine.Tiers.OnDeopt();
+                    break;
+            }
+
+            if (fiber.Depth == 0)
+            {
+                fiber.Status = FiberStatus.Dead;
+                if (fiber.Resumer is null)
+                {
+                    return RunOutcome.Finished;
+                }
+
+                result = ReturnToResumer(fiber, FiberStatus.Dead, 0, context.ResultCount);
+            }
+            else if (context.NativeLimit == nuint.MaxValue && IsInterruptDue(fiber))
+            {
+                context.Interrupted = false;
+                Switch(fiber);
+                if (machine.ServeInterrupt() is not { } next)
+                {
+                    return RunOutcome.Paused;
+                }
+
+                result = next;
+            }
+            else
+            {
+                result = fiber.Top.Function.Kind == Kinds.Closure ? RunClosure(fiber) : RunExtern(fiber);
+            }
+        }
+    }
+
+    /// <summary>An interrupt is served between instructions, when no results are in flight and the frames alone hold the state.</summary>
+    private bool IsInterruptDue(Fiber fiber) => fiber.Top.State == FrameState.Ready && (_context.Interrupted || !VirtualMachine.IsHooked(fiber));
+
+    /// <summary>Makes a fiber the current one. Also needed when the current one gains or loses a hook.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Switch(Fiber fiber)
+    {
+        JitContext context = _context;
+        context.Enter(fiber);
+        context.NativeLimit = VirtualMachine.IsHooked(fiber) ? nuint.MaxValue : _nativeLimit;
+        if (context.Interrupted)
+        {
+            context.NativeLimit = nuint.MaxValue;
+        }
+    }
+
+    private JitResult CallFunction(int window, int count, bool isTail)
+    {
+        JitContext context = _context;
+        Fiber fiber = context.Fiber;
+        if (window < 0 || window + count >= context.Stack.Length)
+        {
+            throw new InternalErrorException("a call's window is outside the stack");
+        }
+
+        if (!context.Stack[window].IsFunction && (count = context.ResolveCallee(window, count)) < 0)
+        {
+            return JitResult.Panic;
+        }
+
+        if (!context.Stack[window].Is(out Closure? closure))
+        {
+            if (!context.Reserve(window + count + 1 + Extern.Headroom))
+            {
+                return JitResult.Panic;
+            }
+
+            fiber.Push(context.Stack[window].As<Extern>(), window, window + 1 + count).Top = window + 1 + count;
+            return context.NativeLimit == nuint.MaxValue ? JitResult.Ok : RunExtern(fiber);
+        }
+
+        if (context.Budget < 0)
+        {
+            context.Budget = InterpreterLoop.PollInterval;
+            machine.Poll();
+        }
+
+        LinkedFunction function = closure.Function;
+        if (function.Entry is null)
+        {
+            Frames.Warm(context, closure);
+        }
+
+        // Compiled code that is short of either stack asks for this same call, so it runs only when it has both.
+        if (function.Entry is { } entry && HasRoomForCompiledCode(window + count, function))
+        {
+            int depth = fiber.Depth;
+            return AfterCompiledCode(fiber, depth, window, isTail, entry(context, closure, window, count));
+        }
+
+        if (!Frames.Enter(context, closure, window, count))
+        {
+            return JitResult.Panic;
+        }
+
+        fiber.Top.Flags = isTail ? FrameFlags.TailCalled : FrameFlags.None;
+        return context.NativeLimit == nuint.MaxValue ? JitResult.Ok : Interpret();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool HasRoomForCompiledCode(int slot, LinkedFunction function)
+    {
+        int size = slot + function.CompiledStackSize;
+        return JitContext.NativePosition - (NativeBudget / 2) > _context.NativeLimit && (size <= _context.StackSize || _context.TryReserve(size));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private JitResult AfterCompiledCode(Fiber fiber, int depth, int window, bool isTail, JitResult result)
+    {
+        if (result != JitResult.Ok)
+        {
+            if (isTail)
+            {
+                _context.MarkTailCall(window);
+            }
+
+            fiber.Settle(depth);
+        }
+
+        return result;
+    }
+
+    private JitResult RunClosure(Fiber fiber)
+    {
+        JitContext context = _context;
+        if (fiber.Top.State == FrameState.Calling)
+        {
+            JitResult finished = Frames.Finish(context);
+            if (finished != JitResult.Ok || context.NativeLimit == nuint.MaxValue)
+            {
+                return finished;
+            }
+        }
+
+        ref ResumePoint frame = ref fiber.Top;
+        if ((frame.Flags & FrameFlags.Compiled) != 0)
+        {
+            var closure = Unsafe.As<Closure>(frame.Function);
+            if (machine.Tiers.ContinuationOf(closure, frame) is { } entry && HasRoomForCompiledCode(frame.Base, closure.Function))
+            {
+                // Compiled code records its own frame if it leaves again.
+                context.Top = frame.Top;
+                int depth = --fiber.Depth;
+                return AfterCompiledCode(fiber, depth, frame.Window, (frame.Flags & FrameFlags.TailCalled) != 0, entry(context, closure, frame.Window, frame.Base));
+            }
+
+            frame.Flags &= ~FrameFlags.Compiled;
+        }
+
+        return Interpret();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private JitResult Interpret() => machine.Tiers.IsOff ? InterpreterLoop.Run<Plain>(_context) : InterpreterLoop.Run<Profiling>(_context);
+
+    /// <summary>Starts, resumes or replays the extern whose frame is on top. The frame stays there while it runs.</summary>
+    private JitResult RunExtern(Fiber fiber)
+    {
+        JitContext context = _context;
+        int depth = fiber.Depth;
+        ref ResumePoint frame = ref fiber.Top;
+        if ((frame.Flags & FrameFlags.InCallback) != 0)
+        {
+            frame.Flags &= ~FrameFlags.InCallback;
+            fiber.Callbacks--;
+        }
+
+        JitResult result = JitResult.Ok;
+        if (frame.Pc != ExternCall.Forward)
+        {
+            for (int i = context.ResultCount; frame.State == FrameState.Calling && i < frame.Wanted; i++)
+            {
+                context.Stack[frame.Top + i].SetNil();
+            }
+
+            frame.State = FrameState.Ready;
+            result = Unsafe.As<Extern>(frame.Function).Body(new ExternCall(context, frame.Window, frame.ArgumentCount, frame.Pc));
+        }
+
+        if (context.ReplayToken != 0)
+        {
+            throw new InternalErrorException("a replayed extern did not collect its operation");
+        }
+
+        if (result == JitResult.Ok)
+        {
+            fiber.Depth--;
+        }
+        else
+        {
+            context.TakeSuspension(ref fiber.Frames[depth - 1]);
+            fiber.Settle(depth);
+        }
+
+        return result;
+    }
+
+    /// <summary>Passes control, and the values in the request's window, to a suspended fiber that has room for them.</summary>
+    private JitResult Resume(Fiber resumer, Fiber fiber)
+    {
+        JitContext context = _context;
+        int count = context.RequestCount;
+        Slots.Copy(resumer.Stack, context.RequestWindow, fiber.Stack, fiber.Depth == 0 ? 1 : fiber.Top.Top, count);
+        resumer.Status = FiberStatus.Normal;
+        fiber.Status = FiberStatus.Running;
+        fiber.Resumer = resumer;
+        fiber.Nesting = resumer.Nesting + resumer.Callbacks + 1;
+        Switch(fiber);
+        context.ResultCount = count;
+        return fiber.Depth == 0 ? context.RequestCall(0, count) : JitResult.Ok;
+    }
+
+    private JitResult ReturnToResumer(Fiber fiber, FiberStatus status, int first, int count)
+    {
+        JitContext context = _context;
+        Fiber resumer = fiber.Resumer!;
+        fiber.Status = status;
+        fiber.Resumer = null;
+        resumer.Status = FiberStatus.Running;
+        Switch(resumer);
+        int window = resumer.Top.Top;
+        if (window + count + Extern.Headroom > context.StackSize && !context.TryReserve(window + count + Extern.Headroom))
+        {
+            return Unwinding.Deliver(context, LuaString.From("too many results to resume"));
+        }
+
+        Slots.Copy(fiber.Stack, first, resumer.Stack, window, count);
+        context.ResultCount = count;
+        return JitResult.Ok;
+    }
+}

@@ -1,0 +1,68 @@
+using System.Globalization;
+using Perilune.Bytecode;
+using Perilune.Runtime;
+using Perilune.Values;
+
+namespace Perilune.Execution;
+
+/// <summary>Questions about the recorded frames of a fiber. A frame is named by its index in the resume stack.</summary>
+internal static class CallStack
+{
+    public static bool IsHidden(in ResumePoint frame) => frame.Function is Extern function && (function.Traits & ExternTraits.Hidden) != 0;
+
+    /// <summary>The frame so many levels below the top; -1 if there is none.</summary>
+    public static int FrameAt(Fiber fiber, long level)
+    {
+        for (int index = fiber.Depth - 1; index >= 0 && level >= 0; index--)
+        {
+            if (!IsHidden(fiber.Frames[index]) && level-- == 0)
+            {
+                return index;
+            }
+        }
+
+        return -1;
+    }
+
+    /// <summary>"chunk:line:" for a closure's frame; otherwise null.</summary>
+    public static LuaString? Position(Fiber fiber, int index)
+    {
+        if (index < 0 || fiber.Frames[index].Function is not Closure closure)
+        {
+            return null;
+        }
+
+        Prototype prototype = closure.Function.Prototype;
+        string line = string.Create(CultureInfo.InvariantCulture, $":{prototype.LineAt(fiber.Frames[index].Pc)}:");
+        return LuaString.Concat(ChunkNames.ShortBytes(prototype.ChunkName), LuaString.From(line).Span);
+    }
+
+    /// <summary>What the caller's code calls the frame's function.</summary>
+    public static VariableName? NameOf(Fiber fiber, int index) =>
+        index > 0 && (fiber.Frames[index].Flags & FrameFlags.TailCalled) == 0 ? NameOfCallee(fiber.Frames[index - 1]) : null;
+
+    public static VariableName? NameOfCallee(in ResumePoint caller) =>
+        caller.Function is Closure closure ? VariableNames.OfCallee(closure.Function.Prototype, caller.Pc) : null;
+
+    /// <summary>The name under which a loaded module holds a function, such as <c>string.rep</c>.</summary>
+    public static string? GlobalNameOf(VirtualMachine machine, Function function)
+    {
+        for (long modules = 0; machine.Loaded.Next(ref modules, out Value moduleName, out Value module);)
+        {
+            if (moduleName.IsString && module.Reference == function)
+            {
+                return moduleName.ToString();
+            }
+
+            for (long fields = 0; moduleName.IsString && module.IsTable && module.Table.Next(ref fields, out Value name, out Value field);)
+            {
+                if (name.IsString && field.Reference == function)
+                {
+                    return moduleName.String.Span.SequenceEqual("_G"u8) ? name.ToString() : $"{moduleName}.{name}";
+                }
+            }
+        }
+
+        return null;
+    }
+}

@@ -1,0 +1,24 @@
+namespace Perilune.Execution;
+
+/// <summary>What one state's tiers and dispatcher have done.</summary>
+internal sealed class Counters
+{
+    public long BaselineCompiles { get; set; }
+
+    public long OptimizingCompiles { get; set; }
+
+    public long CompileFailures { get; set; }
+
+    /// <summary>Entries into compiled code at a loop's header.</summary>
+    public long OsrEntries { get; set; }
+
+    /// <summary>Frames that went on in compiled code after they had left it.</summary>
+    public long CompiledResumes { get; set; }
+
+    public long Deopts { get; set; }
+
+    /// <summary>Times that compiled code left the native stack with a Call result.</summary>
+    public long CallExits { get; set; }
+
+    public long WaitIoExits { get; set; }
+}

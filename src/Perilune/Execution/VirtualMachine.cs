@@ -1,0 +1,76 @@
+using Perilune.Runtime;
+using Perilune.Values;
+
+namespace Perilune.Execution;
+
+/// <summary>One Lua state: the shared data, and the parts that run it. Only one thread uses it at a time.</summary>
+internal sealed class VirtualMachine : GlobalState
+{
+    private InternalErrorException? _stopped;
+
+    public VirtualMachine(JitOptions jit)
+    {
+        Tiers = new TierManager(jit);
+        Dispatcher = new CallDispatcher(this);
+        Loaded = NewTable();
+        Registry.Set(LuaString.From("_LOADED"u8), Loaded);
+    }
+
+    public CallDispatcher Dispatcher { get; }
+
+    public TierManager Tiers { get; }
+
+    public Counters Counters { get; } = new();
+
+    /// <summary>The table behind <c>package.loaded</c>.</summary>
+    public Table Loaded { get; }
+
+    public override int LoopThreshold => Tiers.LoopThreshold;
+
+    public static bool IsHooked(Fiber fiber) => fiber.Hook is not null;
+
+    /// <summary>A fiber that will call a function. The caller puts the arguments in the slots after it.</summary>
+    public static Fiber NewFiber(Value function, int arguments = 0)
+    {
+        var fiber = new Fiber { Stack = new Value[arguments + 2 + Extern.Headroom] };
+        fiber.Stack[0] = function;
+        return fiber;
+    }
+
+    public override void Poll() => Tiers.Poll();
+
+    public override void OnHotFunction(Closure closure) => Tiers.OnHotFunction(closure);
+
+    public override int OnHotLoop(Closure closure, int headerPc, int frameBase) => Tiers.OnHotLoop(closure, headerPc, frameBase);
+
+    /// <summary>
+    /// Serves an interrupt, with every frame recorded and the top one ready. Gives the result that the dispatcher goes on with,
+    /// which may be a call above the top frame or a panic; or null to pause the fiber.
+    /// </summary>
+    public JitResult? ServeInterrupt() => Context.RequestContinue();
+
+    /// <summary>Stops the state for good, because an invariant is broken. Returns the exception to throw.</summary>
+    public InternalErrorException Stop(string reason) => Stop(new InternalErrorException(reason));
+
+    public InternalErrorException Stop(InternalErrorException error) => _stopped ??= error;
+
+    public void ThrowIfStopped()
+    {
+        if (_stopped is not null)
+        {
+            throw _stopped;
+        }
+    }
+
+    protected override void OnCollectorMetatable(LuaObject owner, Table metatable)
+    {
+    }
+}
+
+internal static class ExternCallMachine
+{
+    extension(ExternCall call)
+    {
+        public VirtualMachine Machine => (VirtualMachine)call.State;
+    }
+}

@@ -1,0 +1,94 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Perilune.Runtime;
+using Perilune.Values;
+
+namespace Perilune.Interpreter;
+
+/// <summary>The recording that is too long to do inside the interpreter's loop. <see cref="Site"/> says where each part is kept.</summary>
+internal static class Feedback
+{
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int PcOf(LinkedFunction function, ref Site site) =>
+        (int)((nuint)Unsafe.ByteOffset(ref MemoryMarshal.GetArrayDataReference(function.Sites), ref site) / (nuint)Unsafe.SizeOf<Site>());
+
+    /// <summary>Notes a call's callee, unless it is the one that was noted last.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void NoteCallee(LinkedFunction function, ref Site site, object? callee)
+    {
+        site.Number++;
+        if (callee is null || (callee != site.Cache.Reference && Tags.HeaderOf(callee).LayoutId != site.Cache.Bits))
+        {
+            NoteOtherCallee(function, ref site, callee);
+        }
+    }
+
+    /// <summary>Notes the results of a call, which are already padded to <paramref name="wanted"/>, unless that is -1 for all.</summary>
+    public static void NoteResults(LinkedFunction function, ref Site site, ref Value first, int count, int wanted)
+    {
+        int present = wanted < 0 ? count : wanted;
+        site.Seen |= Site.Pair(present > 0 ? first.Kind : Kinds.Nil, present > 1 ? Unsafe.Add(ref first, 1).Kind : Kinds.None);
+        if (wanted < 0)
+        {
+            function.ProfileAt(PcOf(function, ref site)).Counts |= LinkedFunction.CountBit(count);
+        }
+    }
+
+    public static void NoteParameters(LinkedFunction function, ref Value first)
+    {
+        function.ProfiledCalls++;
+        Kinds[] kinds = function.ParameterKinds;
+        for (int i = 0; i < kinds.Length; i++)
+        {
+            kinds[i] |= Unsafe.Add(ref first, i).Kind;
+        }
+    }
+
+    /// <summary>Notes which operand, if either, has a metamethod for an operator.</summary>
+    public static void NoteMetamethod(GlobalState state, SiteProfile profile, LuaString name, Value left, Value right)
+    {
+        int operand = state.Metamethod(left, name).IsNil ? 1 : 0;
+        Value owner = operand == 0 ? left : right;
+        if (owner.IsTable && owner.Table.Metatable is { } metatable)
+        {
+            profile.NoteMetamethod(metatable, operand, metatable.Get(name));
+        }
+        else
+        {
+            profile.MetamethodVaries = true;
+        }
+    }
+
+    /// <summary>The way that a key goes in a table.</summary>
+    public static Paths PathOf(Table table, Value key) =>
+        key.IsString ? Paths.StringKey
+        : !key.IsInteger ? Paths.OtherKey
+        : (ulong)(key.Integer - 1) < (uint)table.WideSize ? Paths.Wide
+        : (ulong)(key.Integer - 1) < (uint)table.PackedSize ? Paths.Packed
+        : Paths.Outside;
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void NoteOtherCallee(LinkedFunction function, ref Site site, object? callee)
+    {
+        SiteProfile profile = function.ProfileAt(PcOf(function, ref site));
+        if (callee is Closure { LayoutId: not 0 } closure)
+        {
+            site.Cache.Bits = closure.LayoutId;
+            profile.Note(closure.Function);
+        }
+        else if (callee is Extern { Upvalue: null } shared)
+        {
+            site.Cache.Reference = shared;
+            profile.Note(shared);
+        }
+        else if (callee is Table { Metatable: { } metatable })
+        {
+            profile.IsMegamorphic = true;
+            profile.NoteMetamethod(metatable, 0, metatable.Get(MetaNames.Call));
+        }
+        else
+        {
+            profile.IsMegamorphic = profile.MetamethodVaries = true;
+        }
+    }
+}
