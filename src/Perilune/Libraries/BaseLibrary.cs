@@ -30,7 +30,10 @@ internal static class BaseLibrary
         .Add("tonumber"u8, ToNumber)
         .Add("tostring"u8, ToText)
         .Add("type"u8, Type, Intrinsic.Type)
-        .Add("xpcall"u8, ProtectedCallWithHandler, ExternTraits.Catches | ExternTraits.HasHandler);
+        .Add("xpcall"u8, NewProtectedCallWithHandler());
+
+    /// <summary>A function like <c>xpcall</c>. One that no library holds has no name in a traceback.</summary>
+    public static Extern NewProtectedCallWithHandler() => new(ProtectedCallWithHandler, ExternTraits.Catches | ExternTraits.HasHandler);
 
     public static Table Open(GlobalState state)
     {

@@ -1,5 +1,4 @@
 using Perilune.Execution;
-using Perilune.Runtime;
 using Perilune.Values;
 
 namespace Perilune.Libraries;
@@ -7,22 +6,24 @@ namespace Perilune.Libraries;
 /// <summary>Opens the libraries in a new state.</summary>
 internal static class StandardLibraries
 {
-    public static void Open(VirtualMachine machine, Stream output)
-    {
-        Add(machine, "_G"u8, BaseLibrary.Open(machine));
-        Add(machine, "coroutine"u8, CoroutineLibrary.Open(machine));
-        machine.Loaded.Set(LuaString.Literal("perilune"u8), EngineLibrary.Open(machine));
-        machine.Globals.Set(LuaString.Literal("print"u8), new Extern(call =>
-        {
-            for (int i = 1; i <= call.Count; i++)
-            {
-                output.Write(i > 1 ? "\t"u8 : []);
-                output.Write(ValueText.Plain(call.State, call[i]).Span);
-            }
+    /// <summary>The modules that <c>require</c> builds when a script first asks for them.</summary>
+    private static readonly BuiltInModule[] Modules =
+    [
+        new("perilune", Capabilities.None, static host => EngineLibrary.Open(host.Machine)),
+    ];
 
-            output.Write("\n"u8);
-            return call.Return();
-        }));
+    /// <summary>The caller disposes the result when the state ends, or buffered output is lost.</summary>
+    public static HostAccess Open(VirtualMachine machine, HostEnvironment environment, Capabilities capabilities = Capabilities.All)
+    {
+        var host = new HostAccess(machine, environment, capabilities);
+        Add(machine, "_G"u8, BaseLibrary.Open(machine));
+        OutputFunctions.Open(host);
+        LoadFunctions.Open(host);
+        Add(machine, "package"u8, PackageLibrary.Open(host, Modules));
+        Add(machine, "coroutine"u8, CoroutineLibrary.Open(machine));
+        Add(machine, "io"u8, IoLibrary.Open(host));
+        Add(machine, "os"u8, OsLibrary.Open(host));
+        return host;
     }
 
     private static void Add(VirtualMachine machine, ReadOnlySpan<byte> name, Table library)

@@ -1,0 +1,28 @@
+namespace Perilune.Libraries;
+
+/// <summary>What a state gets from its host. The state never closes these streams.</summary>
+internal sealed class HostEnvironment
+{
+    public Stream Input { get; init; } = Stream.Null;
+
+    public Stream Output { get; init; } = Stream.Null;
+
+    public Stream Error { get; init; } = Stream.Null;
+
+    /// <summary>Whether someone reads <see cref="Output"/> as it is written, so that each line goes out at once.</summary>
+    public bool IsOutputInteractive { get; init; }
+
+    /// <summary>Finds a module for <c>require</c>, before <c>package.path</c> is tried. Null means that the host has none of that name.</summary>
+    public Func<string, ModuleSource?>? ModuleLoader { get; init; }
+
+    /// <summary>Gets every warning, whether or not warnings are on. Without it, they go to <see cref="Error"/> once they are on.</summary>
+    public Action<string>? WarningSink { get; init; }
+
+    public TimeProvider Time { get; init; } = TimeProvider.System;
+
+    /// <summary>Whether <c>LUA_PATH</c> and <c>LUA_CPATH</c> are ignored.</summary>
+    public bool IgnoresPathVariables { get; init; }
+}
+
+/// <summary>A module's text as it was saved, and the file name that messages give it.</summary>
+internal sealed record ModuleSource(ReadOnlyMemory<byte> Text, string Name);

@@ -1,0 +1,60 @@
+using System.Text;
+using Perilune.Execution;
+using Perilune.Libraries;
+using Perilune.Values;
+
+namespace Perilune.Tests.Support;
+
+/// <summary>How a script ended. <see cref="Error"/> is null, or the message with its traceback.</summary>
+internal sealed record ScriptResult(byte[] OutputBytes, string ErrorOutput, string Error, Counters Counters)
+{
+    public string Output => Encoding.UTF8.GetString(OutputBytes);
+
+    /// <summary>Asserts that the script ended without an error and that no compilation failed.</summary>
+    public ScriptResult Succeeded()
+    {
+        Assert.True(Error is null, Error);
+        Assert.Equal(0, Counters.CompileFailures);
+        return this;
+    }
+}
+
+/// <summary>Runs Lua in a fresh state in this process, and captures what it writes.</summary>
+internal static class Script
+{
+    /// <summary>The names of the JIT settings, as data for a theory. <see cref="Options"/> turns one into options.</summary>
+    public static TheoryData<string> Modes => [.. ModeNames];
+
+    public static IEnumerable<string> ModeNames => Enum.GetNames<JitSetting>().Select(name => name.ToLowerInvariant());
+
+    public static JitOptions Options(string mode) => new(Enum.Parse<JitSetting>(mode, ignoreCase: true)) { StressSeed = 1 };
+
+    public static ScriptResult Run(string source, JitSetting setting = JitSetting.Off) => Run(source, new JitOptions(setting) { StressSeed = 1 });
+
+    /// <summary>Runs source text as the chunk <c>test.lua</c>.</summary>
+    public static ScriptResult Run(string source, JitOptions jit, Capabilities capabilities = Capabilities.All, Stream input = null) =>
+        Run(jit, capabilities, input, state => ChunkLoader.Load(state.Host, Encoding.UTF8.GetBytes(source), LuaString.From("@test.lua"), null, state.Machine.Globals));
+
+    /// <summary>Runs a file under its bare name. <c>require</c> finds the modules beside it and in <c>tests/lua</c>.</summary>
+    public static ScriptResult RunFile(string path, JitOptions jit) => Run(jit, Capabilities.All, null, state =>
+    {
+        Table package = state.Machine.Loaded.Get(LuaString.From("package")).Table;
+        LuaString templates = LuaString.From($"{Path.GetDirectoryName(path)}/?.lua;{Repository.PathOf("tests", "lua")}/?.lua;{package.Get(Searchers.PathName)}");
+        package.Set(Searchers.PathName, templates);
+        return ChunkLoader.LoadSaved(state.Host, File.ReadAllBytes(path), LuaString.From("@" + Path.GetFileName(path)), null, state.Machine.Globals);
+    });
+
+    private static ScriptResult Run(JitOptions jit, Capabilities capabilities, Stream input, Func<StandaloneState, Value> load)
+    {
+        using MemoryStream output = new(), errors = new();
+        var environment = new HostEnvironment { Input = input ?? Stream.Null, Output = output, Error = errors, IgnoresPathVariables = true };
+        var state = new StandaloneState(jit, environment, capabilities);
+        LuaString error;
+        using (state)
+        {
+            error = state.Run(load(state));
+        }
+
+        return new ScriptResult(output.ToArray(), Encoding.UTF8.GetString(errors.ToArray()), error?.ToString(), state.Machine.Counters);
+    }
+}
