@@ -22,6 +22,9 @@ internal sealed class CodeBuilder(Chunk chunk, FunctionSyntax function, bool str
     /// <summary>For each register that a local occupies, its index in <see cref="_locals"/>.</summary>
     private readonly Buffer<int> _inScope = new();
     private readonly Buffer<int> _toBeClosed = new();
+
+    /// <summary>The jumps that stand for a whole condition, so that a line hook must see them.</summary>
+    private HashSet<int>? _decidedBranches;
     private int _registerCount = 2;
     private int _lastJoinPc = -1;
 
@@ -58,6 +61,13 @@ internal sealed class CodeBuilder(Chunk chunk, FunctionSyntax function, bool str
 
         Emit(line, op, a, b, c, k, label.LastWaitingJump);
         label.LastWaitingJump = Pc - 1;
+    }
+
+    /// <summary>Emits the jump of a constant condition.</summary>
+    public void EmitDecidedBranch(int line, Label label)
+    {
+        (_decidedBranches ??= []).Add(Pc);
+        EmitJump(line, label, OpCode.Jump);
     }
 
     /// <summary>Places a label before the next instruction.</summary>
@@ -169,7 +179,7 @@ internal sealed class CodeBuilder(Chunk chunk, FunctionSyntax function, bool str
         for (int pc = code.Length - 2; pc >= 0; pc--)
         {
             lines[pc] = lines[pc] == NextLine ? lines[pc + 1] : lines[pc];
-            ThreadJump(code, pc);
+            ThreadJump(code, lines, pc);
         }
 
         return new Prototype
@@ -192,10 +202,15 @@ internal sealed class CodeBuilder(Chunk chunk, FunctionSyntax function, bool str
     }
 
     /// <summary>Sends a jump to where the jump at its target goes. Later jumps are already threaded, so one step is enough.</summary>
-    private static void ThreadJump(Instruction[] code, int pc)
+    private void ThreadJump(Instruction[] code, int[] lines, int pc)
     {
         Instruction jump = code[pc];
         if (jump.Op is < OpCode.Jump or > OpCode.GreaterEqualConstant or OpCode.Loop || code[jump.Target].Op is not (OpCode.Jump or OpCode.Loop))
+        {
+            return;
+        }
+
+        if (lines[jump.Target] != lines[pc] && _decidedBranches?.Contains(jump.Target) == true)
         {
             return;
         }

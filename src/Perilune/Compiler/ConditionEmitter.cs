@@ -72,7 +72,7 @@ internal sealed class ConditionEmitter(CodeBuilder code, ExpressionEmitter expre
             case Constant constant:
                 if (constant.Value.IsTruthy == when)
                 {
-                    code.EmitJump(line, target, OpCode.Jump);
+                    code.EmitDecidedBranch(line, target);
                 }
 
                 break;

@@ -139,7 +139,7 @@ internal sealed class StatementEmitter
 
     /// <summary>Where a body that is nothing but a forward jump goes, if the test can go there itself without a hook noticing.</summary>
     private Label? DirectTarget(Expression condition, Block body) =>
-        body is { EndLabel: null, Statements: [GotoStatement { Target: { Pc: < 0 } target } jump] }
+        condition is not Constant && body is { EndLabel: null, Statements: [GotoStatement { Target: { Pc: < 0 } target } jump] }
         && (jump.IsBreak || jump.Line == condition.UseLine) && !_code.NeedsClose(target.RegisterLevel)
             ? target
             : null;
