@@ -8,6 +8,9 @@ internal sealed class Buffer<T>
     /// <summary>Lowering it drops the last items.</summary>
     public int Count { get; set; }
 
+    /// <summary>The items and spare room, until the next <see cref="Add"/>.</summary>
+    public T[] Storage => _items;
+
     public ref T Last => ref _items[Count - 1];
 
     public ref T this[int index] => ref _items[index];

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using Perilune.Values;
 
 namespace Perilune.Compiler;
@@ -8,15 +7,15 @@ internal sealed class StringScanner(Chunk chunk, Cursor cursor)
 {
     private const long MaxCodePoint = int.MaxValue;
 
-    private readonly List<byte> _decoded = [];
+    private readonly Buffer<byte> _decoded = new();
     private int _start;
     private int _escapeStart;
 
-    private ReadOnlySpan<byte> Decoded => CollectionsMarshal.AsSpan(_decoded);
+    private ReadOnlySpan<byte> Decoded => new(_decoded.Storage, 0, _decoded.Count);
 
     public ReadOnlySpan<byte> ScanQuoted()
     {
-        _decoded.Clear();
+        _decoded.Count = 0;
         _start = cursor.Position;
         int quote = cursor.Current;
         cursor.Position++;
@@ -80,7 +79,7 @@ internal sealed class StringScanner(Chunk chunk, Cursor cursor)
     private void ScanBrackets(int level, string what)
     {
         int firstLine = cursor.Line;
-        _decoded.Clear();
+        _decoded.Count = 0;
         cursor.Position += level + 2;
         if (cursor.AtLineBreak)
         {

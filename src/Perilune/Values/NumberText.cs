@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Numerics;
 
 namespace Perilune.Values;
 
@@ -98,18 +99,20 @@ internal static class NumberText
         long bits = BitConverter.DoubleToInt64Bits(number);
         int binaryExponent = (int)(bits >> 52) - 1023;
         ulong mantissa = ((ulong)bits & ((1UL << 52) - 1)) | (1UL << 52);
-        int shift = 52 - binaryExponent;
+
+        // The shift keeps one bit of the fraction.
+        int shift = 51 - binaryExponent;
 
         // 1233 / 4096 approximates log10(2), so the first guess is right or one too low.
         for (exponent = (binaryExponent * 1233) >> 12; ; exponent++)
         {
-            ulong high = Math.BigMul(mantissa, PowersOfTen[Precision - 1 - exponent], out ulong low);
-            var scaled = new UInt128(high, low);
-            ulong whole = (ulong)(scaled >> shift);
-            if (whole < SignificandLimit)
+            int scale = Precision - 1 - exponent;
+            ulong high = Math.BigMul(mantissa, PowersOfTen[scale], out ulong low);
+            ulong halves = shift >= 64 ? high >> (shift - 64) : (high << (64 - shift)) | (low >> shift);
+            if (halves < 2 * SignificandLimit)
             {
-                UInt128 fraction = scaled << (128 - shift), half = new(1UL << 63, 0);
-                return fraction > half || (fraction == half && (whole & 1) != 0) ? whole + 1 : whole;
+                bool isExact = BitOperations.TrailingZeroCount(mantissa) + scale >= shift;
+                return isExact && (halves & 3) == 1 ? halves >> 1 : (halves + 1) >> 1;
             }
         }
     }
