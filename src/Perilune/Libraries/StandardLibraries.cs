@@ -21,6 +21,10 @@ internal static class StandardLibraries
         LoadFunctions.Open(host);
         Add(machine, "package"u8, PackageLibrary.Open(host, Modules));
         Add(machine, "coroutine"u8, CoroutineLibrary.Open(machine));
+        Add(machine, "table"u8, TableLibrary.Open(machine));
+        Add(machine, "string"u8, StringLibrary.Open(machine));
+        Add(machine, "utf8"u8, Utf8Library.Open(machine));
+        Add(machine, "math"u8, MathLibrary.Open(machine));
         Add(machine, "io"u8, IoLibrary.Open(host));
         Add(machine, "os"u8, OsLibrary.Open(host));
         return host;

@@ -16,6 +16,9 @@ internal abstract class GlobalState
     public readonly AccessCache Reads = new(forWrites: false);
     public readonly AccessCache Writes = new(forWrites: true);
 
+    /// <summary>The builder that the next library call reuses.</summary>
+    public ByteBuilder? SpareBuilder;
+
     private readonly Table?[] _typeMetatables = new Table[16];
     private ConditionalWeakTable<UpValue, Assumption>? _watchedUpvalues;
     private Assumption? _typeMetatablesStay;
@@ -43,6 +46,9 @@ internal abstract class GlobalState
 
     /// <summary>The slots that a fiber may use outside a message handler.</summary>
     public int MaxStackSize { get; set; } = DefaultStackLimit;
+
+    /// <summary>The longest string that a library function may build.</summary>
+    public int MaxStringLength { get; set; } = LuaString.MaxLength;
 
     /// <summary>Extra nesting, and 20 times as many slots, that a running message handler gets so that it can report an overflow.</summary>
     public int HandlerAllowance { get; set; }

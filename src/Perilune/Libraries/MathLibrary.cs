@@ -1,0 +1,161 @@
+using System.Runtime.CompilerServices;
+using Perilune.Runtime;
+using Perilune.Values;
+
+namespace Perilune.Libraries;
+
+/// <summary>The <c>math</c> library. A string that spells an integer takes the float path of each function, as in reference Lua.</summary>
+internal static class MathLibrary
+{
+    private static readonly LuaString IntegerName = LuaString.Literal("integer"u8);
+    private static readonly LuaString FloatName = LuaString.Literal("float"u8);
+    private static readonly LuaString PiName = LuaString.Literal("pi"u8);
+    private static readonly LuaString HugeName = LuaString.Literal("huge"u8);
+    private static readonly LuaString MaxIntegerName = LuaString.Literal("maxinteger"u8);
+    private static readonly LuaString MinIntegerName = LuaString.Literal("mininteger"u8);
+    private static readonly LuaString RandomName = LuaString.Literal("random"u8);
+    private static readonly LuaString RandomSeedName = LuaString.Literal("randomseed"u8);
+
+    private static readonly FunctionSet Functions = new FunctionSet()
+        .Add("abs"u8, Absolute, Intrinsic.MathAbs)
+        .Add("acos"u8, static call => call.CheckFloat(1, out double x) ? call.Return(Math.Acos(x)) : JitResult.Panic)
+        .Add("asin"u8, static call => call.CheckFloat(1, out double x) ? call.Return(Math.Asin(x)) : JitResult.Panic)
+        .Add("atan"u8, ArcTangent)
+        .Add("ceil"u8, Ceiling, Intrinsic.MathCeiling)
+        .Add("cos"u8, static call => call.CheckFloat(1, out double x) ? call.Return(Math.Cos(x)) : JitResult.Panic, Intrinsic.MathCosine)
+        .Add("deg"u8, static call => call.CheckFloat(1, out double x) ? call.Return(x * (180 / Math.PI)) : JitResult.Panic)
+        .Add("exp"u8, static call => call.CheckFloat(1, out double x) ? call.Return(Math.Exp(x)) : JitResult.Panic, Intrinsic.MathExponential)
+        .Add("floor"u8, Floor, Intrinsic.MathFloor)
+        .Add("fmod"u8, Remainder)
+        .Add("log"u8, Logarithm, Intrinsic.MathLogarithm)
+        .Add("max"u8, static call => Extreme(call, wantsLargest: true), Intrinsic.MathMaximum)
+        .Add("min"u8, static call => Extreme(call, wantsLargest: false), Intrinsic.MathMinimum)
+        .Add("modf"u8, Split)
+        .Add("rad"u8, static call => call.CheckFloat(1, out double x) ? call.Return(x * (Math.PI / 180)) : JitResult.Panic)
+        .Add("sin"u8, static call => call.CheckFloat(1, out double x) ? call.Return(Math.Sin(x)) : JitResult.Panic, Intrinsic.MathSine)
+        .Add("sqrt"u8, static call => call.CheckFloat(1, out double x) ? call.Return(Math.Sqrt(x)) : JitResult.Panic, Intrinsic.MathSquareRoot)
+        .Add("tan"u8, static call => call.CheckFloat(1, out double x) ? call.Return(Math.Tan(x)) : JitResult.Panic, Intrinsic.MathTangent)
+        .Add("tointeger"u8, ToInteger, Intrinsic.MathToInteger)
+        .Add("type"u8, Type, Intrinsic.MathType)
+        .Add("ult"u8, UnsignedLess);
+
+    public static Table Open(GlobalState state)
+    {
+        Table library = Functions.NewTable(state);
+        var generator = new RandomGenerator();
+        library.Set(RandomName, new Extern(generator.Random, generator));
+        library.Set(RandomSeedName, new Extern(generator.RandomSeed, generator));
+        library.Set(PiName, Math.PI);
+        library.Set(HugeName, double.PositiveInfinity);
+        library.Set(MaxIntegerName, long.MaxValue);
+        library.Set(MinIntegerName, long.MinValue);
+        return library;
+    }
+
+    private static JitResult Absolute(ExternCall call) =>
+        call[1] is { IsInteger: true, Integer: long whole } ? call.Return(whole < 0 ? -whole : whole)
+        : call.CheckFloat(1, out double number) ? call.Return(Math.Abs(number))
+        : JitResult.Panic;
+
+    private static JitResult Floor(ExternCall call) =>
+        call[1].IsInteger ? call.Return(call[1]) : call.CheckFloat(1, out double number) ? call.Return(Numbers.Narrow(Math.Floor(number))) : JitResult.Panic;
+
+    private static JitResult Ceiling(ExternCall call) =>
+        call[1].IsInteger ? call.Return(call[1]) : call.CheckFloat(1, out double number) ? call.Return(Numbers.Narrow(Math.Ceiling(number))) : JitResult.Panic;
+
+    private static JitResult ArcTangent(ExternCall call)
+    {
+        double x = 1;
+        return call.CheckFloat(1, out double y) && (call[2].IsNil || call.CheckFloat(2, out x)) ? call.Return(Math.Atan2(y, x)) : JitResult.Panic;
+    }
+
+    private static JitResult Remainder(ExternCall call)
+    {
+        if (call[1].IsInteger && call[2] is { IsInteger: true, Integer: long divisor })
+        {
+            // The processor traps on the smallest integer divided by -1.
+            return divisor == 0 ? call.ArgumentError(2, "zero") : call.Return(divisor == -1 ? 0 : call[1].Integer % divisor);
+        }
+
+        return call.CheckFloat(1, out double left) && call.CheckFloat(2, out double right) ? call.Return(left % right) : JitResult.Panic;
+    }
+
+    private static JitResult Logarithm(ExternCall call)
+    {
+        if (!call.CheckFloat(1, out double number))
+        {
+            return JitResult.Panic;
+        }
+
+        if (call[2].IsNil)
+        {
+            return call.Return(Math.Log(number));
+        }
+
+        return call.CheckFloat(2, out double radix)
+            ? call.Return(radix == 2 ? Math.Log2(number) : radix == 10 ? Math.Log10(number) : Math.Log(number) / Math.Log(radix))
+            : JitResult.Panic;
+    }
+
+    private static JitResult Split(ExternCall call)
+    {
+        if (call[1].IsInteger)
+        {
+            return call.Return(call[1], 0.0);
+        }
+
+        if (!call.CheckFloat(1, out double number))
+        {
+            return JitResult.Panic;
+        }
+
+        double whole = Math.Truncate(number);
+        return call.Return(Numbers.Narrow(whole), number == whole ? 0.0 : number - whole);
+    }
+
+    private static JitResult ToInteger(ExternCall call) =>
+        Numbers.TryToInteger(Arithmetic.ToNumber(call[1]), out long whole) ? call.Return(whole)
+        : call.CheckAny(1) ? call.Return(Value.Nil)
+        : JitResult.Panic;
+
+    private static JitResult Type(ExternCall call) =>
+        call.CheckAny(1) ? call.Return(call[1].IsInteger ? IntegerName : call[1].IsFloat ? FloatName : null) : JitResult.Panic;
+
+    private static JitResult UnsignedLess(ExternCall call) =>
+        call.CheckInteger(1, out long left) && call.CheckInteger(2, out long right) ? call.Return((ulong)left < (ulong)right) : JitResult.Panic;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static JitResult Extreme(ExternCall call, bool wantsLargest)
+    {
+        Value first = call[1], second = call[2];
+        return call.Count == 2 && first.IsNumber && second.IsNumber
+            ? call.Return((wantsLargest ? Numbers.Less(first, second) : Numbers.Less(second, first)) ? second : first)
+            : ExtremeOfAny(call, wantsLargest);
+    }
+
+    /// <summary>Anything that <c>&lt;</c> orders will do. The best so far is in slot 1, and the step is the argument being compared.</summary>
+    private static JitResult ExtremeOfAny(ExternCall call, bool wantsLargest)
+    {
+        if (!call.CheckAny(1))
+        {
+            return JitResult.Panic;
+        }
+
+        int window = call.Count + 1;
+        for (int argument = Math.Max(2, call.Step); argument <= call.Count; argument++)
+        {
+            (int left, int right) = wantsLargest ? (1, argument) : (argument, 1);
+            if (argument != call.Step && !call.Less(call[left], call[right], window, argument))
+            {
+                return call.Leave;
+            }
+
+            if (call.Slot(window).IsTruthy)
+            {
+                call.Slot(1) = call[argument];
+            }
+        }
+
+        return call.Return(call[1]);
+    }
+}

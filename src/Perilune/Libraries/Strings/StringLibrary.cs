@@ -1,0 +1,153 @@
+using System.Runtime.Intrinsics;
+using Perilune.Compiler;
+using Perilune.Runtime;
+using Perilune.Values;
+
+namespace Perilune.Libraries;
+
+/// <summary>The <c>string</c> library, and its functions that need no file of their own.</summary>
+internal static class StringLibrary
+{
+    private static readonly FunctionSet Functions = new FunctionSet()
+        .Add("byte"u8, Bytes, Intrinsic.StringByte)
+        .Add("char"u8, Characters, Intrinsic.StringChar)
+        .Add("dump"u8, Dump)
+        .Add("find"u8, Searching.Find)
+        .Add("format"u8, Formatting.Format)
+        .Add("gmatch"u8, Searching.Iterate)
+        .Add("gsub"u8, Substitution.Call)
+        .Add("len"u8, Length, Intrinsic.StringLength)
+        .Add("lower"u8, static call => Transform(call, Change.Lower))
+        .Add("match"u8, Searching.Match)
+        .Add("pack"u8, Packing.Pack)
+        .Add("packsize"u8, Packing.Size)
+        .Add("rep"u8, Repetition.Call)
+        .Add("reverse"u8, static call => Transform(call, Change.Reverse))
+        .Add("sub"u8, Sub, Intrinsic.StringSub)
+        .Add("unpack"u8, Packing.Unpack)
+        .Add("upper"u8, static call => Transform(call, Change.Upper));
+
+    private enum Change
+    {
+        Lower,
+        Upper,
+        Reverse,
+    }
+
+    /// <summary>Makes the library, and the metatable that gives strings its functions as methods.</summary>
+    public static Table Open(GlobalState state)
+    {
+        Table library = Functions.NewTable(state), metatable = StringArithmetic.Metamethods.NewTable(state);
+        metatable.Set(MetaNames.Index, library);
+        state.SetMetatable(LuaString.Empty, metatable);
+        return library;
+    }
+
+    private static JitResult Length(ExternCall call) => call.CheckString(1, out LuaString? text) ? call.Return(text.Length) : JitResult.Panic;
+
+    private static JitResult Sub(ExternCall call) =>
+        call.CheckString(1, out LuaString? text) && call.CheckInteger(2, out long first) && call.OptionalInteger(3, -1, out long last)
+            ? call.Return(Substrings.Sub(text, first, last))
+            : JitResult.Panic;
+
+    private static JitResult Bytes(ExternCall call)
+    {
+        if (!call.CheckString(1, out LuaString? text) || !call.OptionalInteger(2, 1, out long first) || !call.OptionalInteger(3, first, out long last))
+        {
+            return JitResult.Panic;
+        }
+
+        long start = Substrings.StartOffset(first, text.Length), end = Substrings.EndOffset(last, text.Length);
+        if (start >= end)
+        {
+            return call.Return();
+        }
+
+        if (!call.Reserve(end - start))
+        {
+            return call.Error("stack overflow (string slice too long)");
+        }
+
+        ReadOnlySpan<byte> bytes = text.Span[(int)start..(int)end];
+        for (int i = 0; i < bytes.Length; i++)
+        {
+            call.Slot(i).SetInteger(bytes[i]);
+        }
+
+        return call.ReturnSlots(bytes.Length);
+    }
+
+    private static JitResult Characters(ExternCall call)
+    {
+        if (call.Count == 1 && call[1] is { IsInteger: true, Integer: >= 0 and <= byte.MaxValue and long only })
+        {
+            return call.Return(LuaString.FromByte((byte)only));
+        }
+
+        var text = ByteBuilder.Rent(call.State);
+        for (int argument = 1; argument <= call.Count; argument++)
+        {
+            if (!call.CheckInteger(argument, out long code))
+            {
+                return JitResult.Panic;
+            }
+
+            if ((ulong)code > byte.MaxValue)
+            {
+                return call.ArgumentError(argument, "value out of range");
+            }
+
+            text.Append((byte)code);
+        }
+
+        return text.Return(call);
+    }
+
+    private static JitResult Dump(ExternCall call) =>
+        !call[1].IsFunction ? call.TypeError(1, "function")
+        : call[1].Is(out Closure? closure) ? call.Return(LuaString.Adopt(ChunkDump.Write(closure.Function.Prototype, call[2].IsTruthy)))
+        : call.Error("unable to dump given function");
+
+    private static JitResult Transform(ExternCall call, Change change)
+    {
+        if (!call.CheckString(1, out LuaString? text))
+        {
+            return JitResult.Panic;
+        }
+
+        if (text.Length <= LuaString.InlineLength)
+        {
+            Span<byte> block = stackalloc byte[LuaString.InlineLength];
+            Vector128.Create(text.Head.Low, text.Head.High).AsByte().CopyTo(block);
+            Apply(change, change == Change.Reverse ? block[..text.Length] : block);
+            return call.Return(LuaString.From(block[..text.Length]));
+        }
+
+        if (ByteBuilder.Allocate(call.State, text.Length) is not { } bytes)
+        {
+            return ByteBuilder.Refuse(call, text.Length);
+        }
+
+        text.Span.CopyTo(bytes);
+        Apply(change, bytes);
+        return call.Return(LuaString.Adopt(bytes));
+    }
+
+    /// <summary>A change of case needs at least one whole vector. Its last may overlap the one before, as changing twice does no harm.</summary>
+    private static void Apply(Change change, Span<byte> bytes)
+    {
+        if (change == Change.Reverse)
+        {
+            bytes.Reverse();
+            return;
+        }
+
+        var firstLetter = Vector128.Create((byte)(change == Change.Lower ? 'A' : 'a'));
+        for (int offset = 0; offset < bytes.Length; offset += Vector128<byte>.Count)
+        {
+            Span<byte> block = bytes[Math.Min(offset, bytes.Length - Vector128<byte>.Count)..];
+            var text = Vector128.Create<byte>(block);
+            (text ^ (Vector128.LessThan(text - firstLetter, Vector128.Create((byte)26)) & Vector128.Create((byte)0x20))).CopyTo(block);
+        }
+    }
+}

@@ -1,0 +1,204 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Perilune.Values;
+using static System.Runtime.CompilerServices.MethodImplOptions;
+
+namespace Perilune.Runtime;
+
+/// <summary>The text that a library function is putting together. An extern that leaves keeps it in a slot.</summary>
+/// <remarks>
+/// Appending never fails on the spot: a builder that could not grow drops the bytes and notes it in <see cref="HasFailed"/>, and
+/// <see cref="Return"/> raises the error. A builder that an error abandons is simply garbage.
+/// </remarks>
+internal sealed class ByteBuilder : ExternState
+{
+    private const int FirstCapacity = 256;
+    private const int MaxSpareCapacity = 1 << 20;
+
+    private readonly GlobalState _state;
+    private byte[] _bytes = new byte[FirstCapacity];
+
+    /// <summary>The size that could not be had, or 0.</summary>
+    private long _refused;
+
+    private ByteBuilder(GlobalState state) => _state = state;
+
+    public int Length { get; private set; }
+
+    public bool HasFailed => _refused != 0;
+
+    public Span<byte> Written => _bytes.AsSpan(0, Length);
+
+    /// <summary>An empty builder: the state's spare one, unless a call in progress has that.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static ByteBuilder Rent(GlobalState state)
+    {
+        ByteBuilder builder = state.SpareBuilder ?? new ByteBuilder(state);
+        state.SpareBuilder = null;
+        return builder;
+    }
+
+    /// <summary>Every buffer of the libraries whose size a script chooses comes from here. Null means <see cref="Refuse"/> it.</summary>
+    public static byte[]? Allocate(GlobalState state, long length)
+    {
+        if (length > state.MaxStringLength)
+        {
+            return null;
+        }
+
+        try
+        {
+            return LuaString.NewBuffer((int)length);
+        }
+        catch (OutOfMemoryException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>Raises the error for a length that <see cref="Allocate"/> would not give.</summary>
+    public static JitResult Refuse(ExternCall call, long length) =>
+        length > call.State.MaxStringLength ? call.Error("resulting string too large") : call.Context.Raise(LuaString.From("not enough memory"u8));
+
+    [MethodImpl(AggressiveInlining)]
+    public void Append(byte value)
+    {
+        if (Length < _bytes.Length || Grow(1))
+        {
+            _bytes[Length++] = value;
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public void Append(ReadOnlySpan<byte> bytes)
+    {
+        if (bytes.Length <= _bytes.Length - Length || Grow(bytes.Length))
+        {
+            bytes.CopyTo(_bytes.AsSpan(Length));
+            Length += bytes.Length;
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public void Append(LuaString text)
+    {
+        Span<byte> room = _bytes.AsSpan(Length);
+        if (text.Length <= LuaString.InlineLength && room.Length >= LuaString.InlineLength)
+        {
+            // One store of the whole head; what lies past the text is overwritten later.
+            MemoryMarshal.Write(room, in text.Head);
+            Length += text.Length;
+        }
+        else
+        {
+            Append(text.Span);
+        }
+    }
+
+    public void Append(byte value, int count)
+    {
+        if (count > 0)
+        {
+            Extend(count).Fill(value);
+        }
+    }
+
+    /// <summary>Appends a string or a number as <c>..</c> would. False for any other value.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public bool TryAppend(Value value)
+    {
+        if (value.IsString)
+        {
+            Append(value.String);
+            return true;
+        }
+
+        if (value.IsNumber)
+        {
+            AppendNumber(value);
+            return true;
+        }
+
+        return false;
+    }
+
+    public void AppendNumber(Value number)
+    {
+        if (NumberText.MaxLength <= _bytes.Length - Length || Grow(NumberText.MaxLength))
+        {
+            Length += NumberText.Format(number, _bytes.AsSpan(Length));
+        }
+    }
+
+    /// <summary>Appends bytes that the caller must fill. The span is empty if the builder could not grow.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public Span<byte> Extend(int count)
+    {
+        if (count > _bytes.Length - Length && !Grow(count))
+        {
+            return default;
+        }
+
+        Length += count;
+        return _bytes.AsSpan(Length - count, count);
+    }
+
+    public void Truncate(int length) => Length = Math.Min(Length, length);
+
+    /// <summary>Ends the extern with the text as its one result, or with the error, and gives the builder back.</summary>
+    public JitResult Return(ExternCall call) => Finish(call) is { } text ? call.Return(text) : JitResult.Panic;
+
+    /// <summary>Gives the text, and the builder back. Null, with the error raised, if there was no room for it.</summary>
+    public LuaString? Finish(ExternCall call)
+    {
+        LuaString? text = null;
+        if (HasFailed)
+        {
+            Refuse(call, _refused);
+        }
+        else if (Length <= LuaString.InlineLength)
+        {
+            text = LuaString.From(Written);
+        }
+        else if (Allocate(_state, Length) is { } bytes)
+        {
+            Written.CopyTo(bytes);
+            text = LuaString.Adopt(bytes);
+        }
+        else
+        {
+            Refuse(call, Length);
+        }
+
+        Release();
+        return text;
+    }
+
+    /// <summary>Gives the builder back. The caller must not use it again.</summary>
+    public void Release()
+    {
+        Length = 0;
+        _refused = 0;
+        if (_bytes.Length <= MaxSpareCapacity)
+        {
+            _state.SpareBuilder = this;
+        }
+    }
+
+    public override void Trace(ITracer tracer) => tracer.Charge(_bytes.Length);
+
+    [MethodImpl(NoInlining)]
+    private bool Grow(int extra)
+    {
+        long needed = (long)Length + extra;
+        if (HasFailed || Allocate(_state, Math.Max(needed, Math.Min(2L * _bytes.Length, _state.MaxStringLength))) is not { } larger)
+        {
+            _refused = Math.Max(_refused, needed);
+            return false;
+        }
+
+        Written.CopyTo(larger);
+        _bytes = larger;
+        return true;
+    }
+}
