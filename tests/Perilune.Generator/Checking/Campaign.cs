@@ -1,0 +1,69 @@
+namespace Perilune.Generator.Checking;
+
+/// <summary>A program that did not match the reference. <paramref name="Earlier"/> ran before it in the same script.</summary>
+public sealed record Failure(string EngineName, GeneratedProgram Program, IReadOnlyList<GeneratedProgram> Earlier, string Difference);
+
+/// <summary>Compares engines with a reference over ranges of seeds, and counts what the programs reached. Threads may share one.</summary>
+public sealed class Campaign(Engine reference, IReadOnlyDictionary<string, Engine> engines)
+{
+    public const string ReferenceName = "reference";
+
+    private readonly Lock gate = new();
+    private readonly Dictionary<string, List<Counters>> counters = engines.Keys.ToDictionary(name => name, _ => new List<Counters>());
+    private int programs;
+    private int ranToEnd;
+
+    /// <summary>Runs one batch in every engine. A program is reported once, for the first engine that fails it.</summary>
+    public IReadOnlyList<Failure> Run(long firstSeed, int count)
+    {
+        var batch = Enumerable.Range(0, count).Select(offset => GeneratedProgram.FromSeed(firstSeed + offset)).ToArray();
+        var expected = Batch.Run(reference, batch);
+        var found = engines.Select(engine => (Name: engine.Key, Outcomes: Batch.Run(engine.Value, batch))).ToList();
+
+        List<Failure> failures = [];
+        foreach (var (index, program) in batch.Index())
+        {
+            var (name, difference) = expected[index].IsValid
+                ? found.Select(engine => (engine.Name, Difference: engine.Outcomes[index].DifferenceFrom(expected[index]))).FirstOrDefault(entry => entry.Difference is not null)
+                : (ReferenceName, expected[index].Crash ?? expected[index].Trace[^1]);
+            if (difference is not null)
+            {
+                failures.Add(new(name, program, batch[..index], difference));
+            }
+        }
+
+        lock (gate)
+        {
+            programs += count;
+            ranToEnd += expected.Count(outcome => outcome.RanToEnd);
+            found.ForEach(engine => counters[engine.Name].AddRange(engine.Outcomes.Select(outcome => outcome.Counters)));
+        }
+
+        return failures;
+    }
+
+    /// <summary>The share of the programs so far, from 0 to 1, whose counters in that engine pass the test.</summary>
+    public double Share(string engineName, Func<Counters, bool> test)
+    {
+        lock (gate)
+        {
+            return (double)counters[engineName].Count(test) / programs;
+        }
+    }
+
+    public void WriteSummary(TextWriter writer)
+    {
+        writer.WriteLine($"{programs} programs, of which {(double)ranToEnd / programs:P1} end without an uncaught error.");
+        if (engines.Count > 0)
+        {
+            writer.WriteLine("\n| mode | tier 2 | OSR | deopt | compile failure |\n| --- | ---: | ---: | ---: | ---: |");
+        }
+
+        foreach (var name in engines.Keys)
+        {
+            writer.WriteLine(
+                $"| {name} | {Share(name, run => run.OptimizingCompiles > 0):P1} | {Share(name, run => run.OsrEntries > 0):P1} " +
+                $"| {Share(name, run => run.Deopts > 0):P1} | {Share(name, run => run.CompileFailures > 0):P1} |");
+        }
+    }
+}

@@ -1,0 +1,25 @@
+using System.Text;
+using Perilune.Generator.Generation;
+
+namespace Perilune.Generator;
+
+/// <summary>A Lua program that ends, and prints the same trace in every correct engine when a <see cref="Checking.Batch"/> runs it.</summary>
+public sealed class GeneratedProgram
+{
+    internal GeneratedProgram(long seed, Node root)
+    {
+        Seed = seed;
+        Root = root;
+        var source = new StringBuilder();
+        root.Write(source, indent: -1);
+        Source = source.ToString();
+    }
+
+    public long Seed { get; }
+
+    public string Source { get; }
+
+    internal Node Root { get; }
+
+    public static GeneratedProgram FromSeed(long seed) => new(seed, ProgramWriter.Write(seed));
+}

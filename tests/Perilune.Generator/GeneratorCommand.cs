@@ -1,0 +1,153 @@
+using System.Collections.Concurrent;
+using System.CommandLine;
+using System.ComponentModel;
+using Perilune.Generator.Checking;
+
+namespace Perilune.Generator;
+
+internal static class GeneratorCommand
+{
+    private const int BatchSize = 100;
+
+    private static readonly Option<string?> Perilune = new("--perilune") { Description = "The perilune command. Without it, only the reference runs.", HelpName = "path" };
+    private static readonly Option<string> Lua = new("--lua") { Description = "The reference Lua command.", DefaultValueFactory = _ => "lua5.4" };
+    private static readonly Option<long> Seed = new("--seed") { Description = "The first program's seed. The others follow it.", DefaultValueFactory = _ => 1 };
+    private static readonly Option<int> Count = Positive("--count", "The number of programs.", 1000);
+    private static readonly Option<int> Jobs = Positive("--jobs", "The number of batches that run at once.", Environment.ProcessorCount);
+    private static readonly Option<int> MostFailures = Positive("--max-failures", "Stop after this many failures.", 3);
+    private static readonly Option<int> Timeout = Positive("--timeout", "The seconds that one program may take.", 20);
+    private static readonly Option<int> ShrinkSeconds = new("--shrink") { Description = "The seconds to spend shrinking each failure.", DefaultValueFactory = _ => 90 };
+    private static readonly Option<bool> Print = new("--print") { Description = "Print the programs as one script instead of running them." };
+    private static readonly Option<string[]> Extra = new("--pass") { Description = "An option for perilune, as in --pass=--jit-log. It may be repeated." };
+
+    private static readonly Option<string[]> Modes = new("--modes")
+    {
+        Description = "The values of --jit to compare.",
+        AllowMultipleArgumentsPerToken = true,
+        DefaultValueFactory = _ => ["off", "baseline", "optimizing", "stress", "auto"],
+    };
+
+    private static readonly Option<string> Output = new("--output")
+    {
+        Description = "The folder for failing programs.",
+        DefaultValueFactory = _ => Path.Combine("artifacts", "generator"),
+    };
+
+    private static int Main(string[] arguments)
+    {
+        var command = new RootCommand("Generates Lua programs and compares Perilune's traces with reference Lua's.")
+        {
+            Perilune, Lua, Seed, Count, Modes, Extra, Jobs, MostFailures, Timeout, ShrinkSeconds, Output, Print,
+        };
+        command.SetAction(Run);
+        try
+        {
+            return command.Parse(arguments).Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false });
+        }
+        catch (Win32Exception exception)
+        {
+            Console.Error.WriteLine(exception.Message);
+            return 2;
+        }
+    }
+
+    private static int Run(ParseResult options)
+    {
+        var (seed, count) = (options.GetValue(Seed), options.GetValue(Count));
+        if (options.GetValue(Print))
+        {
+            Console.Write(Batch.Script(Enumerable.Range(0, count).Select(offset => GeneratedProgram.FromSeed(seed + offset))));
+            return 0;
+        }
+
+        var patience = TimeSpan.FromSeconds(options.GetValue(Timeout));
+        Engine reference = new ProcessEngine(options.GetRequiredValue(Lua), [], patience).Run;
+        var engines = options.GetValue(Perilune) is { } perilune
+            ? options.GetRequiredValue(Modes).Distinct().ToDictionary(
+                mode => mode, Engine (mode) => new ProcessEngine(perilune, [$"--jit={mode}", .. options.GetValue(Extra) ?? []], patience).Run)
+            : [];
+
+        // An engine that cannot run the driver would otherwise be restarted for every program.
+        foreach (var (name, engine) in engines.Prepend(new(Campaign.ReferenceName, reference)))
+        {
+            if (engine(Batch.Script([])).Problem is { } problem)
+            {
+                Console.Error.WriteLine($"{name} cannot run the driver: {problem}");
+                return 2;
+            }
+        }
+
+        var campaign = new Campaign(reference, engines);
+        var failures = Search(campaign, seed, count, options.GetValue(Jobs), options.GetValue(MostFailures));
+        foreach (var failure in failures.Take(options.GetValue(MostFailures)))
+        {
+            Explain(failure, engines.TryGetValue(failure.EngineName, out var suspect) ? new(reference, suspect) : null, options);
+        }
+
+        campaign.WriteSummary(Console.Out);
+        Console.WriteLine(failures.Count == 0 ? "\nNo difference." : $"\nFailing programs: {failures.Count}.");
+        return failures.Count == 0 ? 0 : 1;
+    }
+
+    private static List<Failure> Search(Campaign campaign, long seed, int count, int jobs, int mostFailures)
+    {
+        ConcurrentBag<Failure> failures = [];
+        var done = 0;
+        var starts = Partitioner.Create(Enumerable.Range(0, (count - 1) / BatchSize + 1).Select(batch => batch * BatchSize), EnumerablePartitionerOptions.NoBuffering);
+        Parallel.ForEach(starts, new ParallelOptions { MaxDegreeOfParallelism = jobs }, (start, loop) =>
+        {
+            var size = Math.Min(BatchSize, count - start);
+            foreach (var failure in campaign.Run(seed + start, size))
+            {
+                failures.Add(failure);
+            }
+
+            if (Interlocked.Add(ref done, size) is var total && total % 5000 == 0)
+            {
+                Console.Error.WriteLine($"{total} of {count}");
+            }
+
+            if (failures.Count >= mostFailures)
+            {
+                loop.Stop();
+            }
+        });
+        return [.. failures.OrderBy(failure => failure.Program.Seed)];
+    }
+
+    private static void Explain(Failure failure, Shrinker? shrinker, ParseResult options)
+    {
+        Console.WriteLine($"Seed {failure.Program.Seed} fails in {failure.EngineName}: {failure.Difference}");
+        IEnumerable<GeneratedProgram> saved = [failure.Program];
+        if (shrinker?.Difference(failure.Program) is not null)
+        {
+            var small = shrinker.Shrink(failure.Program, TimeSpan.FromSeconds(options.GetValue(ShrinkSeconds)));
+            Console.WriteLine($"It shrinks to this, with {shrinker.Difference(small) ?? "a failure that does not come every time"}\n\n{small.Source}");
+            saved = [small];
+        }
+        else if (shrinker is not null)
+        {
+            Console.WriteLine("It passes alone, so the file also has the programs that ran before it.");
+            saved = [.. failure.Earlier, failure.Program];
+        }
+
+        var path = Path.Combine(Directory.CreateDirectory(options.GetRequiredValue(Output)).FullName, $"{failure.Program.Seed}-{failure.EngineName}.lua");
+        File.WriteAllText(path, Batch.Script(saved));
+        Console.WriteLine($"Saved as {path}\n");
+    }
+
+    private static Option<int> Positive(string name, string description, int usual) => new(name)
+    {
+        Description = description,
+        DefaultValueFactory = _ => usual,
+        CustomParser = result =>
+        {
+            if (!int.TryParse(result.Tokens[0].Value, out var number) || number < 1)
+            {
+                result.AddError($"{name} takes a whole number, 1 or more.");
+            }
+
+            return number;
+        },
+    };
+}
