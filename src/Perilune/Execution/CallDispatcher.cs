@@ -170,7 +170,7 @@ internal sealed class CallDispatcher(VirtualMachine machine)
 
                 result = ReturnToResumer(fiber, FiberStatus.Dead, 0, context.ResultCount);
             }
-            else if (context.NativeLimit == nuint.MaxValue && IsInterruptDue(fiber))
+            else if ((context.NativeLimit == nuint.MaxValue || context.Interrupted) && IsInterruptDue(fiber))
             {
                 context.Interrupted = false;
                 Switch(fiber);

@@ -12,11 +12,14 @@ internal sealed class VirtualMachine : GlobalState
     {
         Tiers = new TierManager(jit);
         Dispatcher = new CallDispatcher(this);
+        Scheduler = new Scheduler(this);
         Loaded = NewTable();
         Registry.Set(LuaString.From("_LOADED"u8), Loaded);
     }
 
     public CallDispatcher Dispatcher { get; }
+
+    public Scheduler Scheduler { get; }
 
     public TierManager Tiers { get; }
 
@@ -32,7 +35,9 @@ internal sealed class VirtualMachine : GlobalState
     /// <summary>A fiber that will call a function. The caller puts the arguments in the slots after it.</summary>
     public static Fiber NewFiber(Value function, int arguments = 0)
     {
-        var fiber = new Fiber { Stack = new Value[arguments + 2 + Extern.Headroom] };
+        // Room for the function to call an extern: most parked fibers do no more, and growing would double the stack.
+        int registers = function.Is(out Closure? closure) ? closure.Function.Prototype.RegisterCount : 0;
+        var fiber = new Fiber { Stack = new Value[Math.Max(arguments, registers) + 2 + Extern.Headroom] };
         fiber.Stack[0] = function;
         return fiber;
     }
@@ -47,7 +52,7 @@ internal sealed class VirtualMachine : GlobalState
     /// Serves an interrupt, with every frame recorded and the top one ready. Gives the result that the dispatcher goes on with,
     /// which may be a call above the top frame or a panic; or null to pause the fiber.
     /// </summary>
-    public JitResult? ServeInterrupt() => Context.RequestContinue();
+    public JitResult? ServeInterrupt() => Scheduler.ServeInterrupt() ? Context.RequestContinue() : null;
 
     /// <summary>Stops the state for good, because an invariant is broken. Returns the exception to throw.</summary>
     public InternalErrorException Stop(string reason) => Stop(new InternalErrorException(reason));

@@ -9,10 +9,13 @@ internal sealed class StandaloneState : IDisposable
 {
     private static readonly Extern Handler = new(DescribeError, ExternTraits.WholeFrames);
 
+    private int _unjoinedFailures;
+
     public StandaloneState(JitOptions jit, HostEnvironment environment, Capabilities capabilities = Capabilities.All)
     {
         Machine = new VirtualMachine(jit);
         Host = StandardLibraries.Open(Machine, environment, capabilities);
+        Machine.Scheduler.Failures.Report = ReportUnjoined;
     }
 
     public VirtualMachine Machine { get; }
@@ -27,26 +30,34 @@ internal sealed class StandaloneState : IDisposable
         (fiber.Stack[1], fiber.Stack[2]) = (function, Handler);
         arguments.CopyTo(fiber.Stack.AsSpan(3));
         results = [];
-        if (RunToEnd(fiber, arguments.Length + 2) is { } failure)
+        ScheduledFiber main = Machine.Scheduler.Spawn(fiber, arguments.Length + 2);
+        main.IsObserved = true;
+        if (RunFibers(until: main) is { } deadlock)
         {
-            return failure;
+            return deadlock;
         }
 
-        if (!fiber.Stack[0].IsTruthy)
+        if (main.HasFailed || !main.Results[0].IsTruthy)
         {
-            return ValueText.Plain(Machine, fiber.Stack[1]);
+            return ValueText.Plain(Machine, fiber.Error?.Value ?? main.Results[1]);
         }
 
-        results = new Value[Machine.Context.ResultCount - 1];
-        Array.Copy(fiber.Stack, 1, results, 0, results.Length);
+        results = main.Results[1..].ToArray();
         return null;
     }
 
-    /// <summary>Runs what <see cref="ChunkLoader"/> gave. Null, or the message of an error in loading or in running it.</summary>
-    public LuaString? Run(Value loaded, ReadOnlySpan<Value> arguments = default) => loaded.IsFunction ? Call(loaded, arguments, out _) : loaded.String;
+    /// <summary>Runs what <see cref="ChunkLoader"/> gave, and then the fibers that it left. Null, or the message of an error in loading or in running it.</summary>
+    public LuaString? Run(Value loaded, ReadOnlySpan<Value> arguments = default)
+    {
+        _unjoinedFailures = 0;
+        LuaString? error = !loaded.IsFunction ? loaded.String : Call(loaded, arguments, out _) ?? RunFibers(until: null);
+        Machine.Scheduler.Failures.ReportAll();
+        return error ?? (_unjoinedFailures > 0 ? LuaString.From("a fiber that nobody joined has failed"u8) : null);
+    }
 
     public void Dispose()
     {
+        Machine.Scheduler.Dispose();
         Host.Dispose();
         Machine.Tiers.Close();
     }
@@ -73,7 +84,13 @@ internal sealed class StandaloneState : IDisposable
         return call.Return(LuaString.Concat(message, LuaString.From("\n" + Traceback.Of(call.Machine, call.Context.Fiber, 1)).Span));
     }
 
-    /// <summary>Runs a root fiber until it returns. Gives a message if it cannot.</summary>
-    private LuaString? RunToEnd(Fiber fiber, int arguments) =>
-        Machine.Dispatcher.Start(fiber, arguments) == RunOutcome.Finished ? null : ValueText.Plain(Machine, fiber.Error!.Value);
+    /// <summary>Runs the scheduler until a fiber has ended, or all have. Gives a message if they cannot.</summary>
+    private LuaString? RunFibers(ScheduledFiber? until) =>
+        Machine.Scheduler.RunBlocking(() => until?.Progress == Progress.Ended, () => Host.Files.Output.Flush()) ? null : LuaString.From(DeadlockReport.Of(Machine));
+
+    private void ReportUnjoined(ScheduledFiber fiber)
+    {
+        _unjoinedFailures++;
+        Host.Files.WriteError(LuaString.From(UnjoinedFailures.Describe(Machine, fiber) + "\n").Span);
+    }
 }

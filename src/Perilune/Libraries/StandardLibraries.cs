@@ -9,6 +9,7 @@ internal static class StandardLibraries
     /// <summary>The modules that <c>require</c> builds when a script first asks for them.</summary>
     private static readonly BuiltInModule[] Modules =
     [
+        new("fiber", Capabilities.None, static host => FiberLibrary.Open(host.Machine)),
         new("perilune", Capabilities.None, static host => EngineLibrary.Open(host.Machine)),
     ];
 
@@ -16,6 +17,7 @@ internal static class StandardLibraries
     public static HostAccess Open(VirtualMachine machine, HostEnvironment environment, Capabilities capabilities = Capabilities.All)
     {
         var host = new HostAccess(machine, environment, capabilities);
+        machine.Scheduler.Clock = environment.Time;
         Add(machine, "_G"u8, BaseLibrary.Open(machine));
         OutputFunctions.Open(host);
         LoadFunctions.Open(host);

@@ -1,0 +1,18 @@
+namespace Perilune.Execution;
+
+/// <summary>One call by the host, shared by the fiber that it started and by all that descend from that one.</summary>
+internal class FiberScope
+{
+    private volatile bool _isCancelled;
+
+    /// <summary>The caller's ambient values, which host functions see whichever thread runs them.</summary>
+    public ExecutionContext? Flow { get; } = ExecutionContext.Capture();
+
+    /// <summary>Any thread may set it, through <see cref="Scheduler.CancelScope"/>.</summary>
+    public bool IsCancelled { get => _isCancelled; set => _isCancelled = value; }
+
+    /// <summary>One of the scope's fibers has ended.</summary>
+    public virtual void OnEnded(ScheduledFiber fiber)
+    {
+    }
+}

@@ -1,0 +1,59 @@
+using Perilune.Runtime;
+
+namespace Perilune.Execution;
+
+/// <summary>The order in which ready fibers get their turns.</summary>
+/// <remarks>A fiber that is made urgent keeps its old place too. That entry is skipped, unless the fiber is ready again by then.</remarks>
+internal sealed class RunQueue
+{
+    private readonly Queue<ScheduledFiber> _ready = new();
+    private readonly List<ScheduledFiber> _urgent = [];
+    private List<ScheduledFiber>? _deferred;
+
+    public bool IsEmpty => _ready.Count + _urgent.Count == 0;
+
+    public void Add(ScheduledFiber fiber) => _ready.Enqueue(fiber);
+
+    /// <summary>Puts a fiber before all others.</summary>
+    public void AddUrgent(ScheduledFiber fiber) => _urgent.Add(fiber);
+
+    /// <summary>Keeps a fiber for the next time slice.</summary>
+    public void Defer(ScheduledFiber fiber) => (_deferred ??= []).Add(fiber);
+
+    public void EndSlice()
+    {
+        _deferred?.ForEach(Add);
+        _deferred?.Clear();
+    }
+
+    public ScheduledFiber? Take()
+    {
+        while (!IsEmpty)
+        {
+            ScheduledFiber fiber;
+            if (_urgent.Count > 0)
+            {
+                fiber = _urgent[^1];
+                _urgent.RemoveAt(_urgent.Count - 1);
+            }
+            else
+            {
+                fiber = _ready.Dequeue();
+            }
+
+            if (fiber.Progress <= Progress.Paused)
+            {
+                return fiber;
+            }
+        }
+
+        return null;
+    }
+}
+
+/// <summary>A wait for nothing but the fiber's next turn.</summary>
+internal sealed class YieldOperation : PendingOperation
+{
+    /// <summary>A fiber to cancel. Then only that one runs meanwhile, until it ends or a close handler waits.</summary>
+    public ScheduledFiber? Cancels { get; init; }
+}

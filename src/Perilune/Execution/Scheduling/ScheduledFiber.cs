@@ -1,0 +1,102 @@
+using Perilune.Runtime;
+using Perilune.Values;
+
+namespace Perilune.Execution;
+
+internal enum Progress : byte
+{
+    /// <summary>Queued, and not started.</summary>
+    New,
+
+    /// <summary>Queued, because its operation is complete.</summary>
+    Woken,
+
+    /// <summary>Queued, because its time slice ended.</summary>
+    Paused,
+    Running,
+    Parked,
+    Ended,
+}
+
+internal enum Cancellation : byte
+{
+    None,
+    Requested,
+
+    /// <summary>Its frames are gone. Its close handlers run, or have run.</summary>
+    Begun,
+}
+
+/// <summary>What the scheduler runs: a root fiber with the chain of coroutines that it has resumed. Scripts hold it as a handle.</summary>
+internal sealed class ScheduledFiber(Scheduler scheduler, Fiber root, int arguments) : Userdata(null), IWaiter
+{
+    public Fiber Root { get; } = root;
+
+    /// <summary>The end of the chain: the fiber to wake or continue.</summary>
+    public Fiber Innermost { get; set; } = root;
+
+    /// <summary>How many values are in the root's stack: arguments after the function at the start, results at the end.</summary>
+    public int Count { get; set; } = arguments;
+
+    public Progress Progress { get; set; }
+
+    public Cancellation Cancellation { get; set; }
+
+    /// <summary>Whether it has run for a whole time slice since it last waited.</summary>
+    public bool IsGreedy { get; set; }
+
+    /// <summary>Whether someone has seen its failure, or is sure to.</summary>
+    public bool IsObserved { get; set; }
+
+    /// <summary>Whether the script dropped the handle at once, so that nobody can join it.</summary>
+    public bool IsDetached { get; set; }
+
+    /// <summary>Its place among the live fibers.</summary>
+    public int Index { get; set; }
+
+    /// <summary>Its place in the timer heap; -1 if its wait has no timeout.</summary>
+    public int TimerIndex { get; set; } = -1;
+
+    /// <summary>The host's call that it descends from.</summary>
+    public FiberScope? Scope { get; init; }
+
+    /// <summary>The frames as they were at an uncaught error, for the traceback.</summary>
+    public Fiber? FailedFrames { get; set; }
+
+    /// <summary>What to complete when it ends.</summary>
+    public List<PendingOperation>? Joiners { get; set; }
+
+    /// <summary>Cancels the .NET operations that it has started. Made when first needed.</summary>
+    public CancellationTokenSource? CancellationSource { get; set; }
+
+    public bool HasFailed => Root.Error is not null;
+
+    /// <summary>Whether it ended by cancellation, and no close handler failed.</summary>
+    public bool WasCancelled => Cancellation == Cancellation.Begun && Root.Error?.Value.Reference == Scheduler.CancelledError;
+
+    public Span<Value> Results => Root.Stack.AsSpan(0, Count);
+
+    public void Post(PendingOperation operation) =>
+        scheduler.Mailbox.Post(static (fiber, state) => ((ScheduledFiber)fiber).Wake((PendingOperation)state!), this, operation);
+
+    public void Wake(PendingOperation operation)
+    {
+        // A completion can arrive after its wait was cancelled or timed out.
+        if (Progress == Progress.Parked && Innermost.Pending == operation)
+        {
+            scheduler.Unpark(this);
+        }
+    }
+
+    public override void Trace(ITracer tracer)
+    {
+        tracer.Reach(Root);
+        tracer.Reach(Innermost);
+        Innermost.Pending?.Trace(tracer);
+        int values = Progress == Progress.New ? Count + 1 : Progress == Progress.Ended ? Count : 0;
+        foreach (Value value in Root.Stack.AsSpan(0, values))
+        {
+            tracer.Reach(value);
+        }
+    }
+}

@@ -1,0 +1,394 @@
+using Perilune.Runtime;
+using Perilune.Values;
+
+namespace Perilune.Execution;
+
+/// <summary>Parks and wakes the fibers of one state, and runs those that are ready, first come first served.</summary>
+/// <remarks>
+/// It has no thread of its own: the command, a game loop or an asynchronous call lends it one. Other threads reach it only
+/// through its <see cref="Mailbox"/>.
+/// </remarks>
+internal sealed class Scheduler(VirtualMachine machine) : IDisposable
+{
+    /// <summary>The error of a cancelled fiber. Its identity tells it from a script's equal string.</summary>
+    public static readonly LuaString CancelledError = LuaString.Literal("cancelled"u8);
+
+    // Reading the clock costs as much as a switch, so timers and mail are not looked at after every turn.
+    private const int TurnsBetweenPolls = 64;
+
+    private readonly List<ScheduledFiber> _live = [];
+    private readonly RunQueue _queue = new();
+    private TimerHeap? _timers;
+    private Alarm? _slice;
+    private bool _isInSlice;
+    private int _outsideWaits;
+
+    public TimeProvider Clock { get; set; } = TimeProvider.System;
+
+    public Mailbox Mailbox { get; } = new();
+
+    public UnjoinedFailures Failures { get; } = new();
+
+    /// <summary>The fiber whose turn it is.</summary>
+    public ScheduledFiber? Current { get; private set; }
+
+    /// <summary>The fibers that have not ended, in no order.</summary>
+    public IReadOnlyList<ScheduledFiber> Live => _live;
+
+    /// <summary>False inside a synchronous call by the host, where a wait is an error.</summary>
+    public bool CanWait => Current is not null && machine.Dispatcher.Nesting == 1;
+
+    /// <summary>Cancelled with the running fiber. Pass it to the .NET operations that the fiber waits for.</summary>
+    public CancellationToken CancellationToken => Current is null ? default : (Current.CancellationSource ??= new()).Token;
+
+    /// <summary>Whether fibers are left, and each waits for another.</summary>
+    public bool IsDeadlocked => _live.Count > 0 && _outsideWaits == 0 && Current is null && _queue.IsEmpty && !Mailbox.HasMail;
+
+    /// <summary>Queues a root fiber, whose stack holds a function and its arguments.</summary>
+    public ScheduledFiber Spawn(Fiber root, int arguments, FiberScope? scope = null)
+    {
+        var fiber = new ScheduledFiber(this, root, arguments) { Scope = scope ?? Current?.Scope, Index = _live.Count };
+        _live.Add(fiber);
+        _queue.Add(fiber);
+        return fiber;
+    }
+
+    /// <summary>Has a fiber aborted at its next turn, which comes first. A running one is aborted at its next wait or interrupt.</summary>
+    public void Cancel(ScheduledFiber fiber)
+    {
+        if (fiber.Progress == Progress.Ended || fiber.Cancellation != Cancellation.None)
+        {
+            return;
+        }
+
+        fiber.Cancellation = Cancellation.Requested;
+        if (fiber.Progress == Progress.Running)
+        {
+            machine.Context.Interrupt();
+            return;
+        }
+
+        if (fiber.Progress == Progress.Parked)
+        {
+            EndWait(fiber);
+        }
+
+        _queue.AddUrgent(fiber);
+    }
+
+    /// <summary>Cancels all the fibers of a scope, running or not. Any thread may call it.</summary>
+    public void CancelScope(FiberScope scope)
+    {
+        scope.IsCancelled = true;
+        Mailbox.Post(static (scheduler, scope) => ((Scheduler)scheduler).CancelMembers((FiberScope)scope!), this, scope);
+        machine.Context.Interrupt();
+    }
+
+    /// <summary>Queues a parked fiber whose operation is complete.</summary>
+    public void Unpark(ScheduledFiber fiber)
+    {
+        EndWait(fiber);
+        _queue.Add(fiber);
+    }
+
+    /// <summary>Runs fibers until none is ready, or until the condition holds between two turns. Mail arrives when there is more to do.</summary>
+    public void RunReady(Func<bool>? isDone = null)
+    {
+        for (int turns = 0; isDone?.Invoke() != true; turns++)
+        {
+            if (turns % TurnsBetweenPolls == 0 || _queue.IsEmpty)
+            {
+                Poll();
+            }
+
+            if (_queue.Take() is { } fiber)
+            {
+                RunTurn(fiber);
+                continue;
+            }
+
+            // The host's clock may jump past the deadline while the timer is being set.
+            _timers?.Arm();
+            if (_timers?.FirstDue() is null)
+            {
+                return;
+            }
+        }
+    }
+
+    /// <summary>Runs fibers, blocking the thread while all wait, until all have ended or the condition holds. False on a deadlock.</summary>
+    public bool RunBlocking(Func<bool> isDone, Action beforeBlocking)
+    {
+        for (RunReady(isDone); _live.Count > 0 && !isDone(); RunReady(isDone))
+        {
+            if (IsDeadlocked)
+            {
+                return false;
+            }
+
+            beforeBlocking();
+            Mailbox.Wait();
+        }
+
+        return true;
+    }
+
+    /// <summary>Runs fibers until each has waited or yielded, or the time is up. The one that is running then is paused.</summary>
+    public void RunSlice(TimeSpan length)
+    {
+        (_slice ??= new Alarm(machine.Context)).Set(length);
+        _isInSlice = true;
+        try
+        {
+            Poll();
+            for (bool isFirst = true; (isFirst || !_slice.IsDue) && _queue.Take() is { } fiber; isFirst = false)
+            {
+                RunTurn(fiber);
+                if (fiber.Progress != Progress.Paused)
+                {
+                    continue;
+                }
+
+                // A fiber goes on before any other, as if never paused, unless that would starve the rest.
+                fiber.IsGreedy |= isFirst;
+                if (fiber.IsGreedy)
+                {
+                    _queue.Defer(fiber);
+                }
+                else
+                {
+                    _queue.AddUrgent(fiber);
+                }
+            }
+        }
+        finally
+        {
+            _isInSlice = false;
+            _slice.Clear();
+            _queue.EndSlice();
+        }
+    }
+
+    /// <summary>The scheduler's part in serving an interrupt. False to pause the running fiber.</summary>
+    public bool ServeInterrupt()
+    {
+        if (Current is not { } fiber)
+        {
+            return true;
+        }
+
+        if (CanWait)
+        {
+            return !IsCancellationDue(fiber) && !(_isInSlice && _slice!.IsDue);
+        }
+
+        // Native frames of the host lie under a synchronous call, so it cannot pause. It must end before its caller can.
+        if (IsCancellationDue(fiber) && !Aborting.IsUnderWay(machine.Context.Fiber))
+        {
+            Aborting.Begin(machine.Context.Fiber, CancelledError);
+        }
+
+        return true;
+    }
+
+    /// <summary>Whether a fiber should be aborted, and has not been yet.</summary>
+    public static bool IsCancellationDue(ScheduledFiber fiber) =>
+        fiber.Cancellation == Cancellation.Requested || (fiber.Cancellation == Cancellation.None && fiber.Scope is { IsCancelled: true });
+
+    /// <summary>Reports the scheduler's roots to the heap pass.</summary>
+    public void Trace(ITracer tracer)
+    {
+        foreach (ScheduledFiber fiber in _live)
+        {
+            tracer.Reach(fiber);
+        }
+
+        Failures.Trace(tracer);
+    }
+
+    /// <summary>Abandons every fiber, without running any Lua code.</summary>
+    public void Dispose()
+    {
+        ScheduledFiber[] abandoned = [.. _live];
+        _live.Clear();
+        foreach (ScheduledFiber fiber in abandoned)
+        {
+            fiber.Progress = Progress.Ended;
+        }
+
+        Mailbox.Close();
+        _timers?.Dispose();
+        foreach (ScheduledFiber fiber in abandoned)
+        {
+            CancelOperations(fiber);
+        }
+    }
+
+    private static void CancelOperations(ScheduledFiber fiber)
+    {
+        if (fiber.Innermost.Pending is { TimedOut: false } operation)
+        {
+            operation.Cancel();
+        }
+
+        // Close handlers that wait get a fresh token.
+        CancellationTokenSource? source = fiber.CancellationSource;
+        fiber.CancellationSource = null;
+        TaskOperation.CancelQuietly(source);
+    }
+
+    private static bool IsOutside(PendingOperation operation) => !operation.NeedsAnotherFiber || operation.Timeout < double.PositiveInfinity;
+
+    private void CancelMembers(FiberScope scope)
+    {
+        foreach (ScheduledFiber fiber in _live)
+        {
+            if (fiber.Scope == scope)
+            {
+                Cancel(fiber);
+            }
+        }
+    }
+
+    private void Poll()
+    {
+        if (Mailbox.HasMail)
+        {
+            Mailbox.Deliver();
+        }
+
+        while (_timers?.FirstDue() is { } fiber)
+        {
+            PendingOperation operation = fiber.Innermost.Pending!;
+            Unpark(fiber);
+            operation.TimedOut = true;
+            operation.Cancel();
+        }
+    }
+
+    private void RunTurn(ScheduledFiber fiber)
+    {
+        CallDispatcher dispatcher = machine.Dispatcher;
+        if (fiber.Scope?.Flow is { } flow)
+        {
+            ExecutionContext.Restore(flow);
+        }
+
+        Progress from = fiber.Progress;
+        fiber.Progress = Progress.Running;
+        Current = fiber;
+        try
+        {
+            RunOutcome outcome =
+                IsCancellationDue(fiber) && (fiber.Scope is { IsCancelled: true } || fiber.Innermost.Pending is not { MustBeCollected: true }) ? Abort(fiber)
+                : from == Progress.New ? dispatcher.Start(fiber.Root, fiber.Count)
+                : from == Progress.Woken ? dispatcher.Wake(fiber.Innermost, fiber.Innermost.Pending!.Token)
+                : dispatcher.Continue(fiber.Innermost);
+            while (Settle(fiber, outcome) is { } next)
+            {
+                outcome = next;
+            }
+        }
+        finally
+        {
+            Current = null;
+        }
+    }
+
+    /// <summary>Acts on the way that a run ended. Null if the turn is over; otherwise the fiber ran on, and that is how it ended.</summary>
+    private RunOutcome? Settle(ScheduledFiber fiber, RunOutcome outcome)
+    {
+        fiber.Innermost = machine.Dispatcher.LastFiber!;
+        switch (outcome)
+        {
+            case RunOutcome.Waiting or RunOutcome.Paused when IsCancellationDue(fiber):
+                return Abort(fiber);
+            case RunOutcome.Waiting:
+                Park(fiber, fiber.Innermost.Pending!);
+                return null;
+            case RunOutcome.Paused:
+                fiber.Progress = Progress.Paused;
+                return null;
+            case RunOutcome.Failed when fiber.FailedFrames is null:
+                fiber.FailedFrames = Aborting.AfterFailure(fiber.Root);
+                if (!fiber.HasFailed)
+                {
+                    return machine.Dispatcher.Continue(fiber.Root);
+                }
+
+                break;
+        }
+
+        End(fiber, outcome == RunOutcome.Finished ? machine.Context.ResultCount : 0);
+        return null;
+    }
+
+    private RunOutcome Abort(ScheduledFiber fiber)
+    {
+        fiber.Cancellation = Cancellation.Begun;
+        CancelOperations(fiber);
+        Aborting.Begin(fiber.Innermost, CancelledError);
+        return machine.Dispatcher.Continue(fiber.Innermost);
+    }
+
+    private void Park(ScheduledFiber fiber, PendingOperation operation)
+    {
+        fiber.IsGreedy = false;
+        if (operation is YieldOperation yield)
+        {
+            fiber.Progress = Progress.Woken;
+            if (yield.Cancels is { } other)
+            {
+                _queue.AddUrgent(fiber);
+                Cancel(other);
+            }
+            else if (_isInSlice)
+            {
+                _queue.Defer(fiber);
+            }
+            else
+            {
+                _queue.Add(fiber);
+            }
+
+            return;
+        }
+
+        fiber.Progress = Progress.Parked;
+        _outsideWaits += IsOutside(operation) ? 1 : 0;
+        if (!operation.TryAttach(fiber))
+        {
+            Unpark(fiber);
+        }
+        else if (operation.Timeout < double.PositiveInfinity)
+        {
+            (_timers ??= new TimerHeap(Clock, Mailbox)).Add(fiber, operation.Timeout);
+        }
+    }
+
+    private void EndWait(ScheduledFiber fiber)
+    {
+        fiber.Progress = Progress.Woken;
+        _outsideWaits -= IsOutside(fiber.Innermost.Pending!) ? 1 : 0;
+        if (fiber.TimerIndex >= 0)
+        {
+            _timers!.Remove(fiber);
+        }
+    }
+
+    private void End(ScheduledFiber fiber, int results)
+    {
+        (fiber.Progress, fiber.Count) = (Progress.Ended, results);
+        ScheduledFiber last = _live[^1];
+        (_live[fiber.Index], last.Index) = (last, fiber.Index);
+        _live.RemoveAt(_live.Count - 1);
+        fiber.IsObserved |= fiber.Joiners is { Count: > 0 };
+        fiber.Joiners?.ForEach(static joiner => joiner.CompleteInState());
+        fiber.Joiners = null;
+        fiber.Scope?.OnEnded(fiber);
+        if (fiber.HasFailed && !fiber.IsObserved && !fiber.WasCancelled)
+        {
+            Failures.Add(fiber);
+        }
+    }
+}

@@ -1,0 +1,51 @@
+using Perilune.Runtime;
+
+namespace Perilune.Execution;
+
+/// <summary>Fibers that failed and have not been joined. Each is reported once it is clear that nobody will.</summary>
+internal sealed class UnjoinedFailures
+{
+    // A program that runs for ever and keeps handles without joining them must neither hide its errors nor pile them up.
+    private const int MostKept = 1024;
+
+    private Queue<ScheduledFiber>? _kept;
+
+    public Action<ScheduledFiber>? Report { get; set; }
+
+    public static string Describe(VirtualMachine machine, ScheduledFiber fiber) =>
+        $"error in a fiber that nobody joined: {fiber.Root.Error!.Value}\n{Traceback.Of(machine, fiber.FailedFrames!, 0)}";
+
+    public void Add(ScheduledFiber fiber)
+    {
+        if (fiber.IsDetached)
+        {
+            Report?.Invoke(fiber);
+            return;
+        }
+
+        (_kept ??= new()).Enqueue(fiber);
+        ReportAllBut(MostKept);
+    }
+
+    /// <summary>Reports those that are left, when the program has ended.</summary>
+    public void ReportAll() => ReportAllBut(0);
+
+    public void Trace(ITracer tracer)
+    {
+        foreach (ScheduledFiber fiber in _kept ?? [])
+        {
+            tracer.Reach(fiber.IsObserved ? null : fiber);
+        }
+    }
+
+    private void ReportAllBut(int count)
+    {
+        while (_kept?.Count > count)
+        {
+            if (_kept.Dequeue() is { IsObserved: false } fiber)
+            {
+                Report?.Invoke(fiber);
+            }
+        }
+    }
+}
