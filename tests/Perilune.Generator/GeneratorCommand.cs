@@ -97,7 +97,7 @@ internal static class GeneratorCommand
         Parallel.ForEach(starts, new ParallelOptions { MaxDegreeOfParallelism = jobs }, (start, loop) =>
         {
             var size = Math.Min(BatchSize, count - start);
-            foreach (var failure in campaign.Run(seed + start, size))
+            foreach (var failure in campaign.Run(seed + start, size, mostFailures))
             {
                 failures.Add(failure);
             }
@@ -122,7 +122,8 @@ internal static class GeneratorCommand
         if (shrinker?.Difference(failure.Program) is not null)
         {
             var small = shrinker.Shrink(failure.Program, TimeSpan.FromSeconds(options.GetValue(ShrinkSeconds)));
-            Console.WriteLine($"It shrinks to this, with {shrinker.Difference(small) ?? "a failure that does not come every time"}\n\n{small.Source}");
+            var difference = shrinker.Difference(small) ?? "a failure that does not come every time";
+            Console.WriteLine($"It shrinks to this, with {(difference == failure.Difference ? "the same failure" : difference)}\n\n{small.Source}");
             saved = [small];
         }
         else if (shrinker is not null)

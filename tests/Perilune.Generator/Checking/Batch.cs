@@ -18,19 +18,19 @@ public static class Batch
     public static string Script(IEnumerable<GeneratedProgram> programs) =>
         Driver + string.Concat(programs.Select(program => $"\ncheck({program.Seed.ToString(CultureInfo.InvariantCulture)}, [==[\n{program.Source}]==])\n"));
 
-    /// <summary>Returns an outcome for each program. After a crash, the programs that are left run in a new script.</summary>
-    public static IReadOnlyList<Outcome> Run(Engine engine, IReadOnlyList<GeneratedProgram> programs)
+    /// <summary>Yields an outcome for each program. After a crash, those that are left run in a new script, if the caller goes on.</summary>
+    public static IEnumerable<Outcome> Run(Engine engine, IReadOnlyList<GeneratedProgram> programs)
     {
-        List<Outcome> outcomes = [];
-        while (outcomes.Count < programs.Count)
+        for (var done = 0; done < programs.Count;)
         {
-            var result = engine(Script(programs.Skip(outcomes.Count)));
+            var result = engine(Script(programs.Skip(done)));
             List<string> trace = [];
             foreach (var line in result.Output.Split(["\r\n", "\n"], StringSplitOptions.None))
             {
                 if (line.StartsWith(EndMark, StringComparison.Ordinal))
                 {
-                    outcomes.Add(new(trace, ParseCounters(line)));
+                    // A failure on the way out falls on the last program, so that it is not lost.
+                    yield return new(trace, ParseCounters(line), ++done == programs.Count ? result.Problem : null);
                     trace = [];
                 }
                 else
@@ -39,17 +39,11 @@ public static class Batch
                 }
             }
 
-            if (outcomes.Count < programs.Count)
+            if (done++ < programs.Count)
             {
-                outcomes.Add(new(trace, default, result.Problem ?? "the engine stopped without a message"));
-            }
-            else if (result.Problem is not null)
-            {
-                outcomes[^1] = outcomes[^1] with { Crash = result.Problem };
+                yield return new(trace, default, result.Problem ?? "the engine stopped without a message");
             }
         }
-
-        return outcomes;
     }
 
     private static Counters ParseCounters(string line) =>

@@ -14,29 +14,30 @@ public sealed class Campaign(Engine reference, IReadOnlyDictionary<string, Engin
     private int ranToEnd;
 
     /// <summary>Runs one batch in every engine. A program is reported once, for the first engine that fails it.</summary>
-    public IReadOnlyList<Failure> Run(long firstSeed, int count)
+    /// <param name="mostFailures">Ends the batch early, since each crash or hang costs a new start.</param>
+    public IReadOnlyList<Failure> Run(long firstSeed, int count, int mostFailures = 3)
     {
         var batch = Enumerable.Range(0, count).Select(offset => GeneratedProgram.FromSeed(firstSeed + offset)).ToArray();
-        var expected = Batch.Run(reference, batch);
-        var found = engines.Select(engine => (Name: engine.Key, Outcomes: Batch.Run(engine.Value, batch))).ToList();
+        var runs = engines.Select(engine => (Name: engine.Key, Outcomes: Batch.Run(engine.Value, batch).GetEnumerator())).ToList();
 
         List<Failure> failures = [];
-        foreach (var (index, program) in batch.Index())
+        foreach (var (index, expected) in Batch.Run(reference, batch).TakeWhile(_ => failures.Count < mostFailures).Index())
         {
-            var (name, difference) = expected[index].IsValid
-                ? found.Select(engine => (engine.Name, Difference: engine.Outcomes[index].DifferenceFrom(expected[index]))).FirstOrDefault(entry => entry.Difference is not null)
-                : (ReferenceName, expected[index].Crash ?? expected[index].Trace[^1]);
+            runs.ForEach(run => run.Outcomes.MoveNext());
+            var (name, difference) = expected.IsValid
+                ? runs.Select(run => (run.Name, Difference: run.Outcomes.Current.DifferenceFrom(expected))).FirstOrDefault(run => run.Difference is not null)
+                : (ReferenceName, expected.Crash ?? expected.Trace[^1]);
             if (difference is not null)
             {
-                failures.Add(new(name, program, batch[..index], difference));
+                failures.Add(new(name, batch[index], batch[..index], difference));
             }
-        }
 
-        lock (gate)
-        {
-            programs += count;
-            ranToEnd += expected.Count(outcome => outcome.RanToEnd);
-            found.ForEach(engine => counters[engine.Name].AddRange(engine.Outcomes.Select(outcome => outcome.Counters)));
+            lock (gate)
+            {
+                programs++;
+                ranToEnd += expected.RanToEnd ? 1 : 0;
+                runs.ForEach(run => counters[run.Name].Add(run.Outcomes.Current.Counters));
+            }
         }
 
         return failures;

@@ -51,7 +51,7 @@ public sealed class ProcessEngine(string command, IReadOnlyList<string> options,
             output.Append(buffer, 0, read.Result);
         }
 
-        var message = string.Join('\n', errors.Result.Split('\n').Take(12)).TrimEnd();
+        var message = string.Join('\n', errors.Result.Split('\n').Take(8)).TrimEnd();
         return new(output.ToString(), process.ExitCode == 0 ? null : $"exit code {process.ExitCode}: {message}");
     }
 }

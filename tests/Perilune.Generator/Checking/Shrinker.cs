@@ -9,7 +9,7 @@ public sealed class Shrinker(Engine reference, Engine suspect)
     private const int CandidatesPerBatch = 12;
 
     /// <summary>Runs the program alone and describes how the two engines differ, or returns null if they agree.</summary>
-    public string? Difference(GeneratedProgram program) => Differences([program])[0];
+    public string? Difference(GeneratedProgram program) => Differences([program]).FirstOrDefault().Text;
 
     /// <summary>Returns the smallest program found in the time allowed that still makes the engines differ.</summary>
     public GeneratedProgram Shrink(GeneratedProgram program, TimeSpan limit)
@@ -24,11 +24,10 @@ public sealed class Shrinker(Engine reference, Engine suspect)
             while (clock.Elapsed < limit && Edits(program.Root).Skip(position).Take(CandidatesPerBatch).ToList() is { Count: > 0 } edits)
             {
                 var candidates = edits.ConvertAll(edit => new GeneratedProgram(program.Seed, program.Root.Replace(edit.Target, edit.Replacement)));
-                var differences = Differences(candidates);
 
                 // A failure may come from an earlier program of the batch, so it has to repeat alone.
-                var accepted = Enumerable.Range(0, candidates.Count).FirstOrDefault(
-                    index => differences[index] is not null && candidates[index].Source.Length < program.Source.Length && Difference(candidates[index]) is not null,
+                var accepted = Differences(candidates).Select(difference => difference.Index).FirstOrDefault(
+                    index => candidates[index].Source.Length < program.Source.Length && Difference(candidates[index]) is not null,
                     candidates.Count);
                 position += accepted;
                 program = candidates.ElementAtOrDefault(accepted) ?? program;
@@ -67,16 +66,12 @@ public sealed class Shrinker(Engine reference, Engine suspect)
         }
     }
 
-    private string?[] Differences(List<GeneratedProgram> programs)
+    /// <summary>An edit may leave a program that the reference rejects. Such a program proves nothing, and is left out.</summary>
+    private IEnumerable<(int Index, string? Text)> Differences(List<GeneratedProgram> programs)
     {
-        var expected = Batch.Run(reference, programs);
-        var valid = Enumerable.Range(0, programs.Count).Where(index => expected[index].IsValid).ToList();
-        var differences = new string?[programs.Count];
-        foreach (var (index, outcome) in valid.Zip(Batch.Run(suspect, valid.ConvertAll(index => programs[index]))))
-        {
-            differences[index] = outcome.DifferenceFrom(expected[index]);
-        }
-
-        return differences;
+        var valid = Batch.Run(reference, programs).Index().Where(expected => expected.Item.IsValid).ToList();
+        return valid
+            .Zip(Batch.Run(suspect, valid.ConvertAll(expected => programs[expected.Index])), (expected, found) => (expected.Index, Text: found.DifferenceFrom(expected.Item)))
+            .Where(difference => difference.Text is not null);
     }
 }
