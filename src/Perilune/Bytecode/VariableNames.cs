@@ -57,6 +57,20 @@ internal static class VariableNames
         };
     }
 
+    /// <summary>The local that is in scope in a register on entry to an instruction.</summary>
+    public static LocalVariable? LocalAt(Prototype prototype, int pc, int register)
+    {
+        foreach (LocalVariable local in prototype.Locals)
+        {
+            if (local.Register == register && local.StartPc <= pc && pc < local.EndPc)
+            {
+                return local;
+            }
+        }
+
+        return null;
+    }
+
     private static string? EventOf(OpCode op) => op switch
     {
         GetUpvalueField or GetField or GetItem or GetIndex or Self => "index",
@@ -97,7 +111,7 @@ internal static class VariableNames
     {
         for (int copies = 0; copies < MaxCopies; copies++)
         {
-            if (LocalName(prototype, pc, register) is { } local)
+            if (LocalAt(prototype, pc, register)?.Name is { } local)
             {
                 return new("local", local);
             }
@@ -125,19 +139,6 @@ internal static class VariableNames
         }
 
         pc = -1;
-        return null;
-    }
-
-    private static LuaString? LocalName(Prototype prototype, int pc, int register)
-    {
-        foreach (LocalVariable local in prototype.Locals)
-        {
-            if (local.Register == register && local.StartPc <= pc && pc < local.EndPc)
-            {
-                return local.Name;
-            }
-        }
-
         return null;
     }
 

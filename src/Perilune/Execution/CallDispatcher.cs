@@ -81,6 +81,11 @@ internal sealed class CallDispatcher(VirtualMachine machine)
         // A nested run shares the outer one's budget, and so has little or none: its calls go through this loop.
         _nativeLimit = Nesting++ > 0 ? outerLimit : JitContext.NativePosition - NativeBudget;
         _sawInvalidation = false;
+        if (Nesting == 1)
+        {
+            machine.Heap.Pacer.Meter.BeginTurn();
+        }
+
         try
         {
             Switch(fiber);
@@ -100,6 +105,10 @@ internal sealed class CallDispatcher(VirtualMachine machine)
                 context.Invalidated |= _sawInvalidation;
                 (_nativeLimit, _sawInvalidation) = (outerLimit, sawBefore);
                 Switch(outer);
+            }
+            else
+            {
+                machine.Heap.Pacer.Meter.EndTurn();
             }
         }
     }
@@ -183,7 +192,9 @@ internal sealed class CallDispatcher(VirtualMachine machine)
             }
             else
             {
-                result = fiber.Top.Function.Kind == Kinds.Closure ? RunClosure(fiber) : RunExtern(fiber);
+                result = VirtualMachine.IsHooked(fiber) ? machine.Hooks.Step(fiber)
+                    : fiber.Top.Function.Kind == Kinds.Closure ? RunClosure(fiber)
+                    : RunExtern(fiber);
             }
         }
     }
@@ -226,7 +237,7 @@ internal sealed class CallDispatcher(VirtualMachine machine)
             }
 
             fiber.Push(context.Stack[window].As<Extern>(), window, window + 1 + count).Top = window + 1 + count;
-            return context.NativeLimit == nuint.MaxValue ? JitResult.Ok : RunExtern(fiber);
+            return context.NativeLimit == nuint.MaxValue ? Hold(fiber) : RunExtern(fiber);
         }
 
         if (context.Budget < 0)
@@ -254,8 +265,11 @@ internal sealed class CallDispatcher(VirtualMachine machine)
         }
 
         fiber.Top.Flags = isTail ? FrameFlags.TailCalled : FrameFlags.None;
-        return context.NativeLimit == nuint.MaxValue ? JitResult.Ok : Interpret();
+        return context.NativeLimit == nuint.MaxValue ? Hold(fiber) : Interpret();
     }
+
+    /// <summary>Leaves a frame that was just pushed for a later turn, because an interrupt or a hook comes first.</summary>
+    private JitResult Hold(Fiber fiber) => VirtualMachine.IsHooked(fiber) ? machine.Hooks.OnCall(fiber) : JitResult.Ok;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool HasRoomForCompiledCode(int slot, LinkedFunction function)
@@ -314,7 +328,7 @@ internal sealed class CallDispatcher(VirtualMachine machine)
     private JitResult Interpret() => machine.Tiers.IsOff ? InterpreterLoop.Run<Plain>(_context) : InterpreterLoop.Run<Profiling>(_context);
 
     /// <summary>Starts, resumes or replays the extern whose frame is on top. The frame stays there while it runs.</summary>
-    private JitResult RunExtern(Fiber fiber)
+    public JitResult RunExtern(Fiber fiber)
     {
         JitContext context = _context;
         int depth = fiber.Depth;

@@ -5,7 +5,7 @@ using Perilune.Values;
 
 namespace Perilune.Execution;
 
-/// <summary>Questions about the recorded frames of a fiber. A frame is named by its index in the resume stack.</summary>
+/// <summary>The recorded frames of a fiber. A frame is named by its index in the resume stack.</summary>
 internal static class CallStack
 {
     public static bool IsHidden(in ResumePoint frame) => frame.Function is Extern function && (function.Traits & ExternTraits.Hidden) != 0;
@@ -42,23 +42,45 @@ internal static class CallStack
         index > 0 && (fiber.Frames[index].Flags & FrameFlags.TailCalled) == 0 ? NameOfCallee(fiber.Frames[index - 1]) : null;
 
     public static VariableName? NameOfCallee(in ResumePoint caller) =>
-        caller.Function is Closure closure ? VariableNames.OfCallee(closure.Function.Prototype, caller.Pc) : null;
+        caller.Function is Closure closure ? VariableNames.OfCallee(closure.Function.Prototype, caller.Pc)
+        : Hooks.IsCaller(caller) ? new VariableName("hook", LuaString.FromByte((byte)'?'))
+        : caller.Function == Finalizers.Runner ? new VariableName("metamethod", MetaNames.Finalizer)
+        : null;
+
+    /// <summary>Puts the frame of an extern above the running fiber's top frame, which is ready and goes on afterwards. False if the stack is full.</summary>
+    public static bool TryInterpose(JitContext context, Extern function, ReadOnlySpan<Value> arguments)
+    {
+        int window = context.Fiber.FreeSlot, end = window + 1 + arguments.Length;
+        if (end + Extern.Headroom > context.StackSize && !context.TryReserve(end + Extern.Headroom))
+        {
+            return false;
+        }
+
+        context.Stack[window] = function;
+        for (int i = 0; i < arguments.Length; i++)
+        {
+            context.Stack[window + 1 + i].Set(arguments[i]);
+        }
+
+        context.Fiber.Push(function, window, end).Top = end;
+        return true;
+    }
 
     /// <summary>The name under which a loaded module holds a function, such as <c>string.rep</c>.</summary>
-    public static string? GlobalNameOf(VirtualMachine machine, Function function)
+    public static LuaString? GlobalNameOf(VirtualMachine machine, Function function)
     {
         for (long modules = 0; machine.Loaded.Next(ref modules, out Value moduleName, out Value module);)
         {
             if (moduleName.IsString && module.Reference == function)
             {
-                return moduleName.ToString();
+                return moduleName.String;
             }
 
             for (long fields = 0; moduleName.IsString && module.IsTable && module.Table.Next(ref fields, out Value name, out Value field);)
             {
-                if (name.IsString && field.Reference == function)
+                if (name.IsString && field.Reference == function && (long)moduleName.String.Length + name.String.Length < LuaString.MaxLength)
                 {
-                    return moduleName.String.Span.SequenceEqual("_G"u8) ? name.ToString() : $"{moduleName}.{name}";
+                    return moduleName.String.Span.SequenceEqual("_G"u8) ? name.String : LuaString.Adopt([.. moduleName.String.Span, (byte)'.', .. name.String.Span]);
                 }
             }
         }

@@ -42,7 +42,7 @@ internal static class ErrorMessages
     private static string BadArgument(VirtualMachine machine, Fiber fiber, int argument, string problem)
     {
         VariableName? called = CallStack.NameOf(fiber, fiber.Depth - 1);
-        string name = called?.Name.ToString() ?? CallStack.GlobalNameOf(machine, fiber.Top.Function) ?? "?";
+        string name = (called?.Name ?? CallStack.GlobalNameOf(machine, fiber.Top.Function))?.ToString() ?? "?";
         return called?.Kind == "method" && --argument == 0
             ? $"calling '{name}' on bad self ({problem})"
             : string.Create(CultureInfo.InvariantCulture, $"bad argument #{argument} to '{name}' ({problem})");

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text;
 using Perilune.Bytecode;
 using Perilune.Runtime;
+using Perilune.Values;
 
 namespace Perilune.Execution;
 
@@ -12,7 +13,10 @@ internal static class Traceback
     private const int OutermostShown = 11;
 
     /// <summary>"stack traceback:" and a line for each frame from a level down.</summary>
-    public static string Of(VirtualMachine machine, Fiber fiber, long level)
+    public static string Of(VirtualMachine machine, Fiber fiber, long level) => BytesOf(machine, fiber, level).ToString();
+
+    /// <summary>The same, with names as they are, which need not be UTF-8.</summary>
+    public static LuaString BytesOf(VirtualMachine machine, Fiber fiber, long level)
     {
         List<int> frames = [];
         for (int index = CallStack.FrameAt(fiber, level); index >= 0; index--)
@@ -36,19 +40,22 @@ internal static class Traceback
             Describe(text, machine, fiber, frames[i]);
         }
 
-        return text.ToString();
+        return LuaString.Adopt(Encoding.Latin1.GetBytes(text.ToString()));
     }
+
+    /// <summary>One character for each byte, of no more than a reader can use.</summary>
+    private static string Widen(LuaString name) => Encoding.Latin1.GetString(name.Span[..Math.Min(name.Length, 4096)]);
 
     private static void Describe(StringBuilder text, VirtualMachine machine, Fiber fiber, int index)
     {
         ResumePoint frame = fiber.Frames[index];
         Prototype? prototype = (frame.Function as Closure)?.Function.Prototype;
-        string source = prototype is null ? "[C]" : ChunkNames.Short(prototype.ChunkName);
+        string source = prototype is null ? "[C]" : Widen(ChunkNames.ShortBytes(prototype.ChunkName));
         int line = prototype?.LineAt(frame.Pc) ?? -1;
         text.Append("\n\t").Append(source).Append(line > 0 ? string.Create(CultureInfo.InvariantCulture, $":{line}: in ") : ": in ");
         text.Append(
-            CallStack.GlobalNameOf(machine, frame.Function) is { } global ? $"function '{global}'"
-            : CallStack.NameOf(fiber, index) is { } name ? $"{name.Kind} '{name.Name}'"
+            CallStack.GlobalNameOf(machine, frame.Function) is { } global ? $"function '{Widen(global)}'"
+            : CallStack.NameOf(fiber, index) is { } name ? $"{name.Kind} '{Widen(name.Name)}'"
             : prototype is null ? "?"
             : prototype.LineDefined == 0 ? "main chunk"
             : string.Create(CultureInfo.InvariantCulture, $"function <{source}:{prototype.LineDefined}>"));

@@ -61,6 +61,11 @@ internal static class Unwinding
         }
 
         fiber.Unwind(catcher + 1);
+        if (fiber.Hook is not null)
+        {
+            machine.Dispatcher.Switch(fiber);
+        }
+
         return Deliver(context, error);
     }
 

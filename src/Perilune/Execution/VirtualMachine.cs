@@ -13,6 +13,8 @@ internal sealed class VirtualMachine : GlobalState
         Tiers = new TierManager(jit);
         Dispatcher = new CallDispatcher(this);
         Scheduler = new Scheduler(this);
+        Hooks = new Hooks(this);
+        Heap = new Collector(this);
         Loaded = NewTable();
         Registry.Set(LuaString.From("_LOADED"u8), Loaded);
     }
@@ -23,6 +25,13 @@ internal sealed class VirtualMachine : GlobalState
 
     public TierManager Tiers { get; }
 
+    public Hooks Hooks { get; }
+
+    public Collector Heap { get; }
+
+    /// <summary>Gets the warnings that the engine itself makes, such as the error of a finalizer.</summary>
+    public Action<LuaString>? Warn { get; set; }
+
     public Counters Counters { get; } = new();
 
     /// <summary>The table behind <c>package.loaded</c>.</summary>
@@ -30,7 +39,7 @@ internal sealed class VirtualMachine : GlobalState
 
     public override int LoopThreshold => Tiers.LoopThreshold;
 
-    public static bool IsHooked(Fiber fiber) => fiber.Hook is not null;
+    public static bool IsHooked(Fiber fiber) => fiber.Hook is { PausedAt: 0 };
 
     /// <summary>A fiber that will call a function. The caller puts the arguments in the slots after it.</summary>
     public static Fiber NewFiber(Value function, int arguments = 0)
@@ -52,7 +61,11 @@ internal sealed class VirtualMachine : GlobalState
     /// Serves an interrupt, with every frame recorded and the top one ready. Gives the result that the dispatcher goes on with,
     /// which may be a call above the top frame or a panic; or null to pause the fiber.
     /// </summary>
-    public JitResult? ServeInterrupt() => Scheduler.ServeInterrupt() ? Context.RequestContinue() : null;
+    public JitResult? ServeInterrupt()
+    {
+        Heap.ServeInterrupt();
+        return Scheduler.ServeInterrupt() ? Context.RequestContinue() : null;
+    }
 
     /// <summary>Stops the state for good, because an invariant is broken. Returns the exception to throw.</summary>
     public InternalErrorException Stop(string reason) => Stop(new InternalErrorException(reason));
@@ -69,6 +82,10 @@ internal sealed class VirtualMachine : GlobalState
 
     protected override void OnCollectorMetatable(LuaObject owner, Table metatable)
     {
+        if (!metatable.Get(MetaNames.Finalizer).IsNil)
+        {
+            Heap.AddFinalizer(owner);
+        }
     }
 }
 

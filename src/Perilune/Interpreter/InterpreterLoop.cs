@@ -45,7 +45,7 @@ internal static class InterpreterLoop
         site = ref Add(ref site, 1);
 
     Dispatched:
-        if (TMode.Steps)
+        if (TMode.Steps && context.Fiber.Hook!.Arrive(closure.Function.Prototype, Feedback.PcOf(closure.Function, ref site), site.Op))
         {
             goto Pause;
         }

@@ -6,7 +6,7 @@ internal interface IMode
     /// <summary>Whether it records feedback and counts back edges.</summary>
     static abstract bool Profiles { get; }
 
-    /// <summary>Whether it leaves after one instruction, and makes no call or return itself.</summary>
+    /// <summary>Whether it leaves before each instruction that the hook must hear of, and makes no call or return itself.</summary>
     static abstract bool Steps { get; }
 }
 

@@ -183,7 +183,13 @@ internal static class RawSteps
         where TMode : struct, IMode
     {
         Span<Value> slots = MemoryMarshal.CreateSpan(ref control, 6);
-        bool stepped = (!TMode.Steps || slots[3].IsInteger) && Iteration.TryStep(slots);
+        if (TMode.Steps && Iteration.HasCursor(slots))
+        {
+            // A hook hears of each call of the iterator, so the rest of this loop goes by its keys.
+            slots[3].SetNil();
+        }
+
+        bool stepped = !TMode.Steps && Iteration.TryStep(slots);
         if (stepped)
         {
             MemoryMarshal.CreateSpan(ref Unsafe.Add(ref control, 6), Math.Max(site.Flag - 2, 0)).Clear();

@@ -21,6 +21,7 @@ internal static class StandardLibraries
         Add(machine, "_G"u8, BaseLibrary.Open(machine));
         OutputFunctions.Open(host);
         LoadFunctions.Open(host);
+        CollectGarbage.Open(machine);
         Add(machine, "package"u8, PackageLibrary.Open(host, Modules));
         Add(machine, "coroutine"u8, CoroutineLibrary.Open(machine));
         Add(machine, "table"u8, TableLibrary.Open(machine));
@@ -29,6 +30,11 @@ internal static class StandardLibraries
         Add(machine, "math"u8, MathLibrary.Open(machine));
         Add(machine, "io"u8, IoLibrary.Open(host));
         Add(machine, "os"u8, OsLibrary.Open(host));
+        if (host.Allows(Capabilities.Debug))
+        {
+            Add(machine, "debug"u8, DebugLibrary.Open(host));
+        }
+
         return host;
     }
 

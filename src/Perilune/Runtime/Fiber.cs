@@ -50,8 +50,8 @@ internal sealed class Fiber() : LuaObject(Kinds.Thread)
     /// <summary>The error that ended the fiber, until it is closed.</summary>
     public StrongBox<Value>? Error;
 
-    /// <summary>The debug hook. While there is one, the fiber runs one interpreted instruction at a time.</summary>
-    public ExternState? Hook { get; set; }
+    /// <summary>The debug hook. While it is active, the fiber is interpreted and each call goes through the dispatcher.</summary>
+    public Hook? Hook { get; set; }
 
     public ref ResumePoint Top => ref Frames[Depth - 1];
 
@@ -102,6 +102,11 @@ internal sealed class Fiber() : LuaObject(Kinds.Thread)
         for (; Depth > depth; Depth--)
         {
             Callbacks -= (Top.Flags & FrameFlags.InCallback) != 0 ? 1 : 0;
+        }
+
+        if (Hook is { } hook && hook.PausedAt > depth)
+        {
+            (hook.PausedAt, hook.HasArrived) = (0, false);
         }
     }
 

@@ -53,6 +53,9 @@ internal sealed class LinkedFunction
     /// <summary>Calls that tier 0 has seen, against which a call site's count is a frequency.</summary>
     public int ProfiledCalls;
 
+    /// <summary>The heap pass that last reached one of its closures.</summary>
+    public byte Mark;
+
     /// <summary>The tier manager's record.</summary>
     public object? Tiering { get; set; }
 

@@ -3,18 +3,19 @@ using Perilune.Runtime;
 
 namespace Perilune.Execution;
 
-/// <summary>Interrupts a state at a deadline in real time, and every millisecond after it until the alarm is cleared.</summary>
+/// <summary>Interrupts a state at a deadline in real time, and, if it repeats, every millisecond after that until it is cleared.</summary>
 /// <remarks>
 /// One thread serves the alarms of the whole process, and sleeps while none is set. It is not a timer of the thread pool,
 /// because scripts that never end may be holding every thread of that.
 /// </remarks>
-internal sealed class Alarm(JitContext context)
+internal sealed class Alarm(JitContext context, bool repeats = true)
 {
     private static readonly List<Alarm> Active = [];
     private static Thread? _ticker;
     private static long _nextTick = long.MaxValue;
 
     private long _deadline = long.MaxValue;
+    private bool _isActive;
 
     /// <summary>Whether the alarm is set, and its deadline has passed.</summary>
     public bool IsDue => _deadline != long.MaxValue && Stopwatch.GetTimestamp() >= _deadline;
@@ -24,12 +25,12 @@ internal sealed class Alarm(JitContext context)
         long deadline = Stopwatch.GetTimestamp() + (long)Math.Min(delay.TotalSeconds * Stopwatch.Frequency, long.MaxValue / 2);
         lock (Active)
         {
-            if (_deadline == long.MaxValue)
+            if (!_isActive)
             {
                 Active.Add(this);
             }
 
-            _deadline = deadline;
+            (_deadline, _isActive) = (deadline, true);
             if (_ticker is null)
             {
                 _ticker = new Thread(Tick) { IsBackground = true, Name = "Perilune ticker" };
@@ -46,7 +47,7 @@ internal sealed class Alarm(JitContext context)
     {
         lock (Active)
         {
-            _deadline = long.MaxValue;
+            (_deadline, _isActive) = (long.MaxValue, false);
             Active.Remove(this);
         }
     }
@@ -74,6 +75,7 @@ internal sealed class Alarm(JitContext context)
             next = Math.Min(next, alarm.Ring(now));
         }
 
+        Active.RemoveAll(static alarm => !alarm._isActive);
         return next;
     }
 
@@ -85,6 +87,7 @@ internal sealed class Alarm(JitContext context)
         }
 
         context.Interrupt();
-        return now + (Stopwatch.Frequency / 1000);
+        _isActive = repeats;
+        return repeats ? now + (Stopwatch.Frequency / 1000) : long.MaxValue;
     }
 }

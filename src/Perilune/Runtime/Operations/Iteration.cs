@@ -10,6 +10,9 @@ internal static class Iteration
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool IsIntrinsic(Value function, Intrinsic intrinsic) => function.Kind == Kinds.Extern && function.As<Extern>().Intrinsic == intrinsic;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool HasCursor(ReadOnlySpan<Value> control) => control[3].IsInteger && IsIntrinsic(control[0], Intrinsic.Next);
+
     /// <summary>Starts the loop whose control values begin at a slot.</summary>
     public static JitResult Prepare(JitContext context, LinkedFunction function, int slot)
     {
@@ -37,7 +40,7 @@ internal static class Iteration
         }
 
         Table table = slots[1].Table;
-        if (slots[3].IsInteger && IsIntrinsic(slots[0], Intrinsic.Next))
+        if (HasCursor(slots))
         {
             table.Next(ref slots[3].Bits, out slots[4], out slots[5]);
             return true;

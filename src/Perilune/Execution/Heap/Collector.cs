@@ -1,0 +1,204 @@
+using System.Diagnostics;
+using Perilune.Runtime;
+using Perilune.Values;
+
+namespace Perilune.Execution;
+
+/// <summary>The heap pass of one state: what Lua's collector does beyond freeing memory, which is left to .NET.</summary>
+/// <remarks>A pass needs every frame recorded, so it runs only in an extern with whole frames or while an interrupt is served.</remarks>
+internal sealed class Collector
+{
+    // Each kind of pass takes its marks in turn from its own range. A full pass reaches every live object, so none still has a
+    // mark of that range when it comes round again. A pass that only measures may miss some, and must not disturb that.
+    private const int MarksOfEachKind = 126;
+
+    private readonly VirtualMachine _machine;
+    private int _fullMark;
+    private int _measuringMark;
+    private int _permanentFinalizers;
+    private bool _hasWeakTables;
+    private bool _isClosed;
+    private long _stepCredit;
+
+    public Collector(VirtualMachine machine)
+    {
+        _machine = machine;
+        Pacer = new Pacer(machine.Context);
+        Finalizers = new Finalizers(machine);
+        new NoWeakTables(this).DependOn(machine.Shapes.NoMetatableHas(SpecialKeys.Mode));
+    }
+
+    public Pacer Pacer { get; }
+
+    public Finalizers Finalizers { get; }
+
+    /// <summary>Reports values that the host or a library holds outside any Lua value.</summary>
+    public Action<ITracer>? Roots { get; set; }
+
+    /// <summary>Whether passes run only when a script asks for them.</summary>
+    public bool IsStopped
+    {
+        get;
+        set
+        {
+            field = value;
+            UpdatePacing();
+        }
+    }
+
+    /// <summary>The estimated size of what the last pass reached; 0 before the first.</summary>
+    public long LiveBytes { get; private set; }
+
+    /// <summary>What reference Lua would call the memory in use: the live size, and all that was allocated since it was taken.</summary>
+    public long Bytes => LiveBytes + Pacer.Meter.Bytes;
+
+    /// <summary>In a synchronous call by the host, the frames under it are not recorded, so nothing is known to be dead.</summary>
+    private bool SeesAllFrames => _machine.Dispatcher.Nesting <= 1;
+
+    /// <summary>Gives an object a finalizer. A permanent object lives about as long as its state, and is no reason for passes.</summary>
+    public void AddFinalizer(LuaObject owner, bool isPermanent = false)
+    {
+        if (Finalizers.TryAdd(owner))
+        {
+            _permanentFinalizers += isPermanent ? 1 : 0;
+            UpdatePacing();
+            Pacer.NoteFinalizer();
+        }
+    }
+
+    /// <summary>Clears weak tables, and makes the finalizers of dead objects due. False if it could only measure.</summary>
+    public bool Collect()
+    {
+        if (!SeesAllFrames)
+        {
+            Measure();
+            return false;
+        }
+
+        long start = Stopwatch.GetTimestamp();
+        _fullMark = (_fullMark % MarksOfEachKind) + 1;
+        var marker = new Marker((byte)_fullMark, onlyMeasures: false);
+        ReachRoots(marker);
+
+        // An object that only a finalizer will see leaves weak values before that runs, but weak keys only afterwards.
+        marker.Weak.ClearValues();
+        Finalizers.SeparateDead(marker);
+        Finalizers.ReachDue(marker);
+        marker.Propagate();
+        marker.Weak.ClearValues();
+        marker.Weak.ClearKeys();
+
+        _machine.Context.Enter(_machine.Context.Fiber);
+        Conclude(marker, start);
+        return true;
+    }
+
+    /// <summary>Takes the live size and changes nothing. What weak tables and the list of finalizers hold counts as live.</summary>
+    public void Measure()
+    {
+        long start = Stopwatch.GetTimestamp();
+        _measuringMark = (_measuringMark % MarksOfEachKind) + 1;
+        var marker = new Marker((byte)(MarksOfEachKind + _measuringMark), onlyMeasures: true);
+        Finalizers.ReachAll(marker);
+        ReachRoots(marker);
+        Conclude(marker, start);
+    }
+
+    /// <summary>Brings <see cref="Bytes"/> up to date if reference Lua would have run a cycle by now. On average that takes constant time.</summary>
+    public void Refresh()
+    {
+        if (!IsStopped && LiveBytes != 0 && Pacer.HasUsedAllowance)
+        {
+            Collect();
+        }
+        else if (LiveBytes == 0)
+        {
+            Measure();
+        }
+    }
+
+    /// <summary>Acts as if so many more bytes were allocated. True if that led to a pass.</summary>
+    public bool Step(long bytes)
+    {
+        _stepCredit += bytes;
+        return _stepCredit + Pacer.Meter.Bytes >= Pacer.Allowance && Collect();
+    }
+
+    /// <summary>The collector's part in serving an interrupt. It may put a frame that calls finalizers on top of the running fiber.</summary>
+    public void ServeInterrupt()
+    {
+        if (!Pacer.IsOn)
+        {
+            return;
+        }
+
+        bool isDue = Pacer.IsDue();
+        if (!SeesAllFrames || !(isDue || Finalizers.CanRun) || Finalizers.IsInside)
+        {
+            return;
+        }
+
+        if (isDue)
+        {
+            Collect();
+        }
+
+        if (Finalizers.CanRun)
+        {
+            CallStack.TryInterpose(_machine.Context, Finalizers.Runner, []);
+        }
+    }
+
+    /// <summary>Ends automatic passes for good.</summary>
+    public void Close()
+    {
+        _isClosed = true;
+        Pacer.Stop();
+    }
+
+    private void ReachRoots(Marker marker)
+    {
+        marker.Reach(_machine.Globals);
+        marker.Reach(_machine.Registry);
+        marker.Reach(_machine.Loaded);
+        marker.Reach(_machine.Context.Fiber);
+        foreach (Table? metatable in _machine.TypeMetatables)
+        {
+            marker.Reach(metatable);
+        }
+
+        _machine.Scheduler.Trace(marker);
+        Roots?.Invoke(marker);
+        Finalizers.ReachDue(marker);
+        marker.Propagate();
+    }
+
+    private void Conclude(Marker marker, long start)
+    {
+        (LiveBytes, _stepCredit) = (marker.Bytes, 0);
+        UpdatePacing();
+        Pacer.NotePass(LiveBytes, start);
+    }
+
+    private void UpdatePacing()
+    {
+        if (!IsStopped && !_isClosed && (_hasWeakTables || Finalizers.Count > _permanentFinalizers))
+        {
+            Pacer.Start();
+        }
+        else
+        {
+            Pacer.Stop();
+        }
+    }
+
+    /// <summary>It breaks when a metatable first has a <c>__mode</c>, which it may get after it is set.</summary>
+    private sealed class NoWeakTables(Collector collector) : Assumption
+    {
+        protected override void OnBroken()
+        {
+            collector._hasWeakTables = true;
+            collector.UpdatePacing();
+        }
+    }
+}

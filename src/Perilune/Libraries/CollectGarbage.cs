@@ -1,0 +1,114 @@
+using Perilune.Execution;
+using Perilune.Runtime;
+using Perilune.Values;
+
+namespace Perilune.Libraries;
+
+/// <summary>The basic function <c>collectgarbage</c>, with the settings that only it looks at.</summary>
+internal sealed class CollectGarbage(Collector heap) : ExternState
+{
+    private const int ResultSlot = 5;
+
+    /// <summary>Reference Lua does as much work in a basic step as it takes to mark about so many bytes, for each unit of the multiplier.</summary>
+    private const int BasicStep = 8 * 1024;
+
+    private int _stepMultiplier = 100;
+    private bool _isGenerational;
+
+    private enum Option
+    {
+        Count,
+        Collect,
+        Step,
+        Stop,
+        Restart,
+        IsRunning,
+        SetPause,
+        SetStepMultiplier,
+        Incremental,
+        Generational,
+    }
+
+    public static void Open(VirtualMachine machine)
+    {
+        var settings = new CollectGarbage(machine.Heap);
+        machine.Globals.Set(LuaString.Literal("collectgarbage"u8), new Extern(settings.Run, settings, ExternTraits.WholeFrames));
+    }
+
+    /// <summary>Reference Lua keeps a quarter of a parameter, in a byte.</summary>
+    private static int Stored(long parameter) => (byte)((int)parameter / 4) * 4;
+
+    private JitResult Run(ExternCall call)
+    {
+        if (call.Step != 0)
+        {
+            return call.Return(call.Slot(ResultSlot));
+        }
+
+        ReadOnlySpan<string> names = ["count", "collect", "step", "stop", "restart", "isrunning", "setpause", "setstepmul", "incremental", "generational"];
+        if (!call.CheckOption(1, "collect", names, out int index))
+        {
+            return JitResult.Panic;
+        }
+
+        var option = (Option)index;
+        Span<long> numbers = [0, 0, 0];
+        int taken = option switch { Option.Step or Option.SetPause or Option.SetStepMultiplier => 1, Option.Generational => 2, Option.Incremental => 3, _ => 0 };
+        for (int i = 0; i < taken; i++)
+        {
+            if (!call.OptionalInteger(2 + i, 0, out numbers[i]))
+            {
+                return JitResult.Panic;
+            }
+        }
+
+        if (heap.Finalizers.IsInside)
+        {
+            return call.Return(Value.Nil);
+        }
+
+        Value result = Apply(option, numbers[0], numbers[1]);
+        if (option > Option.Step || !heap.Finalizers.CanRun)
+        {
+            return call.Return(result);
+        }
+
+        (call.Slot(ResultSlot), call.Slot(ResultSlot + 1)) = (result, Finalizers.Runner);
+        return call.CallBackYieldable(ResultSlot + 1, 0, 0, step: 1) ? call.Return(result) : call.Leave;
+    }
+
+    private Value Apply(Option option, long first, long second)
+    {
+        switch (option)
+        {
+            case Option.Count:
+                heap.Refresh();
+                return heap.Bytes / 1024.0;
+            case Option.Collect:
+                heap.Collect();
+                return 0;
+            case Option.Step when first == 0:
+                return _isGenerational ? heap.Collect() : heap.Step((long)BasicStep * Math.Max(_stepMultiplier, 1));
+            case Option.Step:
+                return heap.Step(Math.Clamp(first, 0, int.MaxValue) * 1024);
+            case Option.Stop or Option.Restart:
+                heap.IsStopped = option == Option.Stop;
+                return 0;
+            case Option.IsRunning:
+                return !heap.IsStopped;
+            case Option.SetPause:
+                (int pause, heap.Pacer.Pause) = (heap.Pacer.Pause, Stored(first));
+                return pause;
+            case Option.SetStepMultiplier:
+                (int multiplier, _stepMultiplier) = (_stepMultiplier, Stored(first));
+                return multiplier;
+            case Option.Incremental:
+                heap.Pacer.Pause = first == 0 ? heap.Pacer.Pause : Stored(first);
+                _stepMultiplier = second == 0 ? _stepMultiplier : Stored(second);
+                break;
+        }
+
+        (bool wasGenerational, _isGenerational) = (_isGenerational, option == Option.Generational);
+        return LuaString.From(wasGenerational ? "generational"u8 : "incremental"u8);
+    }
+}
