@@ -67,23 +67,25 @@ internal ref struct DecimalDigits(Span<byte> buffer)
         return power;
     }
 
-    /// <summary>The usual case, in which the number with its point moved is exact in 128 bits and its whole part fits in 63.</summary>
+    /// <summary>The usual case, in which the number with its point moved is exact in 128 bits and its whole part fits in 62.</summary>
     private bool TryScale(ulong mantissa, int exponent, int places)
     {
-        int shift = -exponent - places;
+        // The shift keeps one bit of the fraction.
+        int shift = -exponent - places - 1;
         if (places is < 0 or > 27 || shift is < 1 or > 127)
         {
             return false;
         }
 
-        var scaled = new UInt128(Math.BigMul(mantissa, Power(5, places), out ulong low), low);
-        UInt128 whole = scaled >> shift, fraction = scaled << (128 - shift), half = new(1UL << 63, 0);
-        if (whole > long.MaxValue)
+        ulong high = Math.BigMul(mantissa, Power(5, places), out ulong low);
+        if (shift <= 64 && high >> (shift - 1) != 0)
         {
             return false;
         }
 
-        ulong rounded = (ulong)whole + (fraction > half || (fraction == half && ((ulong)whole & 1) != 0) ? 1UL : 0);
+        ulong halves = shift >= 64 ? high >> (shift - 64) : (high << (64 - shift)) | (low >> shift);
+        bool isEvenTie = (halves & 3) == 1 && BitOperations.TrailingZeroCount(mantissa) >= shift;
+        ulong rounded = (isEvenTie ? halves : halves + 1) >> 1;
         rounded.TryFormat(_digits, out int count, default, CultureInfo.InvariantCulture);
         Point = count - places;
         Trim(count);
