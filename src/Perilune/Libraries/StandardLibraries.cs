@@ -10,6 +10,7 @@ internal static class StandardLibraries
     private static readonly BuiltInModule[] Modules =
     [
         new("fiber", Capabilities.None, static host => FiberLibrary.Open(host.Machine)),
+        new("json", Capabilities.None, static host => JsonLibrary.Open(host.Machine)),
         new("perilune", Capabilities.None, static host => EngineLibrary.Open(host.Machine)),
     ];
 
