@@ -1,4 +1,5 @@
 using Perilune.Execution;
+using Perilune.Values;
 
 namespace Perilune.Libraries;
 
@@ -21,7 +22,38 @@ internal sealed class HostAccess : IDisposable
 
     public OpenFiles Files { get; }
 
+    public SystemServices System => Environment.System;
+
+    /// <summary>Whether warnings are shown, which <c>warn("@on")</c> and <c>warn("@off")</c> change.</summary>
+    public bool ShowsWarnings { get; set; }
+
     public bool Allows(Capabilities needed) => (Capabilities & needed) == needed;
+
+    /// <summary>Every file that a script names is opened here.</summary>
+    public Stream? OpenFile(LuaString path, OpenMode mode, out SystemError error)
+    {
+        error = SystemError.AccessDenied;
+        return Allows(Capabilities.Files) ? System.Open(path, mode, out error) : null;
+    }
+
+    /// <summary>Starts a command, after writing out what it might read or follow.</summary>
+    public ChildProcess? StartProcess(LuaString command, ChildPipe pipe, out SystemError error)
+    {
+        Files.FlushAll();
+        return System.Start(command, pipe, out error);
+    }
+
+    public void Warn(ReadOnlySpan<byte> message)
+    {
+        if (Environment.WarningSink is { } sink)
+        {
+            sink(LuaString.From(message).ToString());
+        }
+        else if (ShowsWarnings)
+        {
+            Files.WriteError([.. "Lua warning: "u8, .. message, (byte)'\n']);
+        }
+    }
 
     /// <summary>Writes out what is buffered, and closes the files that scripts left open.</summary>
     public void Dispose() => Files.CloseAll();

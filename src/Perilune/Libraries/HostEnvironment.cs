@@ -20,6 +20,8 @@ internal sealed class HostEnvironment
 
     public TimeProvider Time { get; init; } = TimeProvider.System;
 
+    public SystemServices System { get; init; } = SystemServices.Native;
+
     /// <summary>Whether <c>LUA_PATH</c> and <c>LUA_CPATH</c> are ignored.</summary>
     public bool IgnoresPathVariables { get; init; }
 }

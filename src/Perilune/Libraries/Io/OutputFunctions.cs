@@ -10,12 +10,13 @@ internal sealed class OutputFunctions(HostAccess host) : HostLibrary(host)
     {
         var functions = new OutputFunctions(host);
         functions.Define(host.Machine.Globals, "print"u8, functions.Print);
+        functions.Define(host.Machine.Globals, "warn"u8, functions.Warn);
     }
 
     // The step is the argument whose __tostring is running.
     private JitResult Print(ExternCall call)
     {
-        Stream output = Host.Files.Output;
+        OutputBuffer output = Host.Files.Output.Output!;
         for (int i = Math.Max(call.Step, 1); i <= call.Count; i++)
         {
             LuaString? text = i == call.Step ? ValueText.Converted(call, call.Count + 1) : ValueText.Convert(call, call[i], call.Count + 1, step: i);
@@ -24,12 +25,44 @@ internal sealed class OutputFunctions(HostAccess host) : HostLibrary(host)
                 return call.Leave;
             }
 
-            output.Write(i > 1 ? "\t"u8 : []);
-            output.Write(text.Span);
+            output.Append(i > 1 ? "\t"u8 : []);
+            output.Append(text.Span);
         }
 
-        output.Write("\n"u8);
+        // As in reference Lua, each line goes out at once, so that a log is complete however its process ends.
+        output.Append("\n"u8);
         output.Flush();
+        return call.Return();
+    }
+
+    private JitResult Warn(ExternCall call)
+    {
+        for (int i = 1; i <= Math.Max(call.Count, 1); i++)
+        {
+            if (!call.CheckString(i, out _))
+            {
+                return JitResult.Panic;
+            }
+        }
+
+        if (call.Count == 1 && call[1].String.Span is [(byte)'@', .. var control])
+        {
+            Host.ShowsWarnings = control.SequenceEqual("on"u8) || (Host.ShowsWarnings && !control.SequenceEqual("off"u8));
+            return call.Return();
+        }
+
+        ByteBuilder builder = ByteBuilder.Rent(call.State);
+        for (int i = 1; i <= call.Count; i++)
+        {
+            builder.Append(call[i].String);
+        }
+
+        if (builder.Finish(call) is not { } message)
+        {
+            return JitResult.Panic;
+        }
+
+        Host.Warn(message.Span);
         return call.Return();
     }
 }

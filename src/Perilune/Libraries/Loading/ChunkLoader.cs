@@ -33,19 +33,41 @@ internal static class ChunkLoader
 
     /// <summary>Loads the contents of a file, which may have an encoding's mark and a <c>#!</c> line.</summary>
     public static Value LoadSaved(HostAccess host, ReadOnlySpan<byte> contents, LuaString name, LuaString? mode, Value environment) =>
-        Load(host, contents, name, mode, environment);
+        SavedScript.Decode(contents, out ReadOnlySpan<byte> chunk) is { } problem
+            ? LuaString.Concat(ChunkNames.ShortBytes(name), LuaString.From(problem).Span)
+            : Load(host, chunk, name, mode, environment);
 
+    /// <summary>Loads a file, or the rest of standard input if there is no path.</summary>
     public static Value LoadFile(HostAccess host, LuaString? path, LuaString? mode, Value environment)
     {
-        if (path is null)
+        SystemError error = SystemError.None;
+        using Stream? stream = path is null ? null : host.OpenFile(path, OpenMode.Read, out error);
+        LuaString name = path is null ? LuaString.From("=stdin"u8) : LuaString.Concat(LuaString.FromByte((byte)'@'), path.Span);
+        if (error != SystemError.None)
         {
-            var input = new MemoryStream();
-            host.Environment.Input.CopyTo(input);
-            return LoadSaved(host, input.ToArray(), LuaString.From("=stdin"u8), mode, environment);
+            return Failure("open", name, error.Message());
         }
 
-        return File.Exists(path.ToString())
-            ? LoadSaved(host, File.ReadAllBytes(path.ToString()), LuaString.Concat(LuaString.FromByte((byte)'@'), path.Span), mode, environment)
-            : LuaString.From($"cannot open {path}");
+        InputBuffer input = stream is null ? host.Files.Input.Input! : new InputBuffer(stream);
+        for (bool isAtEnd = false; !isAtEnd;)
+        {
+            if (!input.MakeRoom(host.Machine))
+            {
+                return Failure("read", name, "not enough memory");
+            }
+
+            input.Fill(out isAtEnd, out error)?.Block();
+            if (error != SystemError.None)
+            {
+                return Failure("read", name, error.Message());
+            }
+        }
+
+        ReadOnlySpan<byte> contents = input.Unread;
+        input.Skip(contents.Length);
+        return LoadSaved(host, contents, name, mode, environment);
     }
+
+    private static LuaString Failure(string action, LuaString name, string reason) =>
+        LuaString.Adopt([.. LuaString.From($"cannot {action} ").Span, .. name.Span[1..], .. LuaString.From(": " + reason).Span]);
 }

@@ -6,12 +6,6 @@ namespace Perilune.Libraries;
 /// <summary><c>load</c>, <c>loadfile</c> and <c>dofile</c>.</summary>
 internal sealed class LoadFunctions(HostAccess host) : HostLibrary(host)
 {
-    private const int TextSlot = 5;
-    private const int ReaderSlot = 6;
-    private const int PieceArrived = 1;
-
-    private static readonly Extern Gatherer = new(Gather, ExternTraits.Catches | ExternTraits.Hidden);
-
     public static void Open(HostAccess host)
     {
         var functions = new LoadFunctions(host);
@@ -23,44 +17,11 @@ internal sealed class LoadFunctions(HostAccess host) : HostLibrary(host)
 
     private static JitResult Conclude(ExternCall call, Value loaded) => loaded.IsFunction ? call.Return(loaded) : call.Return(Value.Nil, loaded);
 
-    /// <summary>Calls a reader until it ends. Returns true and the whole text, or false and the error.</summary>
-    private static JitResult Gather(ExternCall call)
+    /// <summary>Parks the fiber until all of standard input has arrived, if that is what is to be loaded. False if the extern must leave.</summary>
+    private bool AwaitInput(ExternCall call, LuaString? path)
     {
-        if (call.Step < 0)
-        {
-            return Execution.Unwinding.CloseFrom(call, call.Window, isYieldable: false) ? call.Return(false, call.Slot(0)) : call.Leave;
-        }
-
-        if (call.Step == 0)
-        {
-            call.Slot(TextSlot) = LuaString.Empty;
-        }
-
-        for (bool hasPiece = call.Step == PieceArrived; ; hasPiece = true)
-        {
-            if (hasPiece)
-            {
-                Value piece = call.Slot(ReaderSlot);
-                LuaString? text = piece.IsString ? piece.String : piece.IsNumber ? NumberText.Format(piece) : null;
-                if (piece.IsNil || text?.Length == 0)
-                {
-                    return call.Return(true, call.Slot(TextSlot));
-                }
-
-                if (text is null || text.Length > LuaString.MaxLength - call.Slot(TextSlot).String.Length)
-                {
-                    return call.Return(false, LuaString.From(text is null ? "reader function must return a string"u8 : "not enough memory"u8));
-                }
-
-                call.Slot(TextSlot) = LuaString.Concat(call.Slot(TextSlot).String, text.Span);
-            }
-
-            call.Slot(ReaderSlot) = call[1];
-            if (!call.CallBack(ReaderSlot, 0, 1, PieceArrived))
-            {
-                return call.Leave;
-            }
-        }
+        call.Collect(out TaskOperation? _);
+        return path is not null || Host.Files.Input.Input!.FillToEnd(call.State) is not { } arrival || !call.Parks(arrival, step: 0, slots: 0);
     }
 
     private JitResult Load(ExternCall call)
@@ -84,7 +45,7 @@ internal sealed class LoadFunctions(HostAccess host) : HostLibrary(host)
         int window = call.Count + 1;
         if (call.Step == 0)
         {
-            (call.Slot(window), call.Slot(window + 1)) = (Gatherer, call[1]);
+            (call.Slot(window), call.Slot(window + 1)) = (ChunkReader.Function, call[1]);
             if (!call.CallBackYieldable(window, 1, 2, step: 1))
             {
                 return call.Leave;
@@ -98,17 +59,17 @@ internal sealed class LoadFunctions(HostAccess host) : HostLibrary(host)
     }
 
     private JitResult LoadFile(ExternCall call) =>
-        call.OptionalString(1, out LuaString? path) && call.OptionalString(2, out LuaString? mode)
+        call.OptionalString(1, out LuaString? path) && call.OptionalString(2, out LuaString? mode) && AwaitInput(call, path)
             ? Conclude(call, ChunkLoader.LoadFile(Host, path, mode, call.Count >= 3 ? call[3] : call.State.Globals))
-            : JitResult.Panic;
+            : call.Leave;
 
     private JitResult DoFile(ExternCall call)
     {
         if (call.Step == 0)
         {
-            if (!call.OptionalString(1, out LuaString? path))
+            if (!call.OptionalString(1, out LuaString? path) || !AwaitInput(call, path))
             {
-                return JitResult.Panic;
+                return call.Leave;
             }
 
             call.Slot(2) = ChunkLoader.LoadFile(Host, path, null, call.State.Globals);

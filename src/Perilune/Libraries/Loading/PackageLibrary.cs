@@ -44,7 +44,7 @@ internal sealed class PackageLibrary(HostAccess host, Table package) : HostLibra
 
         var library = new PackageLibrary(host, package);
         library.Define(package, "loadlib"u8, LoadLibrary);
-        library.Define(package, "searchpath"u8, FindFile, Capabilities.Files);
+        library.Define(package, "searchpath"u8, library.FindFile, Capabilities.Files);
         library.Define(machine.Globals, "require"u8, library.Require);
         return package;
     }
@@ -56,7 +56,7 @@ internal sealed class PackageLibrary(HostAccess host, Table package) : HostLibra
             ? call.Return(Value.Nil, LuaString.From(Searchers.NoNativeModules), LuaString.From("absent"u8))
             : JitResult.Panic;
 
-    private static JitResult FindFile(ExternCall call)
+    private JitResult FindFile(ExternCall call)
     {
         if (!call.CheckString(1, out LuaString? name) || !call.CheckString(2, out LuaString? templates)
             || !call.OptionalString(3, out LuaString? separator) || !call.OptionalString(4, out LuaString? replacement))
@@ -65,7 +65,7 @@ internal sealed class PackageLibrary(HostAccess host, Table package) : HostLibra
         }
 
         LuaString? found = SearchPath.Find(
-            name.Span, templates, separator is null ? "."u8 : separator.Span, replacement is null ? SearchPath.DirectorySeparator : replacement.Span, out LuaString tried);
+            Host, name.Span, templates, separator is null ? "."u8 : separator.Span, replacement is null ? SearchPath.DirectorySeparator : replacement.Span, out LuaString tried);
         return found is null ? call.Return(Value.Nil, tried) : call.Return(found);
     }
 

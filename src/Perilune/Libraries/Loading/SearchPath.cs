@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+using Perilune.Runtime;
 using Perilune.Values;
 
 namespace Perilune.Libraries;
@@ -9,23 +11,37 @@ internal static class SearchPath
         "/usr/local/share/lua/5.4/?.lua;/usr/local/share/lua/5.4/?/init.lua;/usr/local/lib/lua/5.4/?.lua;/usr/local/lib/lua/5.4/?/init.lua;"
         + "/usr/share/lua/5.4/?.lua;/usr/share/lua/5.4/?/init.lua;./?.lua;./?/init.lua";
 
-    private const string UnixNative = "/usr/local/lib/lua/5.4/?.so;/usr/lib/lua/5.4/?.so;./?.so";
+    /// <summary>No C module can be loaded. One is looked for so that the error can say why it is of no use.</summary>
+    private const string UnixNative = "/usr/local/lib/lua/5.4/?.so;/usr/lib/{0}-linux-gnu/lua/5.4/?.so;/usr/lib/lua/5.4/?.so;./?.so";
+
+    /// <summary>Every mark in a path multiplies the name, so a script could make the list of files enormous.</summary>
+    private const int MaxLength = 64 * 1024 * 1024;
+
+    private static LuaString TooLong => LuaString.From("the list of files to try is too long"u8);
 
     public static ReadOnlySpan<byte> DirectorySeparator => OperatingSystem.IsWindows() ? "\\"u8 : "/"u8;
 
     public static LuaString InitialLua(HostAccess host) => Initial(host, "LUA_PATH", OperatingSystem.IsWindows() ? @".\?.lua;.\?\init.lua" : UnixLua);
 
-    public static LuaString InitialNative(HostAccess host) => Initial(host, "LUA_CPATH", OperatingSystem.IsWindows() ? @".\?.dll" : UnixNative);
+    public static LuaString InitialNative(HostAccess host) => Initial(host, "LUA_CPATH", OperatingSystem.IsWindows() ? @".\?.dll"
+        : UnixNative.Replace("{0}", RuntimeInformation.ProcessArchitecture == Architecture.Arm64 ? "aarch64" : "x86_64", StringComparison.Ordinal));
 
     /// <summary>Gives the first readable file that the templates name; or else null, and a message that lists them all.</summary>
-    public static LuaString? Find(ReadOnlySpan<byte> name, LuaString templates, ReadOnlySpan<byte> separator, ReadOnlySpan<byte> replacement, out LuaString tried)
+    public static LuaString? Find(
+        HostAccess host, ReadOnlySpan<byte> name, LuaString templates, ReadOnlySpan<byte> separator, ReadOnlySpan<byte> replacement, out LuaString tried)
     {
-        LuaString candidates = Replace(templates.Span, "?"u8, Replace(name, separator, replacement).Span);
+        LuaString? candidates = Replace(host, name, separator, replacement) is { } file ? Replace(host, templates.Span, "?"u8, file.Span) : null;
+        if (candidates is null)
+        {
+            tried = TooLong;
+            return null;
+        }
+
         for (ReadOnlySpan<byte> rest = candidates.Span; !rest.IsEmpty;)
         {
             int end = rest.IndexOf((byte)';');
             LuaString candidate = LuaString.From(end < 0 ? rest : rest[..end]);
-            if (File.Exists(candidate.ToString()))
+            if (host.System.IsReadable(candidate))
             {
                 tried = LuaString.Empty;
                 return candidate;
@@ -34,7 +50,7 @@ internal static class SearchPath
             rest = end < 0 ? default : rest[(end + 1)..];
         }
 
-        tried = LuaString.Adopt([.. "no file '"u8, .. Replace(candidates.Span, ";"u8, "'\n\tno file '"u8).Span, (byte)'\'']);
+        tried = Replace(host, candidates.Span, ";"u8, "'\n\tno file '"u8) is { } list ? LuaString.Adopt([.. "no file '"u8, .. list.Span, (byte)'\'']) : TooLong;
         return null;
     }
 
@@ -52,14 +68,19 @@ internal static class SearchPath
         return LuaString.From((mark > 0 ? given[..(mark + 1)] : "") + standard + (mark + 2 < given.Length ? given[(mark + 1)..] : ""));
     }
 
-    private static LuaString Replace(ReadOnlySpan<byte> text, ReadOnlySpan<byte> old, ReadOnlySpan<byte> replacement)
+    /// <summary>Null if the result would be longer than <see cref="MaxLength"/>.</summary>
+    private static LuaString? Replace(HostAccess host, ReadOnlySpan<byte> text, ReadOnlySpan<byte> old, ReadOnlySpan<byte> replacement)
     {
-        LuaString result = LuaString.Empty;
-        for (int at; !old.IsEmpty && (at = text.IndexOf(old)) >= 0; text = text[(at + old.Length)..])
+        ByteBuilder builder = ByteBuilder.Rent(host.Machine);
+        for (int at; !old.IsEmpty && builder.Length <= MaxLength && (at = text.IndexOf(old)) >= 0; text = text[(at + old.Length)..])
         {
-            result = LuaString.Concat(LuaString.Concat(result, text[..at]), replacement);
+            builder.Append(text[..at]);
+            builder.Append(replacement);
         }
 
-        return LuaString.Concat(result, text);
+        builder.Append(text);
+        LuaString? result = builder.HasFailed || builder.Length > MaxLength ? null : LuaString.From(builder.Written);
+        builder.Release();
+        return result;
     }
 }

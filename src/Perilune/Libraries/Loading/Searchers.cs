@@ -114,7 +114,7 @@ internal sealed class Searchers(HostAccess host, Table package, Table preload, B
             return null;
         }
 
-        LuaString? file = SearchPath.Find(name, ValueText.Plain(call.State, templates), "."u8, SearchPath.DirectorySeparator, out LuaString tried);
+        LuaString? file = SearchPath.Find(Host, name, ValueText.Plain(call.State, templates), "."u8, SearchPath.DirectorySeparator, out LuaString tried);
         result = file is null ? call.Return(tried) : JitResult.Ok;
         return file;
     }

@@ -1,0 +1,83 @@
+using System.Runtime.InteropServices;
+
+namespace Perilune.Libraries;
+
+/// <summary>The functions of the C library that the engine calls on Unix.</summary>
+/// <remarks>
+/// None is variadic and none takes a structure whose layout differs between systems, so one declaration is right for all of
+/// them. The callers pin what they pass for the length of the call, and every name that they pass ends with a zero.
+/// </remarks>
+internal static unsafe partial class Posix
+{
+    public const int Interrupted = 4;
+    public const short Readable = 1;
+    public const short Writable = 4;
+
+    private const string Library = "libc";
+
+    /// <summary>A 32-bit process is left out because the size of a file offset varies there.</summary>
+    public static bool IsAvailable => Environment.Is64BitProcess && (OperatingSystem.IsLinux() || OperatingSystem.IsMacOS() || OperatingSystem.IsFreeBSD());
+
+    public static int WouldBlock => OperatingSystem.IsLinux() ? 11 : 35;
+
+    public static SystemError LastError => (SystemError)Marshal.GetLastPInvokeError();
+
+    /// <summary>A C string. As in C, a zero inside the text ends it.</summary>
+    public static byte[] Terminated(ReadOnlySpan<byte> text)
+    {
+        byte[] bytes = new byte[text.Length + 1];
+        text.CopyTo(bytes);
+        return bytes;
+    }
+
+    [LibraryImport(Library, EntryPoint = "fopen", SetLastError = true)]
+    public static partial nint OpenFile(ReadOnlySpan<byte> path, ReadOnlySpan<byte> mode);
+
+    [LibraryImport(Library, EntryPoint = "fileno")]
+    public static partial int DescriptorOf(nint file);
+
+    [LibraryImport(Library, EntryPoint = "fclose")]
+    public static partial int CloseFile(nint file);
+
+    [LibraryImport(Library, EntryPoint = "close")]
+    public static partial int Close(int descriptor);
+
+    [LibraryImport(Library, EntryPoint = "read", SetLastError = true)]
+    public static partial nint Read(int descriptor, Span<byte> buffer, nint length);
+
+    [LibraryImport(Library, EntryPoint = "write", SetLastError = true)]
+    public static partial nint Write(int descriptor, ReadOnlySpan<byte> buffer, nint length);
+
+    [LibraryImport(Library, EntryPoint = "lseek", SetLastError = true)]
+    public static partial long Seek(int descriptor, long offset, int origin);
+
+    [LibraryImport(Library, EntryPoint = "isatty")]
+    public static partial int IsTerminal(int descriptor);
+
+    [LibraryImport(Library, EntryPoint = "remove", SetLastError = true)]
+    public static partial int Remove(ReadOnlySpan<byte> path);
+
+    [LibraryImport(Library, EntryPoint = "rename", SetLastError = true)]
+    public static partial int Rename(ReadOnlySpan<byte> from, ReadOnlySpan<byte> to);
+
+    [LibraryImport(Library, EntryPoint = "mkstemp", SetLastError = true)]
+    public static partial int MakeTemporary(Span<byte> template);
+
+    [LibraryImport(Library, EntryPoint = "waitpid", SetLastError = true)]
+    public static partial int WaitForProcess(int process, out int status, int options);
+
+    [LibraryImport(Library, EntryPoint = "signal")]
+    public static partial nint SetSignalHandler(int signal, nint handler);
+
+    /// <summary>Whether a descriptor is ready within so many milliseconds, where -1 is no limit. Its end and its errors count as ready.</summary>
+    public static bool Poll(int descriptor, short events, int timeout)
+    {
+        var request = new PollRequest(descriptor, events, 0);
+        return Poll(&request, 1, timeout) > 0;
+    }
+
+    [LibraryImport(Library, EntryPoint = "poll")]
+    private static partial int Poll(PollRequest* requests, nuint count, int timeout);
+
+    private readonly record struct PollRequest(int Descriptor, short Events, short Outcome);
+}
