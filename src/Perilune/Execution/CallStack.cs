@@ -37,9 +37,10 @@ internal static class CallStack
         return LuaString.Concat(ChunkNames.ShortBytes(prototype.ChunkName), LuaString.From(line).Span);
     }
 
-    /// <summary>What the caller's code calls the frame's function.</summary>
+    /// <summary>What the caller's code calls the frame's function. A message handler counts as called by the instruction that failed.</summary>
     public static VariableName? NameOf(Fiber fiber, int index) =>
-        index > 0 && (fiber.Frames[index].Flags & FrameFlags.TailCalled) == 0 ? NameOfCallee(fiber.Frames[index - 1]) : null;
+        index <= 0 || (fiber.Frames[index].Flags & FrameFlags.TailCalled) != 0 ? null
+        : NameOfCallee(fiber.Frames[index - (Unwinding.IsHandlerCaller(fiber.Frames[index - 1]) ? 2 : 1)]);
 
     public static VariableName? NameOfCallee(in ResumePoint caller) =>
         caller.Function is Closure closure ? VariableNames.OfCallee(closure.Function.Prototype, caller.Pc)

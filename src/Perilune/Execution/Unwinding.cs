@@ -17,6 +17,8 @@ internal static class Unwinding
 
     private static readonly Extern HandlerCaller = new(CallHandler, ExternTraits.Hidden);
 
+    public static bool IsHandlerCaller(in ResumePoint frame) => frame.Function == HandlerCaller;
+
     /// <summary>Takes the pending error one step on. Panic means that nothing in the fiber catches it: it keeps its frames and the error.</summary>
     public static JitResult Propagate(VirtualMachine machine, Fiber fiber)
     {
@@ -27,7 +29,7 @@ internal static class Unwinding
         int catcher = fiber.Depth - 1, handlers = 0;
         for (; catcher >= 0 && !Catches(fiber.Frames[catcher]); catcher--)
         {
-            handlers += fiber.Frames[catcher].Function == HandlerCaller ? 1 : 0;
+            handlers += IsHandlerCaller(fiber.Frames[catcher]) ? 1 : 0;
         }
 
         if (catcher >= 0 && fault.Kind != FaultKind.Handled && (((Extern)fiber.Frames[catcher].Function).Traits & ExternTraits.HasHandler) != 0)
@@ -38,6 +40,7 @@ internal static class Unwinding
             {
                 Value[] stack = context.Stack;
                 (stack[window], stack[window + 1], stack[window + 2]) = (HandlerCaller, stack[fiber.Frames[catcher].Window + 1], error);
+                fiber.HandlerDepth = fiber.HandlerDepth != 0 ? fiber.HandlerDepth : fiber.Depth + 1;
                 return context.RequestCall(window, 2);
             }
 
@@ -100,18 +103,8 @@ internal static class Unwinding
     private static bool Catches(in ResumePoint frame) =>
         frame.Function is Extern function && (function.Traits & ExternTraits.Catches) != 0 && frame.State == FrameState.Calling;
 
-    private static bool IsInHandler(Fiber fiber, int depth)
-    {
-        for (; depth > 0; depth--)
-        {
-            if (fiber.Frames[depth - 1].Function == HandlerCaller)
-            {
-                return true;
-            }
-        }
-
-        return fiber.Resumer is { } resumer && IsInHandler(resumer, resumer.Depth);
-    }
+    private static bool IsInHandler(Fiber fiber, int depth) =>
+        (fiber.HandlerDepth != 0 && fiber.HandlerDepth <= depth) || (fiber.Resumer is { } resumer && IsInHandler(resumer, resumer.Depth));
 
     private static JitResult CallHandler(ExternCall call) =>
         call.Step == 0 && !call.CallBack(1, 1, 1, step: 1) ? call.Leave : call.Context.Panic(new Fault(FaultKind.Handled, call.Slot(1)));

@@ -46,7 +46,10 @@ internal sealed class CollectGarbage(Collector heap) : ExternState
         }
 
         ReadOnlySpan<string> names = ["count", "collect", "step", "stop", "restart", "isrunning", "setpause", "setstepmul", "incremental", "generational"];
-        if (!call.CheckOption(1, "collect", names, out int index))
+
+        // Looking an option up allocates, which a script that watches the count would see.
+        int index = (int)Option.Count;
+        if (!(call[1].IsString && call[1].String.Span.SequenceEqual("count"u8)) && !call.CheckOption(1, "collect", names, out index))
         {
             return JitResult.Panic;
         }

@@ -41,6 +41,9 @@ internal sealed class Fiber() : LuaObject(Kinds.Thread)
     /// <summary>The callbacks and resumes in progress in the chain of resumers, which count towards the same limit.</summary>
     public int Nesting;
 
+    /// <summary>The depth of the outermost frame that calls a message handler; 0 if there is none.</summary>
+    public int HandlerDepth;
+
     /// <summary>The pending to-be-closed values, each with the slot of its variable, in order of declaration.</summary>
     public List<(int Slot, Value Value)>? Closables;
 
@@ -104,6 +107,7 @@ internal sealed class Fiber() : LuaObject(Kinds.Thread)
             Callbacks -= (Top.Flags & FrameFlags.InCallback) != 0 ? 1 : 0;
         }
 
+        HandlerDepth = HandlerDepth > depth ? 0 : HandlerDepth;
         if (Hook is { } hook && hook.PausedAt > depth)
         {
             (hook.PausedAt, hook.HasArrived) = (0, false);

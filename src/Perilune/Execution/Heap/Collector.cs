@@ -12,6 +12,9 @@ internal sealed class Collector
     // mark of that range when it comes round again. A pass that only measures may miss some, and must not disturb that.
     private const int MarksOfEachKind = 126;
 
+    /// <summary>The meter also sees the engine's own caches being filled, so smaller amounts say nothing about the script.</summary>
+    private const int AllocationGrain = 8 * 1024;
+
     private readonly VirtualMachine _machine;
     private int _fullMark;
     private int _measuringMark;
@@ -50,7 +53,7 @@ internal sealed class Collector
     public long LiveBytes { get; private set; }
 
     /// <summary>What reference Lua would call the memory in use: the live size, and all that was allocated since it was taken.</summary>
-    public long Bytes => LiveBytes + Pacer.Meter.Bytes;
+    public long Bytes => LiveBytes + (Pacer.Meter.Bytes / AllocationGrain * AllocationGrain);
 
     /// <summary>In a synchronous call by the host, the frames under it are not recorded, so nothing is known to be dead.</summary>
     private bool SeesAllFrames => _machine.Dispatcher.Nesting <= 1;
