@@ -83,7 +83,7 @@ internal sealed class CallDispatcher(VirtualMachine machine)
         _sawInvalidation = false;
         if (Nesting == 1)
         {
-            machine.Heap.Pacer.Meter.BeginTurn();
+            machine.Heap.Meter.BeginTurn();
         }
 
         try
@@ -108,7 +108,7 @@ internal sealed class CallDispatcher(VirtualMachine machine)
             }
             else
             {
-                machine.Heap.Pacer.Meter.EndTurn();
+                machine.Heap.Meter.EndTurn();
             }
         }
     }

@@ -71,7 +71,7 @@ internal sealed class CollectGarbage(Collector heap) : ExternState
         }
 
         Value result = Apply(option, numbers[0], numbers[1]);
-        if (option > Option.Step || !heap.Finalizers.CanRun)
+        if (option is not (Option.Collect or Option.Step) || !heap.Finalizers.CanRun)
         {
             return call.Return(result);
         }

@@ -12,6 +12,7 @@ internal sealed class HostAccess : IDisposable
         Environment = environment;
         Capabilities = capabilities;
         Files = new OpenFiles(environment);
+        machine.Warn = message => Warn(message.Span);
     }
 
     public VirtualMachine Machine { get; }

@@ -11,18 +11,16 @@ internal sealed class AllocationMeter
 
     public long Turns { get; private set; }
 
-    /// <summary>The bytes since the last <see cref="Restart"/>.</summary>
+    /// <summary>The bytes since it was started.</summary>
     public long Bytes => _earlierTurns + (_isRunning && _isOn ? GC.GetAllocatedBytesForCurrentThread() - _turnStart : 0);
 
     public void Start()
     {
         if (!_isOn)
         {
-            Restart();
+            (_isOn, _turnStart) = (true, GC.GetAllocatedBytesForCurrentThread());
         }
     }
-
-    public void Restart() => (_isOn, _earlierTurns, _turnStart) = (true, 0, GC.GetAllocatedBytesForCurrentThread());
 
     public void BeginTurn()
     {

@@ -18,7 +18,7 @@ internal sealed class Collector
     private readonly VirtualMachine _machine;
     private int _fullMark;
     private int _measuringMark;
-    private int _permanentFinalizers;
+    private long _meterAtLiveSize;
     private bool _hasWeakTables;
     private bool _isClosed;
     private long _stepCredit;
@@ -26,10 +26,12 @@ internal sealed class Collector
     public Collector(VirtualMachine machine)
     {
         _machine = machine;
-        Pacer = new Pacer(machine.Context);
+        Pacer = new Pacer(machine.Context, Meter);
         Finalizers = new Finalizers(machine);
         new NoWeakTables(this).DependOn(machine.Shapes.NoMetatableHas(SpecialKeys.Mode));
     }
+
+    public AllocationMeter Meter { get; } = new();
 
     public Pacer Pacer { get; }
 
@@ -53,19 +55,17 @@ internal sealed class Collector
     public long LiveBytes { get; private set; }
 
     /// <summary>What reference Lua would call the memory in use: the live size, and all that was allocated since it was taken.</summary>
-    public long Bytes => LiveBytes + (Pacer.Meter.Bytes / AllocationGrain * AllocationGrain);
+    public long Bytes => LiveBytes + ((Meter.Bytes - _meterAtLiveSize) / AllocationGrain * AllocationGrain);
 
     /// <summary>In a synchronous call by the host, the frames under it are not recorded, so nothing is known to be dead.</summary>
     private bool SeesAllFrames => _machine.Dispatcher.Nesting <= 1;
 
-    /// <summary>Gives an object a finalizer. A permanent object lives about as long as its state, and is no reason for passes.</summary>
-    public void AddFinalizer(LuaObject owner, bool isPermanent = false)
+    public void AddFinalizer(LuaObject owner)
     {
         if (Finalizers.TryAdd(owner))
         {
-            _permanentFinalizers += isPermanent ? 1 : 0;
             UpdatePacing();
-            Pacer.NoteFinalizer();
+            Pacer.NoteFinalizer(owner);
         }
     }
 
@@ -92,29 +92,27 @@ internal sealed class Collector
         marker.Weak.ClearKeys();
 
         _machine.Context.Enter(_machine.Context.Fiber);
-        Conclude(marker, start);
+        TakeLiveSize(marker);
+        _stepCredit = 0;
+        UpdatePacing();
+        Pacer.NotePass(LiveBytes, start);
         return true;
     }
 
     /// <summary>Takes the live size and changes nothing. What weak tables and the list of finalizers hold counts as live.</summary>
     public void Measure()
     {
-        long start = Stopwatch.GetTimestamp();
         _measuringMark = (_measuringMark % MarksOfEachKind) + 1;
         var marker = new Marker((byte)(MarksOfEachKind + _measuringMark), onlyMeasures: true);
         Finalizers.ReachAll(marker);
         ReachRoots(marker);
-        Conclude(marker, start);
+        TakeLiveSize(marker);
     }
 
     /// <summary>Brings <see cref="Bytes"/> up to date if reference Lua would have run a cycle by now. On average that takes constant time.</summary>
     public void Refresh()
     {
-        if (!IsStopped && LiveBytes != 0 && Pacer.HasUsedAllowance)
-        {
-            Collect();
-        }
-        else if (LiveBytes == 0)
+        if (LiveBytes == 0 || (!IsStopped && Bytes - LiveBytes >= Pacer.AllowanceFor(LiveBytes)))
         {
             Measure();
         }
@@ -124,7 +122,7 @@ internal sealed class Collector
     public bool Step(long bytes)
     {
         _stepCredit += bytes;
-        return _stepCredit + Pacer.Meter.Bytes >= Pacer.Allowance && Collect();
+        return _stepCredit + Pacer.Allocated >= Pacer.Allowance && Collect();
     }
 
     /// <summary>The collector's part in serving an interrupt. It may put a frame that calls finalizers on top of the running fiber.</summary>
@@ -176,16 +174,15 @@ internal sealed class Collector
         marker.Propagate();
     }
 
-    private void Conclude(Marker marker, long start)
+    private void TakeLiveSize(Marker marker)
     {
-        (LiveBytes, _stepCredit) = (marker.Bytes, 0);
-        UpdatePacing();
-        Pacer.NotePass(LiveBytes, start);
+        Meter.Start();
+        (LiveBytes, _meterAtLiveSize) = (marker.Bytes, Meter.Bytes);
     }
 
     private void UpdatePacing()
     {
-        if (!IsStopped && !_isClosed && (_hasWeakTables || Finalizers.Count > _permanentFinalizers))
+        if (!IsStopped && !_isClosed && (_hasWeakTables || Finalizers.Count > 0))
         {
             Pacer.Start();
         }

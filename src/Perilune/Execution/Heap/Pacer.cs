@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Perilune.Runtime;
+using Perilune.Values;
 
 namespace Perilune.Execution;
 
@@ -8,16 +9,22 @@ namespace Perilune.Execution;
 /// .NET frees ordinary garbage by itself, so a pass can be rare. It comes early only when there is a sign that weak tables
 /// or the list of finalizers are holding memory or other resources.
 /// </remarks>
-internal sealed class Pacer(JitContext context)
+internal sealed class Pacer(JitContext context, AllocationMeter meter)
 {
-    private const long MinAllowance = 256 * 1024;
-
     /// <summary>The allowances that may be allocated between two passes, if nothing else calls for one.</summary>
     private const int Patience = 32;
 
+    /// <summary>Garbage below this size is not worth a pass, however small the state is.</summary>
+    private const long NegligibleBytes = 16 << 20;
+
+    // A new finalizer counts as so much garbage. A userdata's may hold a file, of which a process gets few.
+    private const int TableWeight = 256;
+    private const int UserdataWeight = 4096;
+    private const int NegligibleWeight = 1 << 20;
+
     /// <summary>Compiled code may allocate nothing where the script thinks that it does. Passes for its sake take one part in so many.</summary>
     private const int TimeShare = 100;
-    private const int MinTicks = 4;
+    private const int MinTicks = 8;
 
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(10);
 
@@ -25,28 +32,33 @@ internal sealed class Pacer(JitContext context)
     private long _turnOfAlarm;
     private long _ticksLeft = MinTicks;
     private long _liveBytes;
+    private long _meterAtPass;
     private long _leastHeapBytes = long.MaxValue;
     private int _collectionsSeen;
-    private bool _hasHeapGrown;
-    private int _newFinalizers;
+    private long _heapGrowth;
+    private long _finalizerWeight;
 
-    public AllocationMeter Meter { get; } = new();
-
-    /// <summary>Lua's parameter: the percentage of the live size that the heap may reach before the next pass.</summary>
+    /// <summary>Lua's parameter: the percentage of the live size that the heap may reach before the next cycle.</summary>
     public int Pause { get; set; } = 200;
 
     public bool IsOn => _alarm is not null;
 
-    /// <summary>Whether as much is allocated as would start a cycle of reference Lua's collector.</summary>
-    public bool HasUsedAllowance => Meter.Bytes >= Allowance;
+    /// <summary>The bytes allocated since the last pass.</summary>
+    public long Allocated => meter.Bytes - _meterAtPass;
 
-    public long Allowance => Math.Max(MinAllowance, _liveBytes / 100 * (Pause - 100));
+    /// <summary>What reference Lua would allocate before its next cycle.</summary>
+    public long Allowance => AllowanceFor(_liveBytes);
+
+    private bool HasManyFinalizers => _finalizerWeight >= Math.Max(Allowance, NegligibleWeight);
+
+    /// <summary>However short the pause, the work of a pass stays in proportion to what was allocated.</summary>
+    public long AllowanceFor(long liveBytes) => liveBytes / 100 * Math.Max(Pause - 100, 10);
 
     public void Start()
     {
         if (_alarm is null)
         {
-            Meter.Start();
+            meter.Start();
             _alarm = new Alarm(context, repeats: false);
             Arm();
         }
@@ -58,10 +70,11 @@ internal sealed class Pacer(JitContext context)
         _alarm = null;
     }
 
-    /// <summary>An object got a finalizer. If many have, they may be files, which must not wait for a tick.</summary>
-    public void NoteFinalizer()
+    public void NoteFinalizer(LuaObject owner)
     {
-        if (++_newFinalizers % 64 == 0 && HasManyFinalizers && HasUsedAllowance)
+        bool hadMany = HasManyFinalizers;
+        _finalizerWeight += owner.Kind == Kinds.Table ? TableWeight : UserdataWeight;
+        if (IsOn && !hadMany && HasManyFinalizers)
         {
             context.Interrupt();
         }
@@ -73,25 +86,22 @@ internal sealed class Pacer(JitContext context)
         if (_alarm!.IsDue)
         {
             // A state that has been waiting has not used the time.
-            _ticksLeft -= _turnOfAlarm == Meter.Turns ? 1 : 0;
+            _ticksLeft -= _turnOfAlarm == meter.Turns ? 1 : 0;
             Arm();
         }
 
-        return _ticksLeft <= 0 || (HasUsedAllowance && (Meter.Bytes / Patience >= Allowance || HasManyFinalizers || HasHeapGrown()));
+        long worthwhile = Math.Max(2 * Allowance, NegligibleBytes), allocated = Allocated;
+        return _ticksLeft <= 0 || HasManyFinalizers || (allocated >= worthwhile && (allocated / Patience >= Allowance || HeapGrowth() >= worthwhile));
     }
 
     public void NotePass(long liveBytes, long startTimestamp)
     {
         _ticksLeft = Math.Max(MinTicks, (long)(Stopwatch.GetElapsedTime(startTimestamp) * TimeShare / Tick));
-        (_liveBytes, _leastHeapBytes, _hasHeapGrown, _newFinalizers) = (liveBytes, long.MaxValue, false, 0);
-        Meter.Restart();
+        (_liveBytes, _meterAtPass, _leastHeapBytes, _heapGrowth, _finalizerWeight) = (liveBytes, meter.Bytes, long.MaxValue, 0, 0);
     }
 
-    /// <summary>A pass costs little beside calling one finalizer for each few thousand live bytes.</summary>
-    private bool HasManyFinalizers => _newFinalizers >= _liveBytes / 4096;
-
-    /// <summary>Whether what survives .NET's collections has grown by twice the allowance. Other states may be the cause, which costs only time.</summary>
-    private bool HasHeapGrown()
+    /// <summary>How much more survives .NET's collections than did since the last pass. Other states may be the cause, which costs only time.</summary>
+    private long HeapGrowth()
     {
         int collections = GC.CollectionCount(0);
         if (collections != _collectionsSeen)
@@ -99,15 +109,15 @@ internal sealed class Pacer(JitContext context)
             _collectionsSeen = collections;
             long bytes = GC.GetGCMemoryInfo().HeapSizeBytes;
             _leastHeapBytes = Math.Min(_leastHeapBytes, bytes);
-            _hasHeapGrown = (bytes - _leastHeapBytes) / 2 >= Allowance;
+            _heapGrowth = bytes - _leastHeapBytes;
         }
 
-        return _hasHeapGrown;
+        return _heapGrowth;
     }
 
     private void Arm()
     {
-        _turnOfAlarm = Meter.Turns;
+        _turnOfAlarm = meter.Turns;
         _alarm!.Set(Tick);
     }
 }
