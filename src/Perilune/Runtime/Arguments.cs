@@ -9,8 +9,11 @@ namespace Perilune.Runtime;
 internal static class Arguments
 {
     /// <summary>Raises "T expected, got U".</summary>
-    public static JitResult TypeError(this ExternCall call, int argument, string expected) =>
-        call.ArgumentError(argument, $"{expected} expected, got {(argument > call.Count ? "no value" : call.State.TypeNameOf(call[argument]))}");
+    public static JitResult TypeError(this ExternCall call, int argument, string expected)
+    {
+        string given = argument > call.Count ? "no value" : call[argument].Reference is LightUserdata ? "light userdata" : call.State.TypeNameOf(call[argument]);
+        return call.ArgumentError(argument, $"{expected} expected, got {given}");
+    }
 
     [MethodImpl(AggressiveInlining)]
     public static bool CheckAny(this ExternCall call, int argument) => argument <= call.Count || Refuse(call, argument, null);

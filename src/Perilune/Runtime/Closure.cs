@@ -53,6 +53,13 @@ internal abstract class Userdata(Table? metatable) : LuaObject(Kinds.Userdata)
     }
 }
 
+/// <summary>A userdata that is only an identity. It keeps nothing alive, and never leaves a weak table.</summary>
+internal sealed class LightUserdata : Userdata
+{
+    public LightUserdata()
+        : base(null) => Mark = SharedMark;
+}
+
 /// <summary>The private state of a resumable extern, which keeps it in one of its slots.</summary>
 internal abstract class ExternState() : LuaObject(Kinds.Internal)
 {

@@ -126,7 +126,10 @@ internal static class DebugLibrary
     private static JitResult GetUserValue(ExternCall call) => call.OptionalInteger(2, 1, out _) ? call.Return(Value.Nil) : JitResult.Panic;
 
     private static JitResult SetUserValue(ExternCall call) =>
-        call.OptionalInteger(3, 1, out _) && call.Check(1, "userdata", out Userdata? _) && call.CheckAny(2) ? call.Return(Value.Nil) : JitResult.Panic;
+        !call.OptionalInteger(3, 1, out _) ? JitResult.Panic
+        : call[1].Reference is not Userdata or LightUserdata ? call.TypeError(1, "userdata")
+        : call.CheckAny(2) ? call.Return(Value.Nil)
+        : JitResult.Panic;
 
     /// <summary>Since Lua 5.4.2 this changes nothing, and reports a fixed limit.</summary>
     private static JitResult SetNativeStackLimit(ExternCall call) => call.CheckInteger(1, out _) ? call.Return(200) : JitResult.Panic;

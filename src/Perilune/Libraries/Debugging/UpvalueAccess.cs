@@ -8,7 +8,7 @@ namespace Perilune.Libraries;
 internal static class UpvalueAccess
 {
     private static readonly LuaString Unnamed = LuaString.Literal("(no name)"u8);
-    private static readonly ConditionalWeakTable<LuaObject, Identity> Identities = [];
+    private static readonly ConditionalWeakTable<LuaObject, LightUserdata> Identities = [];
 
     /// <summary>A library function that only refers to its state's host would have no upvalue in reference Lua.</summary>
     public static int CountOf(Function function) =>
@@ -39,7 +39,7 @@ internal static class UpvalueAccess
     public static JitResult Identify(ExternCall call) =>
         !Check(call, 1, out Function function, out int index) ? JitResult.Panic
         : index < 0 ? call.Return(Value.Nil)
-        : call.Return(Identities.GetValue(function is Closure closure ? closure.Upvalues[index] : function, static _ => new Identity()));
+        : call.Return(Identities.GetValue(function is Closure closure ? closure.Upvalues[index] : function, static _ => new LightUserdata()));
 
     public static JitResult Join(ExternCall call)
     {
@@ -81,12 +81,5 @@ internal static class UpvalueAccess
         }
 
         return index >= 0;
-    }
-
-    /// <summary>Stands for a light userdata: it does not keep its upvalue alive, and never leaves a weak table.</summary>
-    private sealed class Identity : Userdata
-    {
-        public Identity()
-            : base(null) => Mark = SharedMark;
     }
 }
