@@ -95,11 +95,12 @@ internal sealed class ByteBuilder : ExternState
         }
     }
 
+    [MethodImpl(AggressiveInlining)]
     public void Append(byte value, int count)
     {
         if (count > 0)
         {
-            Extend(count).Fill(value);
+            Fill(value, count);
         }
     }
 
@@ -186,6 +187,9 @@ internal sealed class ByteBuilder : ExternState
     }
 
     public override void Trace(ITracer tracer) => tracer.Charge(_bytes.Length);
+
+    [MethodImpl(NoInlining)]
+    private void Fill(byte value, int count) => Extend(count).Fill(value);
 
     [MethodImpl(NoInlining)]
     private bool Grow(int extra)

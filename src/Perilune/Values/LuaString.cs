@@ -74,6 +74,16 @@ internal sealed class LuaString : LuaObject, IEquatable<LuaString>
         _ => Copy(bytes),
     };
 
+    /// <summary>A string of 2 to 16 bytes. The rest of the head must be zero.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static LuaString FromHead(ulong low, ulong high, int length)
+    {
+        Debug.Assert(length is >= 2 and <= InlineLength);
+        var text = new LuaString(length, null);
+        (text.Head.Low, text.Head.High) = (low, high);
+        return text;
+    }
+
     /// <summary>Encodes host text as UTF-8.</summary>
     public static LuaString From(string text) => Adopt(Encoding.UTF8.GetBytes(text));
 

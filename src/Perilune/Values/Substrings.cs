@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Perilune.Values;
@@ -19,7 +21,7 @@ internal static class Substrings
     public static LuaString Slice(LuaString text, int start, int end) =>
         end - start == 1 ? LuaString.FromByte(text.Span[start])
         : end - start == text.Length ? text
-        : LuaString.From(text.Span[start..end]);
+        : Copy(text, start, end - start);
 
     /// <summary>The offset of a range's first byte: never negative, but perhaps past the end.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -28,4 +30,22 @@ internal static class Substrings
     /// <summary>The offset after a range's last byte: never past the end, but perhaps negative.</summary>
     [MethodImpl(AggressiveInlining)]
     public static long EndOffset(long position, int length) => position >= 0 ? Math.Min(position, length) : length + position + 1;
+
+    private static LuaString Copy(LuaString text, int start, int length)
+    {
+        if (!Ssse3.IsSupported || length is 0 or > LuaString.InlineLength)
+        {
+            return LuaString.From(text.Span.Slice(start, length));
+        }
+
+        // One shuffle moves the bytes down and clears the rest, where a copy would branch on the length.
+        int block = Math.Max(0, Math.Min(start, text.Length - LuaString.InlineLength));
+        Vector128<byte> source = block == 0
+            ? Vector128.Create(text.Head.Low, text.Head.High).AsByte()
+            : Vector128.Create(text.Span.Slice(block, LuaString.InlineLength));
+        Vector128<sbyte> places = Vector128.Create(0x0706050403020100, 0x0F0E0D0C0B0A0908).AsSByte();
+        Vector128<sbyte> picks = (places + Vector128.Create((sbyte)(start - block))) | Sse2.CompareGreaterThan(places, Vector128.Create((sbyte)(length - 1)));
+        Vector128<ulong> head = Ssse3.Shuffle(source, picks.AsByte()).AsUInt64();
+        return LuaString.FromHead(head.ToScalar(), head.GetElement(1), length);
+    }
 }

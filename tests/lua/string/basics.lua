@@ -11,6 +11,16 @@ fails("number expected, got no value", string.sub, word)
 fails("number has no integer representation", string.sub, word, 1.5)
 fails("string expected, got table", string.sub, {}, 1)
 
+-- Every piece of texts around the size that fits in a string's head; equal strings must also be equal as keys.
+for _, size in ipairs {3, 16, 17, 40} do
+  local codes = {}
+  for i = 1, size do codes[i] = 110 + i end
+  local text = string.char(table.unpack(codes))
+  for first = 1, size do
+    for last = first, size do assert(({[string.char(table.unpack(codes, first, last))] = true})[text:sub(first, last)]) end
+  end
+end
+
 is(word:byte())(112)
 is(word:byte(-2, high))(110, 101)
 is(("\0\255"):byte(low, 2))(0, 255)
@@ -42,6 +52,11 @@ for length = 0, #mixed do
   local text, reversed = mixed:sub(1, length), ""
   for i = 1, length do reversed = text:sub(i, i) .. reversed end
   is(text:lower(), text:upper(), text:reverse())(lower:sub(1, length), upper:sub(1, length), reversed)
+end
+
+for code = 0, 255 do
+  local single = string.char(code)
+  is(single:lower():byte(), single:upper():byte())(single:find "%u" and code + 32 or code, single:find "%l" and code - 32 or code)
 end
 
 is(load(string.dump(function(a, b) return a * b end))(6, 7))(42)

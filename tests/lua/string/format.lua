@@ -40,6 +40,10 @@ local named = setmetatable({}, {__tostring = function()
 end})
 gives("1 #1   #2 % #", "%d %s %4s %% %.1s", 1, named, named, named)
 is(conversions)(3)
+getmetatable("").__tostring = function(text) return text .. "!" end
+local shouted = ("%s %d"):format("hey", 1)
+getmetatable("").__tostring = nil
+is(shouted)("hey! 1")
 fails("'__tostring' must return a string", string.format, "%s", setmetatable({}, {__tostring = function() end}))
 fails("attempt to yield across", coroutine.wrap(string.format), "%s", setmetatable({}, {__tostring = coroutine.yield}))
 

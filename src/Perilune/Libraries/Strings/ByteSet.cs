@@ -9,33 +9,34 @@ namespace Perilune.Libraries;
 
 /// <summary>A set of bytes in 256 bits, laid out so that a few vector instructions test 16 bytes of text.</summary>
 /// <remarks>A byte's low four bits choose a column, its top bit one of two rows of columns, and the rest a bit in the column.</remarks>
-[InlineArray(2 * Block)]
+[InlineArray(4)]
 internal struct ByteSet
 {
     private const int Block = 16;
 
-    private byte _column;
+    /// <summary>Eight columns, the first in the lowest bits.</summary>
+    private ulong _columns;
 
     public static ByteSet All => ~default(ByteSet);
 
-    public readonly bool IsEmpty => (Low | High) == Vector128<byte>.Zero;
+    public readonly bool IsEmpty => (this[0] | this[1] | this[2] | this[3]) == 0;
 
-    private readonly Vector128<byte> Low { [MethodImpl(AggressiveInlining)] get => Vector128.Create<byte>(this[..Block]); }
+    private readonly Vector128<byte> Low { [MethodImpl(AggressiveInlining)] get => Vector128.Create(this[0], this[1]).AsByte(); }
 
-    private readonly Vector128<byte> High { [MethodImpl(AggressiveInlining)] get => Vector128.Create<byte>(this[Block..]); }
+    private readonly Vector128<byte> High { [MethodImpl(AggressiveInlining)] get => Vector128.Create(this[2], this[3]).AsByte(); }
 
-    public static ByteSet operator ~(in ByteSet set) => From(~set.Low, ~set.High);
+    public static ByteSet operator ~(in ByteSet set) => From(~set[0], ~set[1], ~set[2], ~set[3]);
 
-    public static ByteSet operator |(in ByteSet left, in ByteSet right) => From(left.Low | right.Low, left.High | right.High);
+    public static ByteSet operator |(in ByteSet left, in ByteSet right) => From(left[0] | right[0], left[1] | right[1], left[2] | right[2], left[3] | right[3]);
 
-    public static ByteSet operator &(in ByteSet left, in ByteSet right) => From(left.Low & right.Low, left.High & right.High);
+    public static ByteSet operator &(in ByteSet left, in ByteSet right) => From(left[0] & right[0], left[1] & right[1], left[2] & right[2], left[3] & right[3]);
 
     public static ByteSet Of(params ReadOnlySpan<byte> members)
     {
         ByteSet set = default;
         foreach (byte member in members)
         {
-            set[ColumnOf(member)] |= (byte)(1 << BitOf(member));
+            set[WordOf(member)] |= 1UL << BitOf(member);
         }
 
         return set;
@@ -45,7 +46,7 @@ internal struct ByteSet
     public static ByteSet Range(int first, int last) => Below(last + 1) & ~Below(first);
 
     [MethodImpl(AggressiveInlining)]
-    public readonly bool Contains(byte value) => ((this[ColumnOf(value)] >> BitOf(value)) & 1) != 0;
+    public readonly bool Contains(byte value) => ((this[WordOf(value)] >> BitOf(value)) & 1) != 0;
 
     /// <summary>The first offset from <paramref name="position"/> up to <paramref name="end"/> whose byte is no member, or else the end.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -99,16 +100,15 @@ internal struct ByteSet
     }
 
     [MethodImpl(AggressiveInlining)]
-    private static int ColumnOf(byte value) => (value & 15) | ((value >> 3) & 16);
+    private static int WordOf(byte value) => ((value >> 3) & 1) | ((value >> 6) & 2);
 
     [MethodImpl(AggressiveInlining)]
-    private static int BitOf(byte value) => (value >> 4) & 7;
+    private static int BitOf(byte value) => ((value & 7) << 3) | ((value >> 4) & 7);
 
-    private static ByteSet From(Vector128<byte> low, Vector128<byte> high)
+    private static ByteSet From(ulong first, ulong second, ulong third, ulong fourth)
     {
         ByteSet set = default;
-        low.CopyTo(set[..Block]);
-        high.CopyTo(set[Block..]);
+        (set[0], set[1], set[2], set[3]) = (first, second, third, fourth);
         return set;
     }
 
@@ -117,8 +117,9 @@ internal struct ByteSet
         ByteSet set = default;
         for (int column = 0; column < Block; column++)
         {
-            int bits = (1 << ((limit - column + 15) >> 4)) - 1;
-            (set[column], set[Block + column]) = ((byte)bits, (byte)(bits >> 8));
+            ulong bits = (1UL << ((limit - column + 15) >> 4)) - 1;
+            set[column / 8] |= (bits & 0xFF) << (8 * (column % 8));
+            set[2 + (column / 8)] |= (bits >> 8) << (8 * (column % 8));
         }
 
         return set;

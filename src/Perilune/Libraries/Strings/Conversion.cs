@@ -38,9 +38,9 @@ internal struct Conversion
 
     public readonly bool IsUpperCase => Letter <= 'Z';
 
-    public static Conversion Read(ReadOnlySpan<byte> text)
+    public static void Read(ReadOnlySpan<byte> text, out Conversion conversion)
     {
-        Conversion conversion = default;
+        conversion = default;
         int at = 0;
         for (Modifiers flag; at <= MaxModifiers && (flag = FlagOf(Peek(text, at))) != Modifiers.None; at++)
         {
@@ -62,7 +62,6 @@ internal struct Conversion
 
         conversion.ModifierCount = at;
         conversion.Letter = Peek(text, at);
-        return conversion;
     }
 
     public readonly bool Has(Modifiers modifiers) => (Modifiers & modifiers) != 0;

@@ -46,14 +46,20 @@ internal static class Formatting
                 continue;
             }
 
-            if (format[(position + 1)..].StartsWith((byte)'%'))
+            char next = position + 1 < format.Length ? (char)format[position + 1] : default;
+            if (next == '%')
             {
                 text.Append((byte)'%');
                 position += 2;
             }
+            else if (converted is null && (next == 'd' ? call[argument].IsInteger : next == 's' && IsPlainString(call, call[argument])))
+            {
+                text.TryAppend(call[argument++]);
+                position += 2;
+            }
             else
             {
-                var conversion = Conversion.Read(format[(position + 1)..]);
+                Conversion.Read(format[(position + 1)..], out Conversion conversion);
                 if (argument > call.Count || conversion.ModifierCount > Conversion.MaxModifiers)
                 {
                     return argument > call.Count ? call.ArgumentError(argument, "no value") : call.Error("invalid format (too long)");
@@ -85,6 +91,8 @@ internal static class Formatting
 
         return text.Return(call);
     }
+
+    private static bool IsPlainString(ExternCall call, Value value) => value.IsString && call.State.StringMetatable?.Get(MetaNames.ToText) is not { IsNil: false };
 
     private static void Save(ExternCall call, ByteBuilder text, int position, int argument) =>
         (call.Slot(call.Count + 1), call.Slot(call.Count + 2), call.Slot(call.Count + 3)) = (text, position, argument);
@@ -179,12 +187,6 @@ internal static class Formatting
     private static void WriteInteger(ByteBuilder text, in Conversion conversion, long number)
     {
         bool isSigned = conversion.Letter is 'd' or 'i';
-        if (isSigned && conversion.ModifierCount == 0)
-        {
-            text.AppendNumber(number);
-            return;
-        }
-
         Span<byte> digits = stackalloc byte[NumberText.MaxLength];
         ulong magnitude = (ulong)(isSigned && number < 0 ? -number : number);
         int start = digits.Length;

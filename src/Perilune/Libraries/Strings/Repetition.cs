@@ -33,14 +33,9 @@ internal sealed class Repetition(byte[] bytes, int period) : ExternState
         long length = count > int.MaxValue ? long.MaxValue : (period * count) - separator.Length;
         if (length <= LuaString.InlineLength)
         {
-            Span<byte> block = stackalloc byte[(int)length];
-            Begin(block, text, separator);
-            for (int i = (int)period; i < block.Length; i++)
-            {
-                block[i] = block[i - (int)period];
-            }
-
-            return call.Return(LuaString.From(block));
+            Span<byte> block = stackalloc byte[LuaString.InlineLength];
+            Fill(block[..(int)length], text, separator);
+            return call.Return(LuaString.From(block[..(int)length]));
         }
 
         if (ByteBuilder.Allocate(call.State, length) is not { } bytes)
@@ -48,16 +43,22 @@ internal sealed class Repetition(byte[] bytes, int period) : ExternState
             return ByteBuilder.Refuse(call, length);
         }
 
-        Begin(bytes, text, separator);
-        return new Repetition(bytes, (int)period) { _filled = (int)period }.Run(call);
+        int filled = (int)Math.Min(length, Math.Max(period, MaxBlock));
+        Fill(bytes.AsSpan(0, filled), text, separator);
+        return filled == length ? call.Return(LuaString.Adopt(bytes)) : new Repetition(bytes, (int)period) { _filled = filled }.Run(call);
     }
 
     public override void Trace(ITracer tracer) => tracer.Charge(bytes.Length);
 
-    private static void Begin(Span<byte> target, LuaString text, LuaString separator)
+    private static void Fill(Span<byte> target, LuaString text, LuaString separator)
     {
         text.Span.CopyTo(target);
         separator.Span.CopyTo(target[text.Length..]);
+        for (int filled = text.Length + separator.Length, block; filled < target.Length; filled += block)
+        {
+            block = Math.Min(filled, target.Length - filled);
+            target[..block].CopyTo(target[filled..]);
+        }
     }
 
     private JitResult Run(ExternCall call)

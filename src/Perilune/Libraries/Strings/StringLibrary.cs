@@ -1,4 +1,4 @@
-using System.Runtime.Intrinsics;
+using System.Buffers.Binary;
 using Perilune.Compiler;
 using Perilune.Runtime;
 using Perilune.Values;
@@ -115,12 +115,21 @@ internal static class StringLibrary
             return JitResult.Panic;
         }
 
+        if (text.Length <= LuaString.InlineLength && change == Change.Reverse)
+        {
+            Span<byte> block = stackalloc byte[text.Length];
+            text.Span.CopyTo(block);
+            block.Reverse();
+            return call.Return(LuaString.From(block));
+        }
+
         if (text.Length <= LuaString.InlineLength)
         {
-            Span<byte> block = stackalloc byte[LuaString.InlineLength];
-            Vector128.Create(text.Head.Low, text.Head.High).AsByte().CopyTo(block);
-            Apply(change, change == Change.Reverse ? block[..text.Length] : block);
-            return call.Return(LuaString.From(block[..text.Length]));
+            ulong low = ChangeCase(change, text.Head.Low), high = ChangeCase(change, text.Head.High);
+            return call.Return(
+                low == text.Head.Low && high == text.Head.High ? text
+                : text.Length == 1 ? LuaString.FromByte((byte)(text.Span[0] ^ 0x20))
+                : LuaString.FromHead(low, high, text.Length));
         }
 
         if (ByteBuilder.Allocate(call.State, text.Length) is not { } bytes)
@@ -133,7 +142,6 @@ internal static class StringLibrary
         return call.Return(LuaString.Adopt(bytes));
     }
 
-    /// <summary>A change of case needs at least one whole vector. Its last may overlap the one before, as changing twice does no harm.</summary>
     private static void Apply(Change change, Span<byte> bytes)
     {
         if (change == Change.Reverse)
@@ -142,12 +150,19 @@ internal static class StringLibrary
             return;
         }
 
-        var firstLetter = Vector128.Create((byte)(change == Change.Lower ? 'A' : 'a'));
-        for (int offset = 0; offset < bytes.Length; offset += Vector128<byte>.Count)
+        // The last word may overlap the one before, since changing twice does no harm.
+        for (int offset = 0; offset < bytes.Length; offset += sizeof(ulong))
         {
-            Span<byte> block = bytes[Math.Min(offset, bytes.Length - Vector128<byte>.Count)..];
-            var text = Vector128.Create<byte>(block);
-            (text ^ (Vector128.LessThan(text - firstLetter, Vector128.Create((byte)26)) & Vector128.Create((byte)0x20))).CopyTo(block);
+            Span<byte> word = bytes[Math.Min(offset, bytes.Length - sizeof(ulong))..];
+            BinaryPrimitives.WriteUInt64LittleEndian(word, ChangeCase(change, BinaryPrimitives.ReadUInt64LittleEndian(word)));
         }
+    }
+
+    /// <summary>Changes eight bytes at once. The top bit of a byte of each sum says whether it is at or above the letter.</summary>
+    private static ulong ChangeCase(Change change, ulong word)
+    {
+        const ulong Each = 0x0101010101010101, Top = 0x80 * Each;
+        ulong fromFirst = (word & ~Top) + ((0x80UL - (change == Change.Lower ? 'A' : 'a')) * Each), pastLast = fromFirst - (26 * Each);
+        return word ^ ((fromFirst & ~pastLast & ~word & Top) >> 2);
     }
 }

@@ -49,6 +49,13 @@ internal sealed class SortJob : TableJob
             _keySort = null;
         }
 
+        // With an interpreted order function, this is how every comparison ends.
+        if (_progress == Progress.HasBoth && _plan.Move == SortMove.Compare)
+        {
+            _progress = Progress.None;
+            _plan.Advance(TakeComparison(call));
+        }
+
         Table? table = call[1].IsTable ? call[1].Table : null;
         Value function = call[2];
         while (_plan.Move <= SortMove.Exchange)

@@ -109,6 +109,9 @@ internal abstract class TableJob : ExternState
         return true;
     }
 
+    /// <summary>The same as a second run of <see cref="Compare"/>.</summary>
+    protected bool TakeComparison(ExternCall call) => TakeAnswer() && call.Slot(Window).IsTruthy;
+
     protected bool AreEqual(ExternCall call, Value left, Value right, out bool areEqual)
     {
         bool isKnown = TakeAnswer() || call.Equal(left, right, Window, Answered);
