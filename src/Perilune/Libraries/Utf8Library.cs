@@ -14,7 +14,8 @@ internal static class Utf8Library
     private const int Stride = 1 << 16;
 
     private static readonly LuaString CharacterPatternName = LuaString.Literal("charpattern"u8);
-    private static readonly LuaString CharacterPattern = LuaString.Literal([.. "[\0-\x7F"u8, 0xC2, (byte)'-', 0xFD, .. "]["u8, 0x80, (byte)'-', 0xBF, .. "]*"u8]);
+    private static readonly LuaString CharacterPattern =
+        LuaString.Literal([.. "[\0-\x7F"u8, 0xC2, (byte)'-', 0xFD, .. "]["u8, 0x80, (byte)'-', 0xBF, .. "]*"u8]);
     private static readonly Extern StrictStep = new(static call => NextCode(call, isLax: false));
     private static readonly Extern LaxStep = new(static call => NextCode(call, isLax: true));
 
@@ -60,7 +61,8 @@ internal static class Utf8Library
 
     private static JitResult CodePoints(ExternCall call)
     {
-        if (!call.CheckString(1, out LuaString? text) || !CheckPosition(call, 2, text, 1, out long first) || !CheckPosition(call, 3, text, first, out long last))
+        if (!call.CheckString(1, out LuaString? text) || !CheckPosition(call, 2, text, 1, out long first)
+            || !CheckPosition(call, 3, text, first, out long last))
         {
             return JitResult.Panic;
         }
@@ -94,7 +96,8 @@ internal static class Utf8Library
 
     private static JitResult Length(ExternCall call)
     {
-        if (!call.CheckString(1, out LuaString? text) || !CheckPosition(call, 2, text, 1, out long first) || !CheckPosition(call, 3, text, text.Length, out long last))
+        if (!call.CheckString(1, out LuaString? text) || !CheckPosition(call, 2, text, 1, out long first)
+            || !CheckPosition(call, 3, text, text.Length, out long last))
         {
             return JitResult.Panic;
         }

@@ -21,7 +21,8 @@ public class LibraryLimitTests
     private static readonly string[] Libraries = ["string", "table", "math", "utf8", "json"];
 
     public static TheoryData<string> Scripts =>
-        [.. Libraries.SelectMany(library => Directory.GetFiles(Repository.PathOf("tests", "lua", library), "*.lua").Select(path => $"{library}/{Path.GetFileName(path)}"))];
+        [.. Libraries.SelectMany(library => Directory.GetFiles(Repository.PathOf("tests", "lua", library), "*.lua")
+            .Select(path => $"{library}/{Path.GetFileName(path)}"))];
 
     [Theory]
     [MemberData(nameof(Scripts))]

@@ -83,7 +83,9 @@ internal static class FloatFormatting
     {
         ulong bits = BitConverter.DoubleToUInt64Bits(Math.Abs(number)), mantissa = bits & ((1UL << 52) - 1);
         int exponent = bits == 0 ? 0 : Math.Max((int)(bits >> 52), 1) - 1023;
-        int places = conversion.Has(Modifiers.Precision) ? conversion.Precision : Math.Max(0, FractionNibbles - (BitOperations.TrailingZeroCount(mantissa) / 4));
+        int places = conversion.Has(Modifiers.Precision)
+            ? conversion.Precision
+            : Math.Max(0, FractionNibbles - (BitOperations.TrailingZeroCount(mantissa) / 4));
         mantissa |= bits == mantissa ? 0 : 1UL << 52;
         if (places < FractionNibbles)
         {

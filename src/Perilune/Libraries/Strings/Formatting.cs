@@ -92,7 +92,8 @@ internal static class Formatting
         return text.Return(call);
     }
 
-    private static bool IsPlainString(ExternCall call, Value value) => value.IsString && call.State.StringMetatable?.Get(MetaNames.ToText) is not { IsNil: false };
+    private static bool IsPlainString(ExternCall call, Value value) =>
+        value.IsString && call.State.StringMetatable?.Get(MetaNames.ToText) is not { IsNil: false };
 
     private static void Save(ExternCall call, ByteBuilder text, int position, int argument) =>
         (call.Slot(call.Count + 1), call.Slot(call.Count + 2), call.Slot(call.Count + 3)) = (text, position, argument);

@@ -45,7 +45,8 @@ internal sealed class Matcher : ExternState
 
     /// <summary>Looks for the first match from <paramref name="start"/> on that does not end at <paramref name="rejectedEnd"/>.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static MatchResult Search(ExternCall call, Pattern pattern, LuaString subject, int start, int rejectedEnd, int slot, bool resumes, out Matcher matcher)
+    public static MatchResult Search(
+        ExternCall call, Pattern pattern, LuaString subject, int start, int rejectedEnd, int slot, bool resumes, out Matcher matcher)
     {
         matcher = resumes ? call.Slot(slot).As<Matcher>() : _spare ??= new Matcher();
         MatchResult result = matcher.Run(call.Context, pattern, subject, resumes ? ~matcher.Start : start, rejectedEnd);

@@ -58,9 +58,10 @@ internal static class Packing
             }
 
             size += (long)field.Gap + field.Size;
-            if (field.Kind is FieldKind.CountedText or FieldKind.TerminatedText || size > int.MaxValue)
+            bool varies = field.Kind is FieldKind.CountedText or FieldKind.TerminatedText;
+            if (varies || size > int.MaxValue)
             {
-                return call.ArgumentError(1, field.Kind is FieldKind.CountedText or FieldKind.TerminatedText ? "variable-length format" : "format result too large");
+                return call.ArgumentError(1, varies ? "variable-length format" : "format result too large");
             }
 
             if (call.Context.Interrupted)
@@ -150,7 +151,9 @@ internal static class Packing
             }
 
             WriteInteger(text, field, whole);
-            return Narrow(field, whole) == whole ? JitResult.Ok : call.ArgumentError(argument, field.Kind == FieldKind.Signed ? "integer overflow" : "unsigned overflow");
+            return Narrow(field, whole) == whole
+                ? JitResult.Ok
+                : call.ArgumentError(argument, field.Kind == FieldKind.Signed ? "integer overflow" : "unsigned overflow");
         }
 
         if (!call.CheckString(argument, out LuaString? value))
