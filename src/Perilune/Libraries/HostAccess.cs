@@ -6,6 +6,8 @@ namespace Perilune.Libraries;
 /// <summary>One state's use of its host: what it was given, and the files that it has open.</summary>
 internal sealed class HostAccess : IDisposable
 {
+    private HashSet<IDisposable>? _resources;
+
     public HostAccess(VirtualMachine machine, HostEnvironment environment, Capabilities capabilities)
     {
         Machine = machine;
@@ -22,6 +24,9 @@ internal sealed class HostAccess : IDisposable
     public Capabilities Capabilities { get; }
 
     public OpenFiles Files { get; }
+
+    /// <summary>What else scripts have open, such as sockets. Each is disposed with the state, and leaves the set when it is closed.</summary>
+    public HashSet<IDisposable> Resources => _resources ??= [];
 
     public SystemServices System => Environment.System;
 
@@ -56,6 +61,14 @@ internal sealed class HostAccess : IDisposable
         }
     }
 
-    /// <summary>Writes out what is buffered, and closes the files that scripts left open.</summary>
-    public void Dispose() => Files.CloseAll();
+    /// <summary>Writes out what is buffered, and closes what scripts left open.</summary>
+    public void Dispose()
+    {
+        foreach (IDisposable resource in _resources?.ToArray() ?? [])
+        {
+            resource.Dispose();
+        }
+
+        Files.CloseAll();
+    }
 }

@@ -12,6 +12,7 @@ internal static class StandardLibraries
         new("fiber", Capabilities.None, static host => FiberLibrary.Open(host.Machine)),
         new("json", Capabilities.None, static host => JsonLibrary.Open(host.Machine)),
         new("perilune", Capabilities.None, static host => EngineLibrary.Open(host.Machine)),
+        new("socket", Capabilities.Sockets, SocketLibrary.Open) { HidesFiles = true },
     ];
 
     /// <summary>The caller disposes the result when the state ends, or buffered output is lost.</summary>
