@@ -12,6 +12,9 @@ internal static class ChunkNames
 
     public static string Short(LuaString chunkName) => ShortBytes(chunkName).ToString();
 
+    /// <summary>The same, except that the name of a file is whole.</summary>
+    public static string File(LuaString chunkName) => chunkName.Span.StartsWith((byte)'@') ? chunkName.ToString()[1..] : Short(chunkName);
+
     public static LuaString ShortBytes(LuaString chunkName)
     {
         ReadOnlySpan<byte> name = chunkName.Span;

@@ -13,9 +13,12 @@ internal static class ErrorMessages
         switch (fault.Kind)
         {
             case FaultKind.Handled:
+            case FaultKind.Value when !fault.Value.IsString || fault.Number < 0:
                 return fault.Value;
             case FaultKind.Value:
-                return fault.Value.IsString && fault.Number >= 0 ? WithPosition(fiber, fault.Number, fault.Value.String) : fault.Value;
+                LuaString message = WithPosition(fiber, fault.Number, fault.Value.String);
+                machine.HostErrors?.Carry(fault.Value.String, message);
+                return message;
             case FaultKind.Argument:
                 return WithPosition(fiber, 1, LuaString.From(BadArgument(machine, fiber, fault.Number, fault.Text!)));
             case FaultKind.Operation:

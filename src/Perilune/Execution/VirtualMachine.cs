@@ -15,6 +15,7 @@ internal sealed class VirtualMachine : GlobalState
         Scheduler = new Scheduler(this);
         Hooks = new Hooks(this);
         Heap = new Collector(this);
+        SynchronousCalls = new SynchronousCalls(this);
         Loaded = NewTable();
         Registry.Set(LuaString.From("_LOADED"u8), Loaded);
     }
@@ -22,6 +23,11 @@ internal sealed class VirtualMachine : GlobalState
     public CallDispatcher Dispatcher { get; }
 
     public Scheduler Scheduler { get; }
+
+    public SynchronousCalls SynchronousCalls { get; }
+
+    /// <summary>The embedding API's side of the state, if it has one.</summary>
+    public object? Embedding { get; set; }
 
     public TierManager Tiers { get; }
 
@@ -36,6 +42,8 @@ internal sealed class VirtualMachine : GlobalState
 
     /// <summary>The table behind <c>package.loaded</c>.</summary>
     public Table Loaded { get; }
+
+    public bool IsStopped => _stopped is not null;
 
     public override int LoopThreshold => Tiers.LoopThreshold;
 

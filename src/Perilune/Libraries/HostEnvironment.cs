@@ -1,3 +1,5 @@
+using Perilune.Bytecode;
+
 namespace Perilune.Libraries;
 
 /// <summary>What a state gets from its host. The state never closes these streams.</summary>
@@ -13,7 +15,7 @@ internal sealed class HostEnvironment
     public bool IsOutputInteractive { get; init; }
 
     /// <summary>Finds a module for <c>require</c>, before <c>package.path</c> is tried. Null means that the host has none of that name.</summary>
-    public Func<string, ModuleSource?>? ModuleLoader { get; init; }
+    public Func<string, Prototype?>? ModuleLoader { get; init; }
 
     /// <summary>Gets every warning, whether or not warnings are on. Without it, they go to <see cref="Error"/> once they are on.</summary>
     public Action<string>? WarningSink { get; init; }
@@ -25,6 +27,3 @@ internal sealed class HostEnvironment
     /// <summary>Whether <c>LUA_PATH</c> and <c>LUA_CPATH</c> are ignored.</summary>
     public bool IgnoresPathVariables { get; init; }
 }
-
-/// <summary>A module's text as it was saved, and the file name that messages give it.</summary>
-internal sealed record ModuleSource(ReadOnlyMemory<byte> Text, string Name);

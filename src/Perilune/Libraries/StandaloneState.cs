@@ -42,7 +42,7 @@ internal sealed class StandaloneState : IDisposable
             return ValueText.Plain(Machine, fiber.Error?.Value ?? main.Results[1]);
         }
 
-        results = main.Results[1..].ToArray();
+        results = main.Results[1..];
         return null;
     }
 

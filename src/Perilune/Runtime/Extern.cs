@@ -97,6 +97,9 @@ internal sealed class Extern : Function
     /// <summary>For <c>pairs</c> and <c>ipairs</c>: the function that they return, which the JIT needs to know.</summary>
     public Extern? Iterator { get; init; }
 
+    /// <summary>For a host function of numbers and booleans: the delegate that its body calls.</summary>
+    public TypedDelegate? Typed { get; init; }
+
     /// <summary>What the function keeps alive.</summary>
     public LuaObject? Upvalue { get; }
 }

@@ -34,6 +34,9 @@ internal abstract class GlobalState
 
     public Table Registry { get; }
 
+    /// <summary>Null until the host's code first throws.</summary>
+    public HostErrors? HostErrors { get; set; }
+
     public Table? StringMetatable { get; private set; }
 
     public ReadOnlySpan<Table?> TypeMetatables => _typeMetatables;

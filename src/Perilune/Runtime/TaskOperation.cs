@@ -7,7 +7,7 @@ namespace Perilune.Runtime;
 /// return read.IsCompleted ? Finish(call, read) : call.Wait(new TaskOperation(read));
 /// </code>
 /// </example>
-internal sealed class TaskOperation : PendingOperation
+internal class TaskOperation : PendingOperation
 {
     private readonly CancellationTokenSource? _cancellation;
 
@@ -17,7 +17,9 @@ internal sealed class TaskOperation : PendingOperation
     {
         Task = task;
         _cancellation = cancellation;
-        task.ConfigureAwait(false).GetAwaiter().UnsafeOnCompleted(OnCompleted);
+
+        // Unlike an awaiter, this runs on the completing thread under any synchronization context, so completions keep their order.
+        task.ContinueWith(OnCompleted, this, CancellationToken.None, TaskContinuationOptions.ExecuteSynchronously, TaskScheduler.Default);
     }
 
     /// <summary>The task. It is complete on a replay, unless the wait has timed out.</summary>
@@ -38,10 +40,10 @@ internal sealed class TaskOperation : PendingOperation
 
     public override void Cancel() => CancelQuietly(_cancellation);
 
-    private void OnCompleted()
+    private static void OnCompleted(Task task, object? operation)
     {
         // An abandoned task that fails must not surface as an unobserved exception.
-        _ = Task.Exception;
-        Complete();
+        _ = task.Exception;
+        ((TaskOperation)operation!).Complete();
     }
 }

@@ -31,6 +31,17 @@ internal static class Aborting
         }
     }
 
+    /// <summary>Aborts a chain without running any more of its code.</summary>
+    public static void Kill(Fiber innermost, Value error)
+    {
+        for (Fiber? fiber = innermost; fiber is not null; fiber = fiber.Resumer)
+        {
+            fiber.Closables = null;
+        }
+
+        Begin(innermost, error);
+    }
+
     /// <summary>Whether the chain that a fiber belongs to is running its close handlers after an abort.</summary>
     public static bool IsUnderWay(Fiber fiber)
     {
@@ -56,6 +67,18 @@ internal static class Aborting
         var frames = new Fiber { Frames = root.Frames[..root.Depth], Depth = root.Depth };
         Begin(root, root.Error!.Value);
         return frames;
+    }
+
+    /// <summary>
+    /// Aborts the chain that was running when an exception left the dispatcher, as one from a stream of the host's may.
+    /// Its frames were not all recorded, so nothing in it can go on.
+    /// </summary>
+    public static RunOutcome AfterException(VirtualMachine machine, Exception exception)
+    {
+        Fiber fiber = machine.Dispatcher.LastFiber!;
+        (machine.Context.Suspension, machine.Context.ReplayToken) = (default, 0);
+        Begin(fiber, HostErrors.MessageFor(machine, exception, LuaString.From(exception.Message)));
+        return machine.Dispatcher.Continue(fiber);
     }
 
     private static JitResult CloseAndFail(ExternCall call) =>

@@ -1,7 +1,7 @@
 namespace Perilune.Execution;
 
 /// <summary>One call by the host, shared by the fiber that it started and by all that descend from that one.</summary>
-internal class FiberScope
+internal abstract class FiberScope
 {
     private volatile bool _isCancelled;
 
@@ -11,8 +11,8 @@ internal class FiberScope
     /// <summary>Any thread may set it, through <see cref="Scheduler.CancelScope"/>.</summary>
     public bool IsCancelled { get => _isCancelled; set => _isCancelled = value; }
 
-    /// <summary>One of the scope's fibers has ended.</summary>
-    public virtual void OnEnded(ScheduledFiber fiber)
-    {
-    }
+    /// <summary>How many of its fibers have not ended.</summary>
+    public int Members { get; set; }
+
+    public abstract void OnEnded(ScheduledFiber fiber);
 }

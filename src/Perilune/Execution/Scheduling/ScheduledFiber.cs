@@ -35,8 +35,10 @@ internal sealed class ScheduledFiber(Scheduler scheduler, Fiber root, int argume
     /// <summary>The end of the chain: the fiber to wake or continue.</summary>
     public Fiber Innermost { get; set; } = root;
 
-    /// <summary>How many values are in the root's stack: arguments after the function at the start, results at the end.</summary>
-    public int Count { get; set; } = arguments;
+    /// <summary>How many values follow the function in the root's stack at the start.</summary>
+    public int ArgumentCount { get; } = arguments;
+
+    public Value[] Results { get; set; } = [];
 
     public Progress Progress { get; set; }
 
@@ -74,8 +76,6 @@ internal sealed class ScheduledFiber(Scheduler scheduler, Fiber root, int argume
     /// <summary>Whether it ended by cancellation, and no close handler failed.</summary>
     public bool WasCancelled => Cancellation == Cancellation.Begun && Root.Error?.Value.Reference == Scheduler.CancelledError;
 
-    public Span<Value> Results => Root.Stack.AsSpan(0, Count);
-
     public void Post(PendingOperation operation) =>
         scheduler.Mailbox.Post(static (fiber, state) => ((ScheduledFiber)fiber).Wake((PendingOperation)state!), this, operation);
 
@@ -93,8 +93,7 @@ internal sealed class ScheduledFiber(Scheduler scheduler, Fiber root, int argume
         tracer.Reach(Root);
         tracer.Reach(Innermost);
         Innermost.Pending?.Trace(tracer);
-        int values = Progress == Progress.New ? Count + 1 : Progress == Progress.Ended ? Count : 0;
-        foreach (Value value in Root.Stack.AsSpan(0, values))
+        foreach (Value value in Results)
         {
             tracer.Reach(value);
         }

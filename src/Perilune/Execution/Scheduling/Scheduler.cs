@@ -21,6 +21,9 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
     private TimerHeap? _timers;
     private Alarm? _slice;
     private bool _isInSlice;
+    private volatile bool _isHalted;
+    private volatile bool _isCancellingAll;
+    private int _isSearchPosted;
     private int _outsideWaits;
 
     public TimeProvider Clock { get; set; } = TimeProvider.System;
@@ -36,10 +39,11 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
     public IReadOnlyList<ScheduledFiber> Live => _live;
 
     /// <summary>False inside a synchronous call by the host, where a wait is an error.</summary>
-    public bool CanWait => Current is not null && machine.Dispatcher.Nesting == 1;
+    public bool CanWait => Current is not null && machine.SynchronousCalls.Depth == 0;
 
     /// <summary>Cancelled with the running fiber. Pass it to the .NET operations that the fiber waits for.</summary>
-    public CancellationToken CancellationToken => Current is null ? default : (Current.CancellationSource ??= new()).Token;
+    public CancellationToken CancellationToken =>
+        Current is null ? machine.SynchronousCalls.CancellationToken : (Current.CancellationSource ??= new()).Token;
 
     /// <summary>Whether fibers are left, and each waits for another.</summary>
     public bool IsDeadlocked => _live.Count > 0 && _outsideWaits == 0 && Current is null && _queue.IsEmpty && !Mailbox.HasMail;
@@ -47,11 +51,13 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
     /// <summary>Queues a root fiber, whose stack holds a function and its arguments.</summary>
     public ScheduledFiber Spawn(Fiber root, int arguments, FiberScope? scope = null)
     {
-        var fiber = new ScheduledFiber(this, root, arguments) { Scope = scope ?? Current?.Scope, Index = _live.Count };
-        _live.Add(fiber);
+        ScheduledFiber fiber = Admit(root, arguments, scope ?? Current?.Scope);
         _queue.Add(fiber);
         return fiber;
     }
+
+    /// <summary>Like <see cref="Spawn"/>, but the fiber has its first turn now. No Lua code may be running.</summary>
+    public void Start(Fiber root, int arguments, FiberScope scope) => RunTurn(Admit(root, arguments, scope));
 
     /// <summary>Has a fiber aborted at its next turn, which comes first. A running one is aborted at its next wait or interrupt.</summary>
     public void Cancel(ScheduledFiber fiber)
@@ -80,9 +86,17 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
     public void CancelScope(FiberScope scope)
     {
         scope.IsCancelled = true;
-        Mailbox.Post(static (scheduler, scope) => ((Scheduler)scheduler).CancelMembers((FiberScope)scope!), this, scope);
-        machine.Context.Interrupt();
+        AnnounceCancellation();
     }
+
+    /// <summary>Cancels every fiber, and every new one until <see cref="StopCancellingAll"/>. Any thread may call it.</summary>
+    public void CancelAll()
+    {
+        _isCancellingAll = true;
+        AnnounceCancellation();
+    }
+
+    public void StopCancellingAll() => _isCancellingAll = false;
 
     /// <summary>Queues a parked fiber whose operation is complete.</summary>
     public void Unpark(ScheduledFiber fiber)
@@ -91,10 +105,10 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
         _queue.Add(fiber);
     }
 
-    /// <summary>Runs fibers until none is ready, or until the condition holds between two turns. Mail arrives when there is more to do.</summary>
-    public void RunReady(Func<bool>? isDone = null)
+    /// <summary>Runs fibers until none is ready, or until the condition holds between two turns.</summary>
+    public void RunReady(Func<bool> isDone)
     {
-        for (int turns = 0; isDone?.Invoke() != true; turns++)
+        for (int turns = 0; !_isHalted && !isDone(); turns++)
         {
             if (turns % TurnsBetweenPolls == 0 || _queue.IsEmpty)
             {
@@ -104,16 +118,20 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
             if (_queue.Take() is { } fiber)
             {
                 RunTurn(fiber);
-                continue;
             }
-
-            // The host's clock may jump past the deadline while the timer is being set.
-            _timers?.Arm();
-            if (_timers?.FirstDue() is null)
+            else if (TryRest())
             {
                 return;
             }
         }
+    }
+
+    /// <summary>False if there is something to do now. Otherwise mail arrives when there is.</summary>
+    public bool TryRest()
+    {
+        // The timer is set first, because the host's clock may jump past the deadline meanwhile.
+        _timers?.Arm();
+        return _queue.IsEmpty && !Mailbox.HasMail && _timers?.FirstDue() is null;
     }
 
     /// <summary>Runs fibers, blocking the thread while all wait, until all have ended or the condition holds. False on a deadlock.</summary>
@@ -141,7 +159,7 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
         try
         {
             Poll();
-            for (bool isFirst = true; (isFirst || !_slice.IsDue) && _queue.Take() is { } fiber; isFirst = false)
+            for (bool isFirst = true; ((isFirst ? _queue.Take() : null) ?? TakeWithinSlice()) is { } fiber; isFirst = false)
             {
                 RunTurn(fiber);
                 if (fiber.Progress != Progress.Paused)
@@ -172,18 +190,17 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
     /// <summary>The scheduler's part in serving an interrupt. False to pause the running fiber.</summary>
     public bool ServeInterrupt()
     {
-        if (Current is not { } fiber)
-        {
-            return true;
-        }
-
         if (CanWait)
         {
-            return !IsCancellationDue(fiber) && !(_isInSlice && _slice!.IsDue);
+            return !_isHalted && !IsCancellationDue(Current!) && !(_isInSlice && _slice!.IsDue);
         }
 
         // Native frames of the host lie under a synchronous call, so it cannot pause. It must end before its caller can.
-        if (IsCancellationDue(fiber) && !Aborting.IsUnderWay(machine.Context.Fiber))
+        if (_isHalted)
+        {
+            Aborting.Kill(machine.Context.Fiber, CancelledError);
+        }
+        else if (Current is not null && IsCancellationDue(Current) && !Aborting.IsUnderWay(machine.Context.Fiber))
         {
             Aborting.Begin(machine.Context.Fiber, CancelledError);
         }
@@ -191,9 +208,21 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
         return true;
     }
 
-    /// <summary>Whether a fiber should be aborted, and has not been yet.</summary>
-    public static bool IsCancellationDue(ScheduledFiber fiber) =>
-        fiber.Cancellation == Cancellation.Requested || (fiber.Cancellation == Cancellation.None && fiber.Scope is { IsCancelled: true });
+    /// <summary>A synchronous call has ended. It may have used up an interrupt that its caller needs too.</summary>
+    public void RenewInterrupt()
+    {
+        if (_isHalted || (Current is not null && IsCancellationDue(Current)))
+        {
+            machine.Context.Interrupt();
+        }
+    }
+
+    /// <summary>Stops the running code soon, and starts no more, so that the state can be disposed. Any thread may call it.</summary>
+    public void Halt()
+    {
+        _isHalted = true;
+        machine.Context.Interrupt();
+    }
 
     /// <summary>Reports the scheduler's roots to the heap pass.</summary>
     public void Trace(ITracer tracer)
@@ -204,13 +233,15 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
         }
 
         Failures.Trace(tracer);
+        machine.SynchronousCalls.Trace(tracer);
     }
 
-    /// <summary>Abandons every fiber, without running any Lua code.</summary>
+    /// <summary>Abandons every fiber, without running any Lua code. Synchronous calls, of finalizers, still work.</summary>
     public void Dispose()
     {
         ScheduledFiber[] abandoned = [.. _live];
         _live.Clear();
+        _isHalted = false;
         foreach (ScheduledFiber fiber in abandoned)
         {
             fiber.Progress = Progress.Ended;
@@ -218,6 +249,7 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
 
         Mailbox.Close();
         _timers?.Dispose();
+        machine.SynchronousCalls.CancelOperations();
         foreach (ScheduledFiber fiber in abandoned)
         {
             CancelOperations(fiber);
@@ -239,11 +271,56 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
 
     private static bool IsOutside(PendingOperation operation) => !operation.NeedsAnotherFiber || operation.Timeout < double.PositiveInfinity;
 
-    private void CancelMembers(FiberScope scope)
+    private bool IsCancelledByHost(ScheduledFiber fiber) => _isCancellingAll || fiber.Scope is { IsCancelled: true };
+
+    private bool IsCancellationDue(ScheduledFiber fiber) =>
+        fiber.Cancellation == Cancellation.Requested || (fiber.Cancellation == Cancellation.None && IsCancelledByHost(fiber));
+
+    private ScheduledFiber Admit(Fiber root, int arguments, FiberScope? scope)
     {
+        var fiber = new ScheduledFiber(this, root, arguments) { Scope = scope, Index = _live.Count };
+        _live.Add(fiber);
+        scope?.Members += 1;
+        return fiber;
+    }
+
+    private ScheduledFiber? TakeWithinSlice()
+    {
+        while (!_isHalted && !_slice!.IsDue)
+        {
+            if (_queue.Take() is { } fiber)
+            {
+                return fiber;
+            }
+
+            if (!Mailbox.HasMail)
+            {
+                break;
+            }
+
+            Mailbox.Deliver();
+        }
+
+        return null;
+    }
+
+    /// <summary>One search of the live fibers serves all the scopes that are cancelled before it.</summary>
+    private void AnnounceCancellation()
+    {
+        if (Interlocked.Exchange(ref _isSearchPosted, 1) == 0)
+        {
+            Mailbox.Post(static (scheduler, _) => ((Scheduler)scheduler).CancelForHost(), this, null);
+        }
+
+        machine.Context.Interrupt();
+    }
+
+    private void CancelForHost()
+    {
+        Interlocked.Exchange(ref _isSearchPosted, 0);
         foreach (ScheduledFiber fiber in _live)
         {
-            if (fiber.Scope == scope)
+            if (IsCancelledByHost(fiber))
             {
                 Cancel(fiber);
             }
@@ -268,22 +345,17 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
 
     private void RunTurn(ScheduledFiber fiber)
     {
-        CallDispatcher dispatcher = machine.Dispatcher;
-        if (fiber.Scope?.Flow is { } flow)
+        ExecutionContext? outer = fiber.Scope?.Flow is null ? null : ExecutionContext.Capture();
+        if (outer is not null)
         {
-            ExecutionContext.Restore(flow);
+            ExecutionContext.Restore(fiber.Scope!.Flow!);
         }
 
         Progress from = fiber.Progress;
-        fiber.Progress = Progress.Running;
-        Current = fiber;
+        (fiber.Progress, Current) = (Progress.Running, fiber);
         try
         {
-            RunOutcome outcome =
-                IsCancellationDue(fiber) && (fiber.Scope is { IsCancelled: true } || fiber.Innermost.Pending is not { MustBeCollected: true }) ? Abort(fiber)
-                : from == Progress.New ? dispatcher.Start(fiber.Root, fiber.Count)
-                : from == Progress.Woken ? dispatcher.Wake(fiber.Innermost, fiber.Innermost.Pending!.Token)
-                : dispatcher.Continue(fiber.Innermost);
+            RunOutcome outcome = Enter(fiber, from);
             while (Settle(fiber, outcome) is { } next)
             {
                 outcome = next;
@@ -292,6 +364,26 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
         finally
         {
             Current = null;
+            if (outer is not null)
+            {
+                ExecutionContext.Restore(outer);
+            }
+        }
+    }
+
+    private RunOutcome Enter(ScheduledFiber fiber, Progress from)
+    {
+        try
+        {
+            return IsCancellationDue(fiber) && (IsCancelledByHost(fiber) || fiber.Innermost.Pending is not { MustBeCollected: true }) ? Abort(fiber)
+                : from == Progress.New ? machine.Dispatcher.Start(fiber.Root, fiber.ArgumentCount)
+                : from == Progress.Woken ? machine.Dispatcher.Wake(fiber.Innermost, fiber.Innermost.Pending!.Token)
+                : machine.Dispatcher.Continue(fiber.Innermost);
+        }
+        catch (Exception exception) when (fiber.Scope is not null && exception is not InternalErrorException)
+        {
+            // Other calls of the host share this thread, so only the fiber's own may fail.
+            return Aborting.AfterException(machine, exception);
         }
     }
 
@@ -378,13 +470,14 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
 
     private void End(ScheduledFiber fiber, int results)
     {
-        (fiber.Progress, fiber.Count) = (Progress.Ended, results);
+        (fiber.Progress, fiber.Results) = (Progress.Ended, fiber.Root.Stack[..results]);
         ScheduledFiber last = _live[^1];
         (_live[fiber.Index], last.Index) = (last, fiber.Index);
         _live.RemoveAt(_live.Count - 1);
         fiber.IsObserved |= fiber.Joiners is { Count: > 0 };
         fiber.Joiners?.ForEach(static joiner => joiner.CompleteInState());
         fiber.Joiners = null;
+        fiber.Scope?.Members -= 1;
         fiber.Scope?.OnEnded(fiber);
         if (fiber.HasFailed && !fiber.IsObserved && !fiber.WasCancelled)
         {

@@ -111,14 +111,14 @@ internal sealed class FiberLibrary(Table handles, Table channels) : ExternState
             return call.Return(false, fiber.Root.Error!.Value);
         }
 
-        if (!call.Reserve(fiber.Count + 1))
+        if (!call.Reserve(fiber.Results.Length + 1))
         {
             return call.Error("too many results to join");
         }
 
         call.Slot(0) = true;
-        fiber.Results.CopyTo(call.Slots(1, fiber.Count));
-        return call.ReturnSlots(fiber.Count + 1);
+        fiber.Results.CopyTo(call.Slots(1, fiber.Results.Length));
+        return call.ReturnSlots(fiber.Results.Length + 1);
     }
 
     /// <summary>Whether the running extern was called by a statement, which drops its results.</summary>

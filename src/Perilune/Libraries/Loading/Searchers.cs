@@ -1,3 +1,4 @@
+using Perilune.Bytecode;
 using Perilune.Runtime;
 using Perilune.Values;
 
@@ -53,9 +54,16 @@ internal sealed class Searchers(HostAccess host, Table package, Table preload, B
             return JitResult.Panic;
         }
 
-        if (call.Step == 0 && Host.Environment.ModuleLoader?.Invoke(name.ToString()) is { } source)
+        try
         {
-            return Found(call, ChunkLoader.LoadSaved(Host, source.Text.Span, LuaString.From("@" + source.Name), null, call.State.Globals), LuaString.From(source.Name));
+            if (call.Step == 0 && Host.Environment.ModuleLoader?.Invoke(name.ToString()) is { } chunk)
+            {
+                return call.Return(call.State.Load(chunk, call.State.Globals), LuaString.From(ChunkNames.File(chunk.ChunkName)));
+            }
+        }
+        catch (Exception exception)
+        {
+            return HostErrors.Raise(call.Context, exception);
         }
 
         if (BuiltIn(name) is { HidesFiles: true })

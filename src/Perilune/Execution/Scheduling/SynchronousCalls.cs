@@ -1,0 +1,137 @@
+using System.Runtime.CompilerServices;
+using Perilune.Runtime;
+using Perilune.Values;
+
+namespace Perilune.Execution;
+
+/// <summary>Calls from the host that run to their end on its native stack, and so cannot wait.</summary>
+/// <remarks>A host function that makes one is in the middle of a fiber whose frames are not recorded, so each depth has a fiber of its own.</remarks>
+internal sealed class SynchronousCalls(VirtualMachine machine)
+{
+    private const int MostSlotsKept = 16 * 1024;
+    private const string CannotWait = "attempt to wait inside a synchronous call from the host (use CallAsync or RunAsync)";
+
+    private readonly CallDispatcher _dispatcher = machine.Dispatcher;
+    private Fiber?[] _fibers = [null];
+    private CancellationTokenSource? _cancellation;
+
+    public int Depth { get; private set; }
+
+    /// <summary>After a failure: the frames as they were at the error.</summary>
+    public Fiber? FailedFrames { get; private set; }
+
+    /// <summary>Cancelled when a wait is refused.</summary>
+    public CancellationToken CancellationToken => (_cancellation ??= new()).Token;
+
+    /// <summary>The fiber for the next call, with the function in its first slot and room for the arguments.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Fiber Prepare(LuaObject function, int arguments)
+    {
+        if (_fibers[Depth] is not { Status: FiberStatus.Dead } fiber || fiber.Stack.Length < arguments + 2 || fiber.Stack.Length > MostSlotsKept)
+        {
+            fiber = Renew(arguments);
+        }
+
+        fiber.Stack[0].Reference = function;
+        return fiber;
+    }
+
+    /// <summary>Whether one more call would pass the limit on nesting, or come near the end of the native stack.</summary>
+    public bool IsTooDeep => _dispatcher.Nesting > 0 && (Depth >= ExternCall.MaxNesting || !RuntimeHelpers.TryEnsureSufficientExecutionStack());
+
+    /// <summary>Runs a prepared fiber. If true, its results are in its stack until the next call. If false, it has an error.</summary>
+    public bool Run(Fiber fiber, int arguments)
+    {
+        Depth++;
+        try
+        {
+            RunOutcome outcome = _dispatcher.Start(fiber, arguments);
+            return outcome == RunOutcome.Finished || Settle(fiber, outcome);
+        }
+        catch (Exception exception) when (exception is not InternalErrorException)
+        {
+            return Settle(fiber, Aborting.AfterException(machine, exception));
+        }
+        finally
+        {
+            Depth--;
+            machine.Scheduler.RenewInterrupt();
+        }
+    }
+
+    /// <summary>The text of an error for a report, from its <c>__tostring</c> if it has one that works.</summary>
+    public string Describe(Value error)
+    {
+        if (error.IsString || error.IsNumber)
+        {
+            return error.ToString();
+        }
+
+        if (machine.Metamethod(error, MetaNames.ToText).Is(out Function? handler) && !IsTooDeep)
+        {
+            Fiber fiber = Prepare(handler, 1);
+            fiber.Stack[1] = error;
+            if (Run(fiber, 1) && machine.Context.ResultCount > 0 && fiber.Stack[0].IsString)
+            {
+                return fiber.Stack[0].ToString();
+            }
+        }
+
+        return $"(error object is a {error.TypeName} value)";
+    }
+
+    public void CancelOperations()
+    {
+        CancellationTokenSource? source = _cancellation;
+        _cancellation = null;
+        TaskOperation.CancelQuietly(source);
+    }
+
+    public void Trace(ITracer tracer)
+    {
+        // Reaching an idle fiber has the values that its last call left cleared.
+        foreach (Fiber? fiber in _fibers)
+        {
+            tracer.Reach(fiber);
+        }
+    }
+
+    private Fiber Renew(int arguments)
+    {
+        if (Depth + 1 == _fibers.Length)
+        {
+            Array.Resize(ref _fibers, _fibers.Length * 2);
+        }
+
+        return _fibers[Depth] = VirtualMachine.NewFiber(Value.Nil, arguments);
+    }
+
+    private bool Settle(Fiber root, RunOutcome outcome)
+    {
+        Fiber? frames = null;
+        while (outcome != RunOutcome.Finished)
+        {
+            if (outcome == RunOutcome.Waiting)
+            {
+                Fiber waiting = _dispatcher.LastFiber!;
+                waiting.Pending!.Cancel();
+                CancelOperations();
+                waiting.Top.State = FrameState.Ready;
+                outcome = _dispatcher.Raise(waiting, new Fault(FaultKind.Value, LuaString.From(CannotWait), Number: 1));
+                continue;
+            }
+
+            frames ??= Aborting.AfterFailure(root);
+            if (root.Error is not null)
+            {
+                // It keeps its error and its frames, so it is not used again.
+                (FailedFrames, _fibers[Depth - 1]) = (frames, null);
+                return false;
+            }
+
+            outcome = _dispatcher.Continue(root);
+        }
+
+        return true;
+    }
+}

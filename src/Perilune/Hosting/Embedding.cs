@@ -1,0 +1,131 @@
+using Perilune.Execution;
+using Perilune.Libraries;
+using Perilune.Runtime;
+using Perilune.Values;
+
+namespace Perilune.Hosting;
+
+/// <summary>All that lies behind a <see cref="LuaState"/>. Externs find it through their machine.</summary>
+internal sealed class Embedding
+{
+    private readonly OutputBuffer? _output;
+    private HostTypes? _types;
+    private HashSet<AsyncSequence>? _openSequences;
+
+    public Embedding(LuaState state, LuaOptions options)
+    {
+        State = state;
+        Machine = new VirtualMachine(new JitOptions(SettingOf(options.Jit))) { Embedding = this };
+        Host = StandardLibraries.Open(Machine, EnvironmentOf(options), Capabilities.All & ~Capabilities.Exit);
+        _output = Host.Files.Output.Output;
+        Handles = new Handles(this);
+        Gate = new Gate(this);
+        Pump = new Pump(this);
+        Machine.Scheduler.Failures.Report = ReportFailure;
+        Machine.Heap.Roots += Trace;
+    }
+
+    public event EventHandler<LuaException>? FiberFailed;
+
+    public LuaState State { get; }
+
+    public VirtualMachine Machine { get; }
+
+    public HostAccess Host { get; }
+
+    public Handles Handles { get; }
+
+    public Gate Gate { get; }
+
+    public Pump Pump { get; }
+
+    public HostTypes Types => _types ??= new HostTypes(Machine);
+
+    /// <summary>The asynchronous enumerations that have begun and are not disposed.</summary>
+    public HashSet<AsyncSequence> OpenSequences => _openSequences ??= [];
+
+    /// <summary>Whether scripts have written part of a line that the host's stream has not got yet.</summary>
+    public bool HasBufferedOutput => _output is { IsEmpty: false };
+
+    public static Embedding Of(GlobalState state) => (Embedding)((VirtualMachine)state).Embedding!;
+
+    public void FlushOutput() => _output?.Flush();
+
+    /// <summary>Frees the state. The caller holds the gate, and no Lua code is running.</summary>
+    public void Close()
+    {
+        try
+        {
+            Machine.Scheduler.Dispose();
+            Pump.FailAll(new ObjectDisposedException(nameof(LuaState)));
+            Machine.Scheduler.Failures.ReportAll();
+            RunFinalizers();
+            foreach (AsyncSequence sequence in _openSequences?.ToArray() ?? [])
+            {
+                sequence.Abandon();
+            }
+        }
+        finally
+        {
+            _types?.Clear();
+            Handles.Dispose();
+            Machine.Tiers.Close();
+            Host.Dispose();
+        }
+    }
+
+    private static JitSetting SettingOf(LuaJitMode mode) => mode switch
+    {
+        LuaJitMode.Auto => JitSetting.Auto,
+        LuaJitMode.Off => JitSetting.Off,
+        LuaJitMode.Baseline => JitSetting.Baseline,
+        LuaJitMode.Optimizing => JitSetting.Optimizing,
+        LuaJitMode.Stress => JitSetting.Stress,
+        _ => throw new ArgumentOutOfRangeException(nameof(mode), mode, "There is no such JIT mode."),
+    };
+
+    private static HostEnvironment EnvironmentOf(LuaOptions options) => new()
+    {
+        Input = options.Input ?? StandardStreams.Input,
+        Output = options.Output ?? StandardStreams.Output,
+        Error = options.Error ?? StandardStreams.Error,
+        IsOutputInteractive = true,
+        ModuleLoader = options.ModuleLoader is { } loader ? name => loader(name)?.Prototype : null,
+        Time = options.TimeProvider,
+    };
+
+    private void Trace(ITracer tracer)
+    {
+        Handles.Trace(tracer);
+        _types?.Trace(tracer);
+    }
+
+    private void RunFinalizers()
+    {
+        Machine.Heap.Close();
+        if (!Machine.IsStopped && Machine.Heap.Finalizers.BeginClosing())
+        {
+            Machine.SynchronousCalls.Run(Machine.SynchronousCalls.Prepare(Finalizers.Runner, 0), 0);
+        }
+    }
+
+    private void ReportFailure(ScheduledFiber fiber)
+    {
+        if (FiberFailed is { } handlers)
+        {
+            handlers(State, ErrorReports.Of(this, fiber.Root, fiber.FailedFrames!));
+        }
+        else
+        {
+            Host.Files.WriteError(LuaString.From(UnjoinedFailures.Describe(Machine, fiber) + "\n").Span);
+        }
+    }
+
+    /// <summary>Opened once for the process, and only if some state uses one.</summary>
+    private static class StandardStreams
+    {
+        public static readonly Stream Input = Console.OpenStandardInput();
+        public static readonly Stream Output = Console.OpenStandardOutput();
+        public static readonly Stream Error = Console.OpenStandardError();
+    }
+}

@@ -1,0 +1,85 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Perilune.Runtime;
+using Perilune.Values;
+
+namespace Perilune.Hosting;
+
+/// <summary>The references that the host has been given. Those that .NET has not collected are roots of the heap pass.</summary>
+internal sealed class Handles(Embedding embedding) : IDisposable
+{
+    private const int RecentCount = 64;
+
+    private Slots? _slots;
+
+    /// <summary>A reference to an object; often the same one again, so that passing an object repeatedly allocates nothing.</summary>
+    public LuaReference For(LuaObject target)
+    {
+        Slots slots = _slots ??= new Slots();
+        ref int recent = ref slots.Recent[RuntimeHelpers.GetHashCode(target) & (RecentCount - 1)];
+        if (recent < slots.All.Count && slots.All[recent].TryGetTarget(out LuaReference? known) && known.Target == target)
+        {
+            return known;
+        }
+
+        LuaReference reference = target switch
+        {
+            Table table => new LuaTable(embedding, table),
+            Function function => new LuaFunction(embedding, function),
+            _ => new LuaReference(embedding, target),
+        };
+        recent = slots.Add(reference);
+        return reference;
+    }
+
+    public void Trace(ITracer tracer) => _slots?.All.ForEach(slot => tracer.Reach(slot.TryGetTarget(out LuaReference? reference) ? reference.Target : null));
+
+    public void Dispose()
+    {
+        _slots?.Dispose();
+        _slots = null;
+    }
+
+    /// <summary>Weak handles, reused in rotation. It refers to nothing else, so its finalizer does not keep a forgotten state alive.</summary>
+    private sealed class Slots : IDisposable
+    {
+        // Looking at a few slots for each new reference keeps most of them in use, at constant cost.
+        private const int Probes = 4;
+
+        private int _next;
+
+        ~Slots() => Free();
+
+        public List<WeakGCHandle<LuaReference>> All { get; } = [];
+
+        public int[] Recent { get; } = new int[RecentCount];
+
+        public int Add(LuaReference reference)
+        {
+            for (int probes = Math.Min(Probes, All.Count); probes > 0; probes--)
+            {
+                _next = _next + 1 < All.Count ? _next + 1 : 0;
+                if (!All[_next].TryGetTarget(out _))
+                {
+                    All[_next].SetTarget(reference);
+                    return _next;
+                }
+            }
+
+            All.Add(new WeakGCHandle<LuaReference>(reference));
+            return All.Count - 1;
+        }
+
+        public void Dispose()
+        {
+            Free();
+            GC.SuppressFinalize(this);
+        }
+
+        private void Free()
+        {
+            All.ForEach(static slot => slot.Dispose());
+            All.Clear();
+        }
+    }
+}

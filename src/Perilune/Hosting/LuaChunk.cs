@@ -1,0 +1,50 @@
+using System.Text;
+using Perilune.Bytecode;
+using Perilune.Compiler;
+using Perilune.Libraries;
+using Perilune.Values;
+
+namespace Perilune;
+
+/// <summary>Compiled Lua source. It never changes, so any number of states, on any threads, can <see cref="LuaState.Load"/> it.</summary>
+public sealed class LuaChunk
+{
+    private LuaChunk(Prototype prototype) => Prototype = prototype;
+
+    internal Prototype Prototype { get; }
+
+    /// <summary>Compiles source text.</summary>
+    /// <param name="source">The text.</param>
+    /// <param name="name">The file name that errors and tracebacks give. Without one, they quote the start of the text.</param>
+    /// <exception cref="LuaException">The text is not valid Lua.</exception>
+    public static LuaChunk Compile(string source, string? name = null)
+    {
+        ArgumentNullException.ThrowIfNull(source);
+        byte[] text = Encoding.UTF8.GetBytes(source);
+        return Compile(text, name is null ? LuaString.Literal(text) : LuaString.Literal("@" + name));
+    }
+
+    /// <summary>Compiles the contents of a file, which may begin with a byte-order mark or a <c>#!</c> line.</summary>
+    /// <param name="contents">The bytes. Marked UTF-16 or UTF-32 becomes UTF-8; in any other file, strings keep their bytes.</param>
+    /// <param name="name">The file name that errors and tracebacks give.</param>
+    /// <exception cref="LuaException">The text is not valid Lua.</exception>
+    public static LuaChunk CompileBytes(ReadOnlySpan<byte> contents, string name)
+    {
+        ArgumentNullException.ThrowIfNull(name);
+        return SavedScript.Decode(contents, out ReadOnlySpan<byte> text) is { } problem
+            ? throw new LuaException(name + problem) { File = name }
+            : Compile(text, LuaString.Literal("@" + name));
+    }
+
+    private static LuaChunk Compile(ReadOnlySpan<byte> text, LuaString name)
+    {
+        try
+        {
+            return new LuaChunk(ChunkCompiler.Compile(text, name));
+        }
+        catch (CompileException error)
+        {
+            throw new LuaException(error.Message) { File = ChunkNames.File(name), Line = error.Line };
+        }
+    }
+}
