@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.CommandLine;
 using System.ComponentModel;
 using Perilune.Generator.Checking;
+using Perilune.Generator.Generation;
 
 namespace Perilune.Generator;
 
@@ -70,7 +71,7 @@ internal static class GeneratorCommand
         // An engine that cannot run the driver would otherwise be restarted for every program.
         foreach (var (name, engine) in engines.Prepend(new(Campaign.ReferenceName, reference)))
         {
-            if (engine(Batch.Script([])).Problem is { } problem)
+            if (engine(Batch.Script([new(0, new Block([]))])).Problem is { } problem)
             {
                 Console.Error.WriteLine($"{name} cannot run the driver: {problem}");
                 return 2;
