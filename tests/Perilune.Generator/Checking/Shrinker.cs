@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Perilune.Generator.Generation;
+using Edit = (Perilune.Generator.Generation.Node Target, Perilune.Generator.Generation.Node Replacement);
 
 namespace Perilune.Generator.Checking;
 
@@ -23,33 +24,39 @@ public sealed class Shrinker(Engine reference, Engine suspect)
             var position = 0;
             while (clock.Elapsed < limit && Edits(program.Root).Skip(position).Take(CandidatesPerBatch).ToList() is { Count: > 0 } edits)
             {
-                var candidates = edits.ConvertAll(edit => new GeneratedProgram(program.Seed, program.Root.Replace(edit.Target, edit.Replacement)));
+                var candidates = edits.ConvertAll(edit => Apply(program, [edit]));
+                var harmless = Differences(candidates)
+                    .TakeWhile((_, found) => found == 0 || clock.Elapsed < limit)
+                    .Select(difference => edits[difference.Index])
+                    .ToList();
 
-                // A failure may come from an earlier program of the batch, so it has to repeat alone.
-                var accepted = Differences(candidates).Select(difference => difference.Index).FirstOrDefault(
-                    index => candidates[index].Source.Length < program.Source.Length && Difference(candidates[index]) is not null,
-                    candidates.Count);
-                position += accepted;
-                program = candidates.ElementAtOrDefault(accepted) ?? program;
+                // Most edits are independent, so all are tried together first. The result has to fail alone, since a failure
+                // in a batch may come from an earlier program.
+                var (smaller, applied) = harmless.Select(edit => new List<Edit> { edit })
+                    .Prepend(harmless)
+                    .Select(group => (Program: Apply(program, group), group.Count))
+                    .FirstOrDefault(trial => trial.Program.Source.Length < program.Source.Length && Difference(trial.Program) is not null, (Program: program, Count: 0));
+                position += applied == 0 || applied == harmless.Count ? edits.Count - applied : 0;
+                program = smaller;
             }
         }
 
         return program;
     }
 
+    private static GeneratedProgram Apply(GeneratedProgram program, List<Edit> edits) =>
+        new(program.Seed, edits.Aggregate(program.Root, (root, edit) => root.Replace(edit.Target, edit.Replacement)));
+
     /// <summary>Statements go first, last to first, since a later one may be all that uses an earlier one.</summary>
-    private static IEnumerable<(Node Target, Node Replacement)> Edits(Node root)
+    private static IEnumerable<Edit> Edits(Node root)
     {
         var nodes = root.Descendants.Prepend(root).ToList();
-        foreach (var block in nodes.OfType<Block>())
+        foreach (var statement in nodes.OfType<Block>().SelectMany(block => block.Children.Reverse()))
         {
-            for (var index = block.Children.Length - 1; index >= 0; index--)
+            yield return (statement, new Block([]));
+            foreach (var inner in statement.Children.OfType<Block>())
             {
-                yield return (block, new Block(block.Children.RemoveAt(index)));
-                foreach (var inner in block.Children[index].Children.OfType<Block>())
-                {
-                    yield return (block, new Block(block.Children.RemoveAt(index).InsertRange(index, inner.Children)));
-                }
+                yield return (statement, inner);
             }
         }
 
