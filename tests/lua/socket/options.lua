@@ -46,3 +46,9 @@ local first, second = socket.tcp(), socket.tcp()
 assert(first:setoption("reuseaddr", true) and second:setoption("reuseaddr", true))
 assert(first:bind("127.0.0.1", 0) and first:listen())
 same({second:bind(first:getsockname())}, nil, "address already in use")
+
+-- "reuseport" does.
+first, second = socket.tcp(), socket.tcp()
+assert(first:setoption("reuseport", true) and second:setoption("reuseport", true))
+assert(first:bind("127.0.0.1", 0) and first:listen())
+assert(second:bind(first:getsockname()) and second:listen())
