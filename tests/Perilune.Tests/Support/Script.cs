@@ -35,12 +35,14 @@ internal static class Script
     public static ScriptResult Run(string source, JitOptions jit, Capabilities capabilities = Capabilities.All, Stream input = null) =>
         Run(jit, capabilities, input, state => ChunkLoader.Load(state.Host, Encoding.UTF8.GetBytes(source), LuaString.From("@test.lua"), null, state.Machine.Globals));
 
-    /// <summary>Runs a file under its bare name. <c>require</c> finds the modules beside it and in <c>tests/lua</c>.</summary>
+    /// <summary>Runs a file under its bare name. <c>require</c> finds the modules beside it, in <c>tests/lua</c> and in <c>examples</c>.</summary>
+    /// <remarks><c>require "_setting"</c> gives the name of the JIT setting.</remarks>
     public static ScriptResult RunFile(string path, JitOptions jit) => Run(jit, Capabilities.All, null, state =>
     {
         Table package = state.Machine.Loaded.Get(LuaString.From("package")).Table;
-        LuaString templates = LuaString.From($"{Path.GetDirectoryName(path)}/?.lua;{Repository.PathOf("tests", "lua")}/?.lua;{package.Get(Searchers.PathName)}");
-        package.Set(Searchers.PathName, templates);
+        string[] folders = [Path.GetDirectoryName(path), Repository.PathOf("tests", "lua"), Repository.PathOf("examples")];
+        package.Set(Searchers.PathName, LuaString.From(string.Concat(folders.Select(folder => folder + "/?.lua;")) + package.Get(Searchers.PathName)));
+        state.Machine.Loaded.Set(LuaString.From("_setting"), LuaString.From(jit.Setting.ToString().ToLowerInvariant()));
         return ChunkLoader.LoadSaved(state.Host, File.ReadAllBytes(path), LuaString.From("@" + Path.GetFileName(path)), null, state.Machine.Globals);
     });
 
