@@ -1,83 +1,90 @@
-using System.Text;
+using System.Globalization;
 using Perilune.Execution;
 using Perilune.Libraries;
-using Perilune.Values;
 
 namespace Perilune.Cli;
 
-/// <summary>One run of the <c>perilune</c> command.</summary>
-internal sealed class Command(CommandLine line, StandaloneState state)
+/// <summary>The <c>perilune</c> command, from its arguments to its exit status.</summary>
+internal static class Command
 {
+    private const int Failure = 1;
+
+    /// <summary>The status for a fault in Perilune itself: <c>EX_SOFTWARE</c>.</summary>
+    private const int InternalFailure = 70;
+
     public static int Run(string[] arguments)
     {
         var line = new CommandLine(arguments);
-        var environment = new HostEnvironment { Input = Console.OpenStandardInput(), Output = Console.OpenStandardOutput(), Error = Console.OpenStandardError() };
-        if (line.Problem is not null)
+        HostEnvironment environment = StandardStreams.Open(line.IgnoresEnvironment);
+        if (line.Problem is not null || line.ShowsHelp)
         {
-            environment.Error.Write(Encoding.UTF8.GetBytes($"perilune: {line.Problem}\n{CommandLine.Usage}"));
-            return 1;
+            StandardStreams.WriteLine(line.Problem is null ? environment.Output : environment.Error, line.Problem is null ? CommandLine.Usage : $"perilune: {line.Problem}\n{CommandLine.Usage}");
+            return line.Problem is null ? 0 : Failure;
         }
 
         bool picksSeed = line.Jit == JitSetting.Stress && !line.HasSeed;
         var jit = new JitOptions(line.Jit)
         {
-            Log = text => environment.Error.Write(Encoding.UTF8.GetBytes(text + "\n")),
+            Log = text => StandardStreams.WriteLine(environment.Error, text),
             LogsEvents = line.LogsJit,
             Dumps = line.Dumps,
             StressSeed = picksSeed ? Random.Shared.Next() : line.Seed,
         };
-        using var state = new StandaloneState(jit, environment);
-        int status;
-        try
+        int status = Run(line, new StandaloneState(jit, environment));
+        if (status == 0 && environment.Output is StandardOutputStream { Failure: not SystemError.None } output)
         {
-            status = new Command(line, state).RunChunks() ? 0 : 1;
-        }
-        catch (ExitException exit)
-        {
-            status = exit.Status;
+            StandardStreams.WriteLine(environment.Error, "perilune: cannot write to standard output: " + output.Failure.Message());
+            status = Failure;
         }
 
-        if (status != 0 && picksSeed)
+        if (picksSeed && status is not (0 or StandardOutputStream.BrokenPipeStatus))
         {
-            state.Host.Files.WriteError(Encoding.UTF8.GetBytes($"perilune: repeat this run with --jit=stress --jit-seed={jit.StressSeed}\n"));
+            StandardStreams.WriteLine(environment.Error, "perilune: repeat this run with --jit=stress --jit-seed=" + jit.StressSeed.ToString(CultureInfo.InvariantCulture));
         }
 
         return status;
     }
 
-    private bool RunChunks()
+    private static int Run(CommandLine line, StandaloneState state)
     {
-        Table globals = state.Machine.Globals, arg = state.Machine.NewTable();
-        var arguments = new List<Value>();
-        for (int i = 0; i < line.Arguments.Length; i++)
+        try
         {
-            arg.Set(i - (line.HasScript ? line.ScriptIndex : -1), LuaString.From(line.Arguments[i]));
-            if (i > line.ScriptIndex)
+            using (state)
             {
-                arguments.Add(LuaString.From(line.Arguments[i]));
+                return RunAndClose(line, state);
             }
         }
-
-        globals.Set(LuaString.Literal("arg"u8), arg);
-        foreach (CommandAction action in line.Actions)
+        catch (ExitException exit)
         {
-            if (!Report(state.Run(ChunkLoader.Load(state.Host, Encoding.UTF8.GetBytes(action.Argument), LuaString.From("=(command line)"u8), null, globals))))
-            {
-                return false;
-            }
+            return exit.Status;
         }
-
-        return !line.HasScript
-            || Report(state.Run(ChunkLoader.LoadFile(state.Host, line.IsScriptStandardInput ? null : LuaString.From(line.Arguments[line.ScriptIndex]), null, globals), [.. arguments]));
+        catch (Exception exception)
+        {
+            bool isMemory = exception is OutOfMemoryException;
+            StandardStreams.WriteLine(state.Host.Environment.Error, isMemory ? "perilune: not enough memory" : $"perilune: internal error, please report it: {exception}");
+            return isMemory ? Failure : InternalFailure;
+        }
     }
 
-    private bool Report(LuaString? error)
+    private static int RunAndClose(CommandLine line, StandaloneState state)
     {
-        if (error is not null)
-        {
-            state.Host.Files.WriteError([.. "perilune: "u8, .. error.Span, (byte)'\n']);
-        }
+        using var controlC = new ControlC(state);
+        int? status = null;
 
-        return error is null;
+        // A finalizer or a close handler may itself exit, and ask for the rest of them to run.
+        while (true)
+        {
+            try
+            {
+                status ??= new Session(line, state, controlC).Run() ? 0 : Failure;
+                controlC.IsArmed = false;
+                state.Close();
+                return status.Value;
+            }
+            catch (ExitException exit) when (exit.ClosesState)
+            {
+                status = exit.Status;
+            }
+        }
     }
 }

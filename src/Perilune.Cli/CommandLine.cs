@@ -23,7 +23,6 @@ internal sealed class CommandLine
           --help           print this text
           --               end the options
           -                end the options, and run standard input
-
         """;
 
     public CommandLine(string[] arguments)
@@ -86,7 +85,7 @@ internal sealed class CommandLine
         }
 
         HasCode |= option[1] == 'e';
-        Actions.Add(new CommandAction(option[1], option.Length > 2 ? option[2..] : Arguments[ScriptIndex++]));
+        Actions.Add(option.Length > 2 ? new CommandAction(option[1], ScriptIndex - 1, Offset: 2) : new CommandAction(option[1], ScriptIndex++, Offset: 0));
         return null;
     }
 
@@ -104,7 +103,7 @@ internal sealed class CommandLine
                 IgnoresEnvironment = true;
                 return null;
             case "-W":
-                Actions.Add(new CommandAction('W', ""));
+                Actions.Add(new CommandAction('W', ScriptIndex - 1, Offset: 2));
                 return null;
             case "--help":
                 ShowsHelp = true;
@@ -162,5 +161,5 @@ internal sealed class CommandLine
     }
 }
 
-/// <summary>An option's letter and its argument.</summary>
-internal sealed record CommandAction(char Option, string Argument);
+/// <summary>An option's letter, and where in which argument its text starts.</summary>
+internal sealed record CommandAction(char Option, int Index, int Offset);

@@ -11,6 +11,9 @@ internal sealed class StandaloneState : IDisposable
 
     private int _unjoinedFailures;
 
+    /// <summary>The fiber of the latest call.</summary>
+    private Fiber? _main;
+
     public StandaloneState(JitOptions jit, HostEnvironment environment, Capabilities capabilities = Capabilities.All)
     {
         Machine = new VirtualMachine(jit);
@@ -26,7 +29,7 @@ internal sealed class StandaloneState : IDisposable
     /// <exception cref="ExitException">The script called <c>os.exit</c>.</exception>
     public LuaString? Call(Value function, ReadOnlySpan<Value> arguments, out Value[] results)
     {
-        Fiber fiber = VirtualMachine.NewFiber(BaseLibrary.NewProtectedCallWithHandler(), arguments.Length + 2);
+        Fiber fiber = _main = VirtualMachine.NewFiber(BaseLibrary.NewProtectedCallWithHandler(), arguments.Length + 2);
         (fiber.Stack[1], fiber.Stack[2]) = (function, Handler);
         arguments.CopyTo(fiber.Stack.AsSpan(3));
         results = [];
@@ -47,19 +50,43 @@ internal sealed class StandaloneState : IDisposable
     }
 
     /// <summary>Runs what <see cref="ChunkLoader"/> gave, and then the fibers that it left. Null, or the message of an error in loading or in running it.</summary>
-    public LuaString? Run(Value loaded, ReadOnlySpan<Value> arguments = default)
+    public LuaString? Run(Value loaded) => Finish(loaded.IsFunction ? Call(loaded, [], out _) : loaded.String, runsFibers: true);
+
+    /// <summary>Lets the remaining fibers end, unless there has been an error, and reports those that failed. Gives the program's error.</summary>
+    public LuaString? Finish(LuaString? error, bool runsFibers)
     {
-        _unjoinedFailures = 0;
-        LuaString? error = !loaded.IsFunction ? loaded.String : Call(loaded, arguments, out _) ?? RunFibers(until: null);
+        _unjoinedFailures = runsFibers ? _unjoinedFailures : 0;
+        error ??= runsFibers ? RunFibers(until: null) : null;
         Machine.Scheduler.Failures.ReportAll();
         return error ?? (_unjoinedFailures > 0 ? LuaString.From("a fiber that nobody joined has failed"u8) : null);
+    }
+
+    /// <summary>Does what <c>lua_close</c> does: closes the variables that <c>os.exit</c> left pending in the main chunk, and calls every finalizer.</summary>
+    /// <exception cref="ExitException">One of those called <c>os.exit</c>. Calling this again goes on with the rest.</exception>
+    public void Close()
+    {
+        Machine.Scheduler.AbandonAll();
+        Machine.Heap.Close();
+        Value error = Value.Nil;
+        for (List<(int Slot, Value Value)>? pending = _main?.Closables; pending is { Count: > 0 };)
+        {
+            Value variable = pending[^1].Value;
+            pending.RemoveAt(pending.Count - 1);
+            error = Call(Machine.Metamethod(variable, MetaNames.Close), [variable, error], out _) ?? error;
+        }
+
+        if (Machine.Heap.Finalizers.BeginClosing())
+        {
+            Call(Finalizers.Runner, [], out _);
+        }
     }
 
     public void Dispose()
     {
         Machine.Scheduler.Dispose();
-        Host.Dispose();
+        Machine.Heap.Close();
         Machine.Tiers.Close();
+        Host.Dispose();
     }
 
     private static JitResult DescribeError(ExternCall call)
@@ -85,8 +112,28 @@ internal sealed class StandaloneState : IDisposable
     }
 
     /// <summary>Runs the scheduler until a fiber has ended, or all have. Gives a message if they cannot.</summary>
-    private LuaString? RunFibers(ScheduledFiber? until) =>
-        Machine.Scheduler.RunBlocking(() => until?.Progress == Progress.Ended, () => Host.Files.Output.Flush()) ? null : LuaString.From(DeadlockReport.Of(Machine));
+    private LuaString? RunFibers(ScheduledFiber? until)
+    {
+        Scheduler scheduler = Machine.Scheduler;
+        while (scheduler.RunBlocking(() => until?.Progress == Progress.Ended || scheduler.IsHalted, () => Host.Files.Output.Flush()))
+        {
+            if (!scheduler.IsHalted || until?.Progress == Progress.Ended)
+            {
+                return null;
+            }
+
+            scheduler.IsHalted = false;
+            LuaString error = LuaString.From("interrupted!"u8);
+            if (until is null || until.Progress == Progress.New)
+            {
+                return error;
+            }
+
+            scheduler.Break(until, error);
+        }
+
+        return LuaString.From(DeadlockReport.Of(Machine));
+    }
 
     private void ReportUnjoined(ScheduledFiber fiber)
     {

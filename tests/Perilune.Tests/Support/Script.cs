@@ -55,6 +55,7 @@ internal static class Script
         using (state)
         {
             error = state.Run(load(state));
+            state.Close();
         }
 
         return new ScriptResult(output.ToArray(), Encoding.UTF8.GetString(errors.ToArray()), error?.ToString(), state.Machine.Counters);

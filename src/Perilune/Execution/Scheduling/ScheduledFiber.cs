@@ -44,6 +44,9 @@ internal sealed class ScheduledFiber(Scheduler scheduler, Fiber root, int argume
 
     public Cancellation Cancellation { get; set; }
 
+    /// <summary>An error to raise in it at its next turn.</summary>
+    public LuaString? Break { get; set; }
+
     /// <summary>Whether it has run for a whole time slice since it last waited.</summary>
     public bool IsGreedy { get; set; }
 

@@ -41,6 +41,9 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
     /// <summary>False inside a synchronous call by the host, where a wait is an error.</summary>
     public bool CanWait => Current is not null && machine.SynchronousCalls.Depth == 0;
 
+    /// <summary>Set by <see cref="Halt"/>. Once it is cleared, the fibers can go on.</summary>
+    public bool IsHalted { get => _isHalted; set => _isHalted = value; }
+
     /// <summary>Cancelled with the running fiber. Pass it to the .NET operations that the fiber waits for.</summary>
     public CancellationToken CancellationToken =>
         Current is null ? machine.SynchronousCalls.CancellationToken : (Current.CancellationSource ??= new()).Token;
@@ -98,6 +101,18 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
 
     public void StopCancellingAll() => _isCancellingAll = false;
 
+    /// <summary>Between turns, has a fiber raise an error that it may catch. It goes first, and abandons what it waits for.</summary>
+    public void Break(ScheduledFiber fiber, LuaString error)
+    {
+        if (fiber.Progress == Progress.Parked)
+        {
+            EndWait(fiber);
+        }
+
+        fiber.Break = error;
+        _queue.AddUrgent(fiber);
+    }
+
     /// <summary>Queues a parked fiber whose operation is complete.</summary>
     public void Unpark(ScheduledFiber fiber)
     {
@@ -118,6 +133,10 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
             if (_queue.Take() is { } fiber)
             {
                 RunTurn(fiber);
+                if (fiber.Progress == Progress.Paused)
+                {
+                    _queue.AddUrgent(fiber);
+                }
             }
             else if (TryRest())
             {
@@ -217,10 +236,11 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
         }
     }
 
-    /// <summary>Stops the running code soon, and starts no more, so that the state can be disposed. Any thread may call it.</summary>
+    /// <summary>Stops the running code soon, and starts no more, for disposal or for Ctrl-C. Any thread may call it.</summary>
     public void Halt()
     {
         _isHalted = true;
+        Mailbox.Post(static (_, _) => { }, this, null);
         machine.Context.Interrupt();
     }
 
@@ -236,24 +256,35 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
         machine.SynchronousCalls.Trace(tracer);
     }
 
-    /// <summary>Abandons every fiber, without running any Lua code. Synchronous calls, of finalizers, still work.</summary>
-    public void Dispose()
+    /// <summary>Abandons every fiber, without running any Lua code.</summary>
+    public void AbandonAll()
     {
         ScheduledFiber[] abandoned = [.. _live];
         _live.Clear();
         _isHalted = false;
         foreach (ScheduledFiber fiber in abandoned)
         {
+            if (fiber.Progress == Progress.Parked)
+            {
+                EndWait(fiber);
+            }
+
             fiber.Progress = Progress.Ended;
         }
 
-        Mailbox.Close();
-        _timers?.Dispose();
-        machine.SynchronousCalls.CancelOperations();
         foreach (ScheduledFiber fiber in abandoned)
         {
             CancelOperations(fiber);
         }
+    }
+
+    /// <summary>Synchronous calls, of finalizers, still work afterwards.</summary>
+    public void Dispose()
+    {
+        AbandonAll();
+        Mailbox.Close();
+        _timers?.Dispose();
+        machine.SynchronousCalls.CancelOperations();
     }
 
     private static void CancelOperations(ScheduledFiber fiber)
@@ -376,6 +407,7 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
         try
         {
             return IsCancellationDue(fiber) && (IsCancelledByHost(fiber) || fiber.Innermost.Pending is not { MustBeCollected: true }) ? Abort(fiber)
+                : fiber.Break is not null ? RaiseBreak(fiber)
                 : from == Progress.New ? machine.Dispatcher.Start(fiber.Root, fiber.ArgumentCount)
                 : from == Progress.Woken ? machine.Dispatcher.Wake(fiber.Innermost, fiber.Innermost.Pending!.Token)
                 : machine.Dispatcher.Continue(fiber.Innermost);
@@ -421,6 +453,14 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
         CancelOperations(fiber);
         Aborting.Begin(fiber.Innermost, CancelledError);
         return machine.Dispatcher.Continue(fiber.Innermost);
+    }
+
+    private RunOutcome RaiseBreak(ScheduledFiber fiber)
+    {
+        var fault = new Fault(FaultKind.Value, fiber.Break);
+        fiber.Break = null;
+        CancelOperations(fiber);
+        return machine.Dispatcher.Raise(fiber.Innermost, fault);
     }
 
     private void Park(ScheduledFiber fiber, PendingOperation operation)

@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 namespace Perilune.Libraries;
 
 /// <summary>An unbuffered stream on a Unix file descriptor. The position is the kernel's, so child processes share it.</summary>
-internal sealed class DescriptorStream : Stream
+internal class DescriptorStream : Stream
 {
     private readonly int _descriptor;
     private readonly OpenedFile? _file;
