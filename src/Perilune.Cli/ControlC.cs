@@ -35,6 +35,9 @@ internal sealed class ControlC : IDisposable
             _isArmed = false;
             signal.Cancel = true;
             _state.Machine.Scheduler.Halt();
+
+            // Any mail wakes a scheduler whose fibers all wait.
+            _state.Machine.Scheduler.Mailbox.Post(static (_, _) => { }, this, null);
         }
     }
 }

@@ -240,7 +240,6 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
     public void Halt()
     {
         _isHalted = true;
-        Mailbox.Post(static (_, _) => { }, this, null);
         machine.Context.Interrupt();
     }
 
