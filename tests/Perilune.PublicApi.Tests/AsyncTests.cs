@@ -115,6 +115,24 @@ public class AsyncTests : StateTest
     }
 
     [Theory, EveryMode]
+    public void A_host_function_cleans_up_when_its_call_is_cancelled_before_the_first_wait(LuaJitMode mode)
+    {
+        using LuaState lua = Open(mode);
+        using var cancellation = new CancellationTokenSource();
+        bool hasCleanedUp = false;
+        lua["work"] = HostFunction.Create(async (CancellationToken token) =>
+        {
+            var cancelled = new TaskCompletionSource();
+            using CancellationTokenRegistration registration = token.Register(cancelled.SetResult);
+            cancellation.Cancel();
+            await cancelled.Task;
+            hasCleanedUp = true;
+        });
+        Assert.True(lua.RunAsync("work()", cancellation.Token).IsCanceled);
+        Assert.True(hasCleanedUp);
+    }
+
+    [Theory, EveryMode]
     public async Task Cancelling_stops_a_script_that_never_waits(LuaJitMode mode)
     {
         using LuaState lua = Open(mode);

@@ -39,6 +39,9 @@ internal sealed class Embedding
 
     public Pump Pump { get; }
 
+    /// <summary>Kept so that a host function whose task is complete at once allocates nothing.</summary>
+    public FiberContext? LatestContext { get; set; }
+
     public HostTypes Types => _types ??= new HostTypes(Machine);
 
     /// <summary>The asynchronous enumerations that have begun and are not disposed.</summary>

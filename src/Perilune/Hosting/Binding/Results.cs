@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Perilune.Execution;
 using Perilune.Runtime;
 
 namespace Perilune.Hosting;
@@ -71,7 +70,7 @@ internal class HostWait(Task task) : TaskOperation(task)
             return wait.Conclude(call);
         }
 
-        using FiberContext.Scope scope = FiberContext.Install(call.Machine.Scheduler);
+        using FiberContext.Scope scope = FiberContext.Install(Embedding.Of(call.State));
         return body(call);
     };
 

@@ -58,6 +58,7 @@ internal sealed class AsyncCall<TResult>(Embedding embedding, Fiber root, Cancel
             else
             {
                 scheduler.Start(root, arguments, this);
+                embedding.Pump.Drain();
             }
         }
         catch (Exception exception)

@@ -6,8 +6,19 @@ namespace Perilune.Hosting;
 /// <remarks>Once its fiber has ended, the state may never run again, so what is left of the function goes to the thread pool.</remarks>
 internal sealed class FiberContext(Scheduler scheduler, ScheduledFiber fiber) : SynchronizationContext
 {
+    private ScheduledFiber Fiber => fiber;
+
+    private bool HasEnded => fiber.Progress == Progress.Ended;
+
     /// <summary>Installs the running fiber's context until the result is disposed. A synchronous call gets none, as it cannot wait.</summary>
-    public static Scope Install(Scheduler scheduler) => new(scheduler.CanWait ? new FiberContext(scheduler, scheduler.Current!) : Current);
+    public static Scope Install(Embedding embedding)
+    {
+        Scheduler scheduler = embedding.Machine.Scheduler;
+        return new Scope(
+            !scheduler.CanWait ? Current
+            : embedding.LatestContext is { } latest && latest.Fiber == scheduler.Current ? latest
+            : embedding.LatestContext = new FiberContext(scheduler, scheduler.Current!));
+    }
 
     public override void Post(SendOrPostCallback d, object? state)
     {
@@ -21,8 +32,6 @@ internal sealed class FiberContext(Scheduler scheduler, ScheduledFiber fiber) : 
     }
 
     public override SynchronizationContext CreateCopy() => this;
-
-    private bool HasEnded => fiber.Progress == Progress.Ended;
 
     public readonly struct Scope : IDisposable
     {

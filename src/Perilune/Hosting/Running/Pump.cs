@@ -59,6 +59,15 @@ internal sealed class Pump : IThreadPoolWorkItem
     /// <summary>False if the pump has work now. Otherwise mail arrives when it has.</summary>
     public bool TryRest() => _scheduler.TryRest() && !(_waitsForAll is { Count: > 0 } && (_scheduler.Live.Count == 0 || _scheduler.IsDeadlocked));
 
+    /// <summary>Lets the host functions that were cancelled with the last call clean up, since the pump will not run again.</summary>
+    public void Drain()
+    {
+        if (!IsNeeded && _scheduler.Mailbox.HasMail)
+        {
+            _scheduler.Mailbox.Deliver();
+        }
+    }
+
     /// <summary>Has the pump run soon, if it is needed. Any thread may call it.</summary>
     public void Request()
     {
@@ -107,11 +116,7 @@ internal sealed class Pump : IThreadPoolWorkItem
                 _waitsForAll![i].Check();
             }
 
-            // Host functions that were cancelled with the last call still have their own cleaning up to do.
-            if (!IsNeeded && _scheduler.Mailbox.HasMail)
-            {
-                _scheduler.Mailbox.Deliver();
-            }
+            Drain();
         }
         catch (Exception exception)
         {
