@@ -38,6 +38,9 @@ internal sealed class CallDispatcher(VirtualMachine machine)
     /// <summary>How many runs are active. Above 1, a host function has called Lua synchronously, over frames that are not recorded.</summary>
     public int Nesting { get; private set; }
 
+    /// <summary>For tests: called each time that running code has left and the dispatcher has control.</summary>
+    public Action? OnExit { get; set; }
+
     /// <summary>Starts a root fiber, whose stack holds a function and its arguments.</summary>
     public RunOutcome Start(Fiber fiber, int arguments)
     {
@@ -122,6 +125,7 @@ internal sealed class CallDispatcher(VirtualMachine machine)
         while (true)
         {
             context.Result = JitResult.Ok;
+            OnExit?.Invoke();
             if (context.Invalidated)
             {
                 context.Invalidated = false;

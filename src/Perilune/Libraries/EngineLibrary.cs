@@ -18,6 +18,8 @@ internal static class EngineLibrary
     {
         if (call[1].Is(out Closure? closure))
         {
+            // A function is otherwise linked when it first gets hot, which this one never will.
+            closure.Function.EnsureLinked();
             call.Machine.Tiers.KeepInterpreted(closure.Function);
         }
 
