@@ -19,6 +19,7 @@ internal sealed class StandaloneState : IDisposable
         Machine = new VirtualMachine(jit);
         Host = StandardLibraries.Open(Machine, environment, capabilities);
         Machine.Scheduler.Failures.Report = ReportUnjoined;
+        Machine.Heap.Roots += tracer => tracer.Reach(_main);
     }
 
     public VirtualMachine Machine { get; }
@@ -29,7 +30,15 @@ internal sealed class StandaloneState : IDisposable
     /// <exception cref="ExitException">The script called <c>os.exit</c>.</exception>
     public LuaString? Call(Value function, ReadOnlySpan<Value> arguments, out Value[] results)
     {
-        Fiber fiber = _main = VirtualMachine.NewFiber(BaseLibrary.NewProtectedCallWithHandler(), arguments.Length + 2);
+        Fiber fiber = VirtualMachine.NewFiber(BaseLibrary.NewProtectedCallWithHandler(), arguments.Length + 2);
+        if (_main is { Status: FiberStatus.Dead, Error: null })
+        {
+            // All chunks run in one main thread, so a hook that a module given with -l sets is still there for the script.
+            (_main.Stack, _main.Status) = (fiber.Stack, fiber.Status);
+            fiber = _main;
+        }
+
+        _main = fiber;
         (fiber.Stack[1], fiber.Stack[2]) = (function, Handler);
         arguments.CopyTo(fiber.Stack.AsSpan(3));
         results = [];
