@@ -21,7 +21,7 @@ internal sealed class Prompt(StandaloneState state, ControlC controlC)
             state.Machine.Scheduler.Failures.ReportAll();
             if (error is not null)
             {
-                _files.WriteError([.. error.Span, (byte)'\n']);
+                _files.WriteError(Messages.Join(error.Span, "\n"u8).Span);
             }
         }
 
@@ -35,7 +35,7 @@ internal sealed class Prompt(StandaloneState state, ControlC controlC)
     private Value Load(LuaString line)
     {
         bool isExpression = line.Span.StartsWith((byte)'=');
-        LuaString returned = LuaString.Adopt([.. "return "u8, .. line.Span[(isExpression ? 1 : 0)..]]), text = isExpression ? returned : line;
+        LuaString returned = Messages.Join("return "u8, line.Span[(isExpression ? 1 : 0)..]), text = isExpression ? returned : line;
         Value loaded = Compile(LuaString.Concat(returned, ";"u8));
         for (loaded = loaded.IsFunction ? loaded : Compile(text); loaded.IsString && loaded.String.Span.EndsWith("<eof>"u8); loaded = Compile(text))
         {
@@ -54,7 +54,7 @@ internal sealed class Prompt(StandaloneState state, ControlC controlC)
 
     private LuaString? Print(Value[] values) =>
         values.Length > 0 && state.Call(_globals.Get(LuaString.From("print"u8)), values, out _) is { } error
-            ? LuaString.Adopt([.. "error calling 'print' ("u8, .. error.Span[..FirstLineLength(error)], (byte)')'])
+            ? Messages.Join("error calling 'print' ("u8, error.Span[..FirstLineLength(error)], ")"u8)
             : null;
 
     private static int FirstLineLength(LuaString text) => text.Span.IndexOf((byte)'\n') is var end and >= 0 ? end : text.Length;

@@ -19,7 +19,7 @@ internal sealed class Session(CommandLine line, StandaloneState state, ControlC 
         bool prompts = line.IsInteractive || (hasNothingToRun && StandardStreams.IsInputTerminal);
         if (prompts || line.ShowsVersion)
         {
-            StandardStreams.WriteLine(state.Host.Environment.Output, $"Perilune {typeof(Session).Assembly.GetName().Version!.ToString(3)} (Lua 5.4)");
+            PrintVersion();
         }
 
         PublishArguments();
@@ -40,11 +40,14 @@ internal sealed class Session(CommandLine line, StandaloneState state, ControlC 
         error = state.Finish(error, runsFibers: !prompts);
         if (error is not null)
         {
-            state.Host.Files.WriteError([.. "perilune: "u8, .. error.Span, (byte)'\n']);
+            state.Host.Files.WriteError(Messages.Join("perilune: "u8, error.Span, "\n"u8).Span);
         }
 
         return error is null;
     }
+
+    private void PrintVersion() =>
+        StandardStreams.WriteLine(state.Host.Environment.Output, $"Perilune {typeof(Session).Assembly.GetName().Version!.ToString(3)} (Lua 5.4)");
 
     /// <summary>The script's name is at 0, or else the command's own.</summary>
     private void PublishArguments()
@@ -127,9 +130,9 @@ internal sealed class Session(CommandLine line, StandaloneState state, ControlC 
         return ChunkLoader.LoadFile(state.Host, path, null, _globals);
     }
 
-    private LuaString? Call(Value loaded, ReadOnlySpan<Value> arguments = default)
+    private LuaString? Call(Value loaded, Value[]? arguments = null)
     {
         controlC.IsArmed = true;
-        return loaded.IsFunction ? state.Call(loaded, arguments, out _) : loaded.String;
+        return loaded.IsFunction ? state.Call(loaded, arguments ?? Slots.None, out _) : loaded.String;
     }
 }

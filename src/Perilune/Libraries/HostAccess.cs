@@ -57,16 +57,16 @@ internal sealed class HostAccess : IDisposable
         }
         else if (ShowsWarnings)
         {
-            Files.WriteError([.. "Lua warning: "u8, .. message, (byte)'\n']);
+            Files.WriteError(Messages.Join("Lua warning: "u8, message, "\n"u8).Span);
         }
     }
 
     /// <summary>Writes out what is buffered, and closes what scripts left open.</summary>
     public void Dispose()
     {
-        foreach (IDisposable resource in _resources?.ToArray() ?? [])
+        if (_resources is not null)
         {
-            resource.Dispose();
+            new List<IDisposable>(_resources).ForEach(static resource => resource.Dispose());
         }
 
         Files.CloseAll();

@@ -28,7 +28,7 @@ internal sealed class StandaloneState : IDisposable
 
     /// <summary>Calls a function. Gives null and its results, or else the error's message.</summary>
     /// <exception cref="ExitException">The script called <c>os.exit</c>.</exception>
-    public LuaString? Call(Value function, ReadOnlySpan<Value> arguments, out Value[] results)
+    public LuaString? Call(Value function, Value[] arguments, out Value[] results)
     {
         Fiber fiber = VirtualMachine.NewFiber(BaseLibrary.NewProtectedCallWithHandler(), arguments.Length + 2);
         if (_main is { Status: FiberStatus.Dead, Error: null })
@@ -40,8 +40,8 @@ internal sealed class StandaloneState : IDisposable
 
         _main = fiber;
         (fiber.Stack[1], fiber.Stack[2]) = (function, Handler);
-        arguments.CopyTo(fiber.Stack.AsSpan(3));
-        results = [];
+        arguments.CopyTo(fiber.Stack, 3);
+        results = Slots.None;
         ScheduledFiber main = Machine.Scheduler.Spawn(fiber, arguments.Length + 2);
         main.IsObserved = true;
         if (RunFibers(until: main) is { } deadlock)
@@ -54,12 +54,12 @@ internal sealed class StandaloneState : IDisposable
             return ValueText.Plain(Machine, fiber.Error?.Value ?? main.Results[1]);
         }
 
-        results = main.Results[1..];
+        results = Slots.Slice(main.Results, 1, main.Results.Length - 1);
         return null;
     }
 
     /// <summary>Runs what <see cref="ChunkLoader"/> gave, and then the fibers that it left. Null, or the message of an error in loading or in running it.</summary>
-    public LuaString? Run(Value loaded) => Finish(loaded.IsFunction ? Call(loaded, [], out _) : loaded.String, runsFibers: true);
+    public LuaString? Run(Value loaded) => Finish(loaded.IsFunction ? Call(loaded, Slots.None, out _) : loaded.String, runsFibers: true);
 
     /// <summary>Lets the remaining fibers end, unless there has been an error, and reports those that failed. Gives the program's error.</summary>
     public LuaString? Finish(LuaString? error, bool runsFibers)
@@ -86,7 +86,7 @@ internal sealed class StandaloneState : IDisposable
 
         if (Machine.Heap.Finalizers.BeginClosing())
         {
-            Call(Finalizers.Runner, [], out _);
+            Call(Finalizers.Runner, Slots.None, out _);
         }
     }
 
@@ -117,7 +117,7 @@ internal sealed class StandaloneState : IDisposable
         }
 
         LuaString message = isText ? ValueText.Plain(call.State, error) : LuaString.From($"(error object is a {error.TypeName} value)");
-        return call.Return(LuaString.Concat(message, LuaString.From("\n" + Traceback.Of(call.Machine, call.Context.Fiber, 1)).Span));
+        return call.Return(Messages.Join(message.Span, LuaString.From("\n" + Traceback.Of(call.Machine, call.Context.Fiber, 1)).Span));
     }
 
     /// <summary>Runs the scheduler until a fiber has ended, or all have. Gives a message if they cannot.</summary>

@@ -15,7 +15,7 @@ internal static class Utf8Library
 
     private static readonly LuaString CharacterPatternName = LuaString.Literal("charpattern"u8);
     private static readonly LuaString CharacterPattern =
-        LuaString.Literal([.. "[\0-\x7F"u8, 0xC2, (byte)'-', 0xFD, .. "]["u8, 0x80, (byte)'-', 0xBF, .. "]*"u8]);
+        LuaString.Literal([(byte)'[', 0, (byte)'-', 0x7F, 0xC2, (byte)'-', 0xFD, (byte)']', (byte)'[', 0x80, (byte)'-', 0xBF, (byte)']', (byte)'*']);
     private static readonly Extern StrictStep = new(static call => NextCode(call, isLax: false));
     private static readonly Extern LaxStep = new(static call => NextCode(call, isLax: true));
 

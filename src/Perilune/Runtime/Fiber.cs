@@ -24,11 +24,15 @@ internal enum FiberStatus : byte
 /// </remarks>
 internal sealed class Fiber() : LuaObject(Kinds.Thread)
 {
+#pragma warning disable CA1825 // As for Slots.None.
+    private static readonly ResumePoint[] NoFrames = new ResumePoint[0];
+#pragma warning restore CA1825
+
     /// <summary>It may be replaced by a larger array during any call, so nobody keeps a <c>ref</c> into it across one.</summary>
-    public Value[] Stack = [];
+    public Value[] Stack = Slots.None;
 
     /// <summary>The resume stack, outermost frame first.</summary>
-    public ResumePoint[] Frames = [];
+    public ResumePoint[] Frames = NoFrames;
     public int Depth;
     public FiberStatus Status;
 
@@ -125,7 +129,7 @@ internal sealed class Fiber() : LuaObject(Kinds.Thread)
         if (size > Stack.Length)
         {
             var larger = new Value[Math.Min(limit, Math.Max(size, Stack.Length * 2))];
-            Stack.AsSpan().CopyTo(larger);
+            Array.Copy(Stack, larger, Stack.Length);
             Stack = larger;
         }
 
@@ -135,7 +139,7 @@ internal sealed class Fiber() : LuaObject(Kinds.Thread)
     private void GrowFrames()
     {
         var larger = new ResumePoint[Math.Max(3, Frames.Length * 2)];
-        Frames.AsSpan().CopyTo(larger);
+        Array.Copy(Frames, larger, Frames.Length);
         Frames = larger;
     }
 }

@@ -15,7 +15,7 @@ internal sealed class JitContext(GlobalState state)
     public Fiber Fiber = null!;
 
     /// <summary>The fiber's stack, and how much of it may be used.</summary>
-    public Value[] Stack = [];
+    public Value[] Stack = Slots.None;
     public int StackSize;
 
     public JitResult Result;

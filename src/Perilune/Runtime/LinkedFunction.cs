@@ -37,8 +37,10 @@ internal sealed class LinkedFunction
     /// <summary>Calls left until the tier manager looks at the function again.</summary>
     public int Heat;
 
+#pragma warning disable CA1825 // As for Slots.None.
     /// <summary>The kinds that each parameter has had.</summary>
-    public Kinds[] ParameterKinds = [];
+    public Kinds[] ParameterKinds = new Kinds[0];
+#pragma warning restore CA1825
 
     /// <summary>The kinds of the first result, and as in <see cref="SiteProfile.Counts"/> how many there were.</summary>
     public Kinds ResultKinds;

@@ -31,5 +31,5 @@ internal static class Hashing
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong Fold(ulong left, ulong right) => Math.BigMul(left, right, out ulong low) ^ low;
 
-    private static ulong Seed(int index) => ((ulong)HashCode.Combine(index) << 32) | (uint)HashCode.Combine(-index);
+    private static ulong Seed(int index) => ((ulong)HashCode.Combine(index, index) << 32) | (uint)HashCode.Combine(index, -index);
 }

@@ -37,7 +37,7 @@ internal sealed class LuaString : LuaObject, IEquatable<LuaString>
         _buffer = buffer;
         if (buffer is not null)
         {
-            Head = MemoryMarshal.Read<StringHead>(buffer);
+            Head = Unsafe.As<byte, StringHead>(ref buffer[0]);
         }
     }
 

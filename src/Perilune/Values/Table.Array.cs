@@ -217,9 +217,9 @@ internal partial class Table
         }
 
         int count = 0;
-        foreach (ref Value element in WideElements[start..end])
+        for (int i = start; i < end; i++)
         {
-            count += element.IsNil ? 0 : 1;
+            count += Wide(i).IsNil ? 0 : 1;
         }
 
         return count;
@@ -251,7 +251,7 @@ internal partial class Table
             }
             else if (kept != 0)
             {
-                WideElements[..kept].CopyTo(values);
+                Array.Copy((Value[])Elements!, values, kept);
             }
 
             (Elements, WideSize, PackedSize) = (values, size, 0);
@@ -289,11 +289,11 @@ internal partial class Table
         }
 
         HashPart? old = Hash;
-        ReadOnlySpan<HashPart.Entry> entries = old is null ? default : old.Entries.AsSpan(0, old.Used);
+        int used = old?.Used ?? 0;
         int live = size < oldSize ? CountElements(size, oldSize) : 0;
-        foreach (ref readonly HashPart.Entry entry in entries)
+        for (int i = 0; i < used; i++)
         {
-            live += entry.Value.IsNil ? 0 : 1;
+            live += old!.Entries[i].Value.IsNil ? 0 : 1;
         }
 
         if (live == 0 && key.IsInteger && (ulong)(key.Integer - 1) < (uint)size)
@@ -306,11 +306,11 @@ internal partial class Table
             Hash = new HashPart((int)Math.Max(4, BitOperations.RoundUpToPowerOf2((uint)(live + 1 + (live / 2)))));
         }
 
-        foreach (ref readonly HashPart.Entry entry in entries)
+        for (int i = 0; i < used; i++)
         {
-            if (!entry.Value.IsNil)
+            if (!old!.Entries[i].Value.IsNil)
             {
-                Hash!.Add(entry);
+                Hash!.Add(old.Entries[i]);
             }
         }
 

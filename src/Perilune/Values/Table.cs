@@ -117,7 +117,7 @@ internal partial class Table : LuaObject
         else if (count > Overflow.Length)
         {
             var larger = new Value[Math.Max(count, Overflow.Length * 2)];
-            Overflow.AsSpan().CopyTo(larger);
+            Array.Copy(Overflow, larger, Overflow.Length);
             Overflow = larger;
         }
     }

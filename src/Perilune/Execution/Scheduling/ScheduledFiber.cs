@@ -38,7 +38,7 @@ internal sealed class ScheduledFiber(Scheduler scheduler, Fiber root, int argume
     /// <summary>How many values follow the function in the root's stack at the start.</summary>
     public int ArgumentCount { get; } = arguments;
 
-    public Value[] Results { get; set; } = [];
+    public Value[] Results { get; set; } = Slots.None;
 
     public Progress Progress { get; set; }
 

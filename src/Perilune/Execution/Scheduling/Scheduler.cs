@@ -258,7 +258,7 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
     /// <summary>Abandons every fiber, without running any Lua code.</summary>
     public void AbandonAll()
     {
-        ScheduledFiber[] abandoned = [.. _live];
+        ScheduledFiber[] abandoned = _live.ToArray();
         _live.Clear();
         _isHalted = false;
         foreach (ScheduledFiber fiber in abandoned)
@@ -509,7 +509,7 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
 
     private void End(ScheduledFiber fiber, int results)
     {
-        (fiber.Progress, fiber.Results) = (Progress.Ended, fiber.Root.Stack[..results]);
+        (fiber.Progress, fiber.Results) = (Progress.Ended, Slots.Slice(fiber.Root.Stack, 0, results));
         ScheduledFiber last = _live[^1];
         (_live[fiber.Index], last.Index) = (last, fiber.Index);
         _live.RemoveAt(_live.Count - 1);

@@ -158,7 +158,7 @@ internal sealed class IoLibrary(HostAccess host) : HostLibrary(host)
         file = null;
         if (call.CheckString(1, out LuaString? path) && (file = Open(path, mode, out SystemError error)) is null)
         {
-            call.Error(LuaString.Adopt([.. "cannot open file '"u8, .. path.Span, .. LuaString.From($"' ({error.Message()})").Span]));
+            call.Error(Messages.Join("cannot open file '"u8, path.Span, LuaString.From($"' ({error.Message()})").Span));
         }
 
         return file is not null;

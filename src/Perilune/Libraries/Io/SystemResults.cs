@@ -16,7 +16,7 @@ internal static class SystemResults
         }
 
         LuaString message = LuaString.From(error.Message());
-        return call.Return(Value.Nil, path is null ? message : LuaString.Adopt([.. path.Span, .. ": "u8, .. message.Span]), (int)error);
+        return call.Return(Value.Nil, path is null ? message : Messages.Join(path.Span, ": "u8, message.Span), (int)error);
     }
 
     /// <summary>Returns how a child process ended, once it has. The extern passes its replay to <see cref="TryReturnStatus"/>.</summary>

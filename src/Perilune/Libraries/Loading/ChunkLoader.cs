@@ -42,7 +42,7 @@ internal static class ChunkLoader
     {
         SystemError error = SystemError.None;
         using Stream? stream = path is null ? null : host.OpenFile(path, OpenMode.Read, out error);
-        LuaString name = path is null ? LuaString.From("=stdin"u8) : LuaString.Concat(LuaString.FromByte((byte)'@'), path.Span);
+        LuaString name = path is null ? LuaString.From("=stdin"u8) : Messages.Join("@"u8, path.Span);
         if (error != SystemError.None)
         {
             return Failure("open", name, error.Message());
@@ -69,5 +69,5 @@ internal static class ChunkLoader
     }
 
     private static LuaString Failure(string action, LuaString name, string reason) =>
-        LuaString.Adopt([.. LuaString.From($"cannot {action} ").Span, .. name.Span[1..], .. LuaString.From(": " + reason).Span]);
+        Messages.Join(LuaString.From($"cannot {action} ").Span, name.Span[1..], LuaString.From(": " + reason).Span);
 }

@@ -35,7 +35,7 @@ internal sealed class PackageLibrary(HostAccess host, Table package) : HostLibra
         VirtualMachine machine = host.Machine;
         Table package = machine.NewNamespace(), preload = machine.NewTable();
         machine.Registry.Set(LuaString.Literal("_PRELOAD"u8), preload);
-        package.Set(LuaString.Literal("config"u8), LuaString.Adopt([.. SearchPath.DirectorySeparator, .. "\n;\n?\n!\n-\n"u8]));
+        package.Set(LuaString.Literal("config"u8), Messages.Join(SearchPath.DirectorySeparator, "\n;\n?\n!\n-\n"u8));
         package.Set(LuaString.Literal("loaded"u8), machine.Loaded);
         package.Set(LuaString.Literal("preload"u8), preload);
         package.Set(Searchers.PathName, SearchPath.InitialLua(host));
@@ -76,7 +76,7 @@ internal sealed class PackageLibrary(HostAccess host, Table package) : HostLibra
         call.Slot(WindowSlot) = call.Slot(SearchersSlot).Table.Get(call.Slot(IndexSlot).Integer);
         if (call.Slot(WindowSlot).IsNil)
         {
-            call.Error(LuaString.Adopt([.. "module '"u8, .. name.Span, .. "' not found:"u8, .. call.Slot(ReportSlot).String.Span]));
+            call.Error(Messages.Join("module '"u8, name.Span, "' not found:"u8, call.Slot(ReportSlot).String.Span));
             return false;
         }
 
@@ -132,7 +132,7 @@ internal sealed class PackageLibrary(HostAccess host, Table package) : HostLibra
                     if (call.Slot(WindowSlot).IsString || call.Slot(WindowSlot).IsNumber)
                     {
                         LuaString reason = ValueText.Plain(call.State, call.Slot(WindowSlot));
-                        call.Slot(ReportSlot) = LuaString.Concat(LuaString.Concat(call.Slot(ReportSlot).String, "\n\t"u8), reason.Span);
+                        call.Slot(ReportSlot) = Messages.Join(call.Slot(ReportSlot).String.Span, "\n\t"u8, reason.Span);
                     }
 
                     if (!CallSearcher(call, name))

@@ -50,7 +50,7 @@ internal static class SearchPath
             rest = end < 0 ? default : rest[(end + 1)..];
         }
 
-        tried = Replace(host, candidates.Span, ";"u8, "'\n\tno file '"u8) is { } list ? LuaString.Adopt([.. "no file '"u8, .. list.Span, (byte)'\'']) : TooLong;
+        tried = Replace(host, candidates.Span, ";"u8, "'\n\tno file '"u8) is { } list ? Messages.Join("no file '"u8, list.Span, "'"u8) : TooLong;
         return null;
     }
 

@@ -33,7 +33,7 @@ internal sealed class Searchers(HostAccess host, Table package, Table preload, B
 
     private static JitResult Found(ExternCall call, Value loaded, LuaString file) => loaded.IsFunction
         ? call.Return(loaded, file)
-        : call.Error(LuaString.Adopt([.. "error loading module '"u8, .. call[1].String.Span, .. "' from file '"u8, .. file.Span, .. "':\n\t"u8, .. loaded.String.Span]));
+        : call.Error(Messages.Join(Messages.Join("error loading module '"u8, call[1].String.Span, "' from file '"u8, file.Span).Span, "':\n\t"u8, loaded.String.Span));
 
     private JitResult SearchPreload(ExternCall call)
     {
@@ -43,7 +43,7 @@ internal sealed class Searchers(HostAccess host, Table package, Table preload, B
         }
 
         return call.Slot(FieldSlot).IsNil
-            ? call.Return(LuaString.Adopt([.. "no field package.preload['"u8, .. name.Span, .. "']"u8]))
+            ? call.Return(Messages.Join("no field package.preload['"u8, name.Span, "']"u8))
             : call.Return(call.Slot(FieldSlot), LuaString.From(":preload:"u8));
     }
 
