@@ -136,7 +136,7 @@ public sealed class LuaState : IDisposable
         ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(length, TimeSpan.Zero);
         using Gate.Pass pass = EnterToSchedule();
         Scheduler scheduler = _embedding.Machine.Scheduler;
-        scheduler.RunSlice(length);
+        scheduler.Slices.Run(length);
         return scheduler.Live.Count > 0;
     }
 

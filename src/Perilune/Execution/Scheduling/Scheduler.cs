@@ -19,8 +19,7 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
     private readonly List<ScheduledFiber> _live = [];
     private readonly RunQueue _queue = new();
     private TimerHeap? _timers;
-    private Alarm? _slice;
-    private bool _isInSlice;
+    private TimeSlices? _slices;
     private volatile bool _isHalted;
     private volatile bool _isCancellingAll;
     private int _isSearchPosted;
@@ -31,6 +30,8 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
     public Mailbox Mailbox { get; } = new();
 
     public UnjoinedFailures Failures { get; } = new();
+
+    public TimeSlices Slices => _slices ??= new TimeSlices(this, _queue, machine.Context);
 
     /// <summary>The fiber whose turn it is.</summary>
     public ScheduledFiber? Current { get; private set; }
@@ -170,39 +171,49 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
         return true;
     }
 
-    /// <summary>Runs fibers until each has waited or yielded, or the time is up. The one that is running then is paused.</summary>
-    public void RunSlice(TimeSpan length)
+    /// <summary>Delivers mail, and wakes the fibers whose waits have timed out.</summary>
+    public void Poll()
     {
-        (_slice ??= new Alarm(machine.Context)).Set(length);
-        _isInSlice = true;
+        if (Mailbox.HasMail)
+        {
+            Mailbox.Deliver();
+        }
+
+        while (_timers?.FirstDue() is { } fiber)
+        {
+            PendingOperation operation = fiber.Innermost.Pending!;
+            Unpark(fiber);
+            operation.TimedOut = true;
+            operation.Cancel();
+        }
+    }
+
+    /// <summary>Runs a fiber, which was taken from the queue, until it waits, ends or is paused.</summary>
+    public void RunTurn(ScheduledFiber fiber)
+    {
+        ExecutionContext? outer = fiber.Scope?.Flow is null ? null : ExecutionContext.Capture();
+        if (outer is not null)
+        {
+            ExecutionContext.Restore(fiber.Scope!.Flow!);
+        }
+
+        Progress from = fiber.Progress;
+        (fiber.Progress, Current) = (Progress.Running, fiber);
         try
         {
-            Poll();
-            for (bool isFirst = true; ((isFirst ? _queue.Take() : null) ?? TakeWithinSlice()) is { } fiber; isFirst = false)
+            RunOutcome outcome = Enter(fiber, from);
+            while (Settle(fiber, outcome) is { } next)
             {
-                RunTurn(fiber);
-                if (fiber.Progress != Progress.Paused)
-                {
-                    continue;
-                }
-
-                // A fiber goes on before any other, as if never paused, unless that would starve the rest.
-                fiber.IsGreedy |= isFirst;
-                if (fiber.IsGreedy)
-                {
-                    _queue.Defer(fiber);
-                }
-                else
-                {
-                    _queue.AddUrgent(fiber);
-                }
+                outcome = next;
             }
         }
         finally
         {
-            _isInSlice = false;
-            _slice.Clear();
-            _queue.EndSlice();
+            Current = null;
+            if (outer is not null)
+            {
+                ExecutionContext.Restore(outer);
+            }
         }
     }
 
@@ -211,7 +222,7 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
     {
         if (CanWait)
         {
-            return !_isHalted && !IsCancellationDue(Current!) && !(_isInSlice && _slice!.IsDue);
+            return !_isHalted && !IsCancellationDue(Current!) && _slices is not { IsActive: true, IsOver: true };
         }
 
         // Native frames of the host lie under a synchronous call, so it cannot pause. It must end before its caller can.
@@ -314,26 +325,6 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
         return fiber;
     }
 
-    private ScheduledFiber? TakeWithinSlice()
-    {
-        while (!_isHalted && !_slice!.IsDue)
-        {
-            if (_queue.Take() is { } fiber)
-            {
-                return fiber;
-            }
-
-            if (!Mailbox.HasMail)
-            {
-                break;
-            }
-
-            Mailbox.Deliver();
-        }
-
-        return null;
-    }
-
     /// <summary>One search of the live fibers serves all the scopes that are cancelled before it.</summary>
     private void AnnounceCancellation()
     {
@@ -353,50 +344,6 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
             if (IsCancelledByHost(fiber))
             {
                 Cancel(fiber);
-            }
-        }
-    }
-
-    private void Poll()
-    {
-        if (Mailbox.HasMail)
-        {
-            Mailbox.Deliver();
-        }
-
-        while (_timers?.FirstDue() is { } fiber)
-        {
-            PendingOperation operation = fiber.Innermost.Pending!;
-            Unpark(fiber);
-            operation.TimedOut = true;
-            operation.Cancel();
-        }
-    }
-
-    private void RunTurn(ScheduledFiber fiber)
-    {
-        ExecutionContext? outer = fiber.Scope?.Flow is null ? null : ExecutionContext.Capture();
-        if (outer is not null)
-        {
-            ExecutionContext.Restore(fiber.Scope!.Flow!);
-        }
-
-        Progress from = fiber.Progress;
-        (fiber.Progress, Current) = (Progress.Running, fiber);
-        try
-        {
-            RunOutcome outcome = Enter(fiber, from);
-            while (Settle(fiber, outcome) is { } next)
-            {
-                outcome = next;
-            }
-        }
-        finally
-        {
-            Current = null;
-            if (outer is not null)
-            {
-                ExecutionContext.Restore(outer);
             }
         }
     }
@@ -473,7 +420,7 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
                 _queue.AddUrgent(fiber);
                 Cancel(other);
             }
-            else if (_isInSlice)
+            else if (_slices is { IsActive: true })
             {
                 _queue.Defer(fiber);
             }
