@@ -75,20 +75,62 @@ internal sealed class CallDispatcher(VirtualMachine machine)
         return Run(fiber, _context.Panic(fault));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private RunOutcome Run(Fiber fiber, JitResult result)
     {
         machine.ThrowIfStopped();
-        JitContext context = _context;
-        (Fiber outer, nuint outerLimit, bool sawBefore) = (context.Fiber, _nativeLimit, _sawInvalidation);
+        return Nesting == 0 ? RunOutermost(fiber, result) : RunNested(fiber, result);
+    }
 
-        // A nested run shares the outer one's budget, and so has little or none: its calls go through this loop.
-        _nativeLimit = Nesting++ > 0 ? outerLimit : JitContext.NativePosition - NativeBudget;
-        _sawInvalidation = false;
-        if (Nesting == 1)
+    /// <summary>Every call by the host pays for this, so it has no <c>finally</c>, and a function that just returns never enters the loop.</summary>
+    private RunOutcome RunOutermost(Fiber fiber, JitResult result)
+    {
+        JitContext context = _context;
+        RunOutcome outcome = RunOutcome.Finished;
+        (Nesting, _nativeLimit) = (1, JitContext.NativePosition - NativeBudget);
+        machine.Heap.Meter.BeginTurn();
+        try
         {
-            machine.Heap.Meter.BeginTurn();
+            Switch(fiber);
+            bool isStart = fiber.Depth == 0 && result == JitResult.Call && !context.Invalidated;
+            if (isStart)
+            {
+                context.Result = JitResult.Ok;
+                result = CallFunction(0, context.RequestCount, isTail: false);
+            }
+
+            if (isStart && result == JitResult.Ok && fiber.Depth == 0)
+            {
+                fiber.Status = FiberStatus.Dead;
+            }
+            else
+            {
+                outcome = Loop(result);
+            }
+        }
+        catch (Exception exception)
+        {
+            if (exception is InternalErrorException error)
+            {
+                machine.Stop(error);
+            }
+
+            EndRun();
+            machine.Heap.Meter.EndTurn();
+            throw;
         }
 
+        EndRun();
+        machine.Heap.Meter.EndTurn();
+        return outcome;
+    }
+
+    /// <summary>A nested run shares the outer one's native budget, and so has little or none: its calls go through the loop.</summary>
+    private RunOutcome RunNested(Fiber fiber, JitResult result)
+    {
+        (Fiber outer, bool sawBefore) = (_context.Fiber, _sawInvalidation);
+        _sawInvalidation = false;
+        Nesting++;
         try
         {
             Switch(fiber);
@@ -101,18 +143,21 @@ internal sealed class CallDispatcher(VirtualMachine machine)
         }
         finally
         {
-            context.Result = JitResult.Ok;
-            LastFiber = context.Fiber;
-            if (--Nesting > 0)
-            {
-                context.Invalidated |= _sawInvalidation;
-                (_nativeLimit, _sawInvalidation) = (outerLimit, sawBefore);
-                Switch(outer);
-            }
-            else
-            {
-                machine.Heap.Meter.EndTurn();
-            }
+            EndRun();
+            _context.Invalidated |= _sawInvalidation;
+            _sawInvalidation = sawBefore;
+            Switch(outer);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void EndRun()
+    {
+        _context.Result = JitResult.Ok;
+        Nesting--;
+        if (LastFiber != _context.Fiber)
+        {
+            LastFiber = _context.Fiber;
         }
     }
 

@@ -42,21 +42,25 @@ internal sealed class SynchronousCalls(VirtualMachine machine)
     /// <summary>Runs a prepared fiber. If true, its results are in its stack until the next call. If false, it has an error.</summary>
     public bool Run(Fiber fiber, int arguments)
     {
+        RunOutcome outcome = RunOutcome.Failed;
+        Exception? escaped = null;
         Depth++;
         try
         {
-            RunOutcome outcome = _dispatcher.Start(fiber, arguments);
-            return outcome == RunOutcome.Finished || Settle(fiber, outcome);
+            outcome = _dispatcher.Start(fiber, arguments);
         }
-        catch (Exception exception) when (exception is not InternalErrorException)
+        catch (Exception exception)
         {
-            return Settle(fiber, Aborting.AfterException(machine, exception));
+            escaped = exception;
         }
-        finally
+
+        if (outcome != RunOutcome.Finished || Depth > 1 || machine.Scheduler.Current is not null)
         {
-            Depth--;
-            machine.Scheduler.RenewInterrupt();
+            return Conclude(fiber, outcome, escaped);
         }
+
+        Depth--;
+        return true;
     }
 
     /// <summary>The text of an error for a report, from its <c>__tostring</c> if it has one that works.</summary>
@@ -104,6 +108,20 @@ internal sealed class SynchronousCalls(VirtualMachine machine)
         }
 
         return _fibers[Depth] = VirtualMachine.NewFiber(Value.Nil, arguments);
+    }
+
+    private bool Conclude(Fiber root, RunOutcome outcome, Exception? escaped)
+    {
+        try
+        {
+            machine.ThrowIfStopped();
+            return Settle(root, escaped is null ? outcome : Aborting.AfterException(machine, escaped));
+        }
+        finally
+        {
+            Depth--;
+            machine.Scheduler.RenewInterrupt();
+        }
     }
 
     private bool Settle(Fiber root, RunOutcome outcome)
