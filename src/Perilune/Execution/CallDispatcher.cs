@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Perilune.Interpreter;
+using Perilune.Jit;
 using Perilune.Runtime;
 using Perilune.Values;
 
@@ -171,6 +172,12 @@ internal sealed class CallDispatcher(VirtualMachine machine)
         {
             context.Result = JitResult.Ok;
             OnExit?.Invoke();
+            if (context.Exit is { } exit)
+            {
+                context.Exit = null;
+                machine.Tiers.OnExit(Unsafe.As<DeoptInfo>(exit), result);
+            }
+
             if (context.Invalidated)
             {
                 context.Invalidated = false;
@@ -213,9 +220,6 @@ internal sealed class CallDispatcher(VirtualMachine machine)
                     ReturnToResumer(fiber, FiberStatus.Dead, 0, 0);
                     result = Unwinding.Deliver(context, fiber.Error!.Value);
                     continue;
-                case JitResult.Deopt:
-                    machine.Tiers.OnDeopt();
-                    break;
             }
 
             if (fiber.Depth == 0)
@@ -359,7 +363,7 @@ internal sealed class CallDispatcher(VirtualMachine machine)
         if ((frame.Flags & FrameFlags.Compiled) != 0)
         {
             var closure = Unsafe.As<Closure>(frame.Function);
-            if (machine.Tiers.ContinuationOf(closure, frame) is { } entry && HasRoomForCompiledCode(frame.Base, closure.Function))
+            if (context.NativeLimit != nuint.MaxValue && machine.Tiers.ContinuationOf(closure, frame) is { } entry && HasRoomForCompiledCode(frame.Base, closure.Function))
             {
                 // Compiled code records its own frame if it leaves again.
                 context.Top = frame.Top;

@@ -1,31 +1,376 @@
+using System.Runtime.CompilerServices;
+using Perilune.Jit;
 using Perilune.Runtime;
+using Perilune.Values;
 
 namespace Perilune.Execution;
 
-/// <summary>Decides when one state's functions are compiled.</summary>
-internal sealed class TierManager(JitOptions options)
+/// <summary>Decides what one state compiles, installs the results, and retires code that no longer fits. Only the state's thread uses it.</summary>
+internal sealed class TierManager
 {
-    public bool IsOff => options.Setting == JitSetting.Off;
+    private const int MaxPendingRequests = 64;
+    private const int MaxContinuations = 48;
 
-    public int LoopThreshold => options.StressSeed | int.MaxValue;
+    /// <summary>Calls or iterations between two looks at code that is on its way.</summary>
+    private const int Patience = 256;
 
-    public static int TierOf(LinkedFunction function) => function.Entry is null ? 0 : 1;
+    private readonly VirtualMachine _machine;
+    private readonly TierPolicy _policy;
+    private readonly JitOptions _options;
+    private CompilationInbox? _inbox;
+    private JitLog? _log;
+    private Random? _stress;
+    private int _pending;
 
-    public void KeepInterpreted(LinkedFunction function) => function.Heat = LoopThreshold;
+    public TierManager(VirtualMachine machine, JitOptions options)
+    {
+        (_machine, _options) = (machine, options);
+        _policy = TierPolicy.For(RuntimeFeature.IsDynamicCodeCompiled ? options.Setting : JitSetting.Off);
+        IsOff = _policy.FirstTier == 0;
+    }
 
-    public void Poll() => _ = options;
+    public bool IsOff { get; }
 
-    public void OnDeopt() => _ = options;
+    public int LoopThreshold => _policy.Iterations;
 
-    public void OnHotFunction(Closure closure) => closure.Function.Heat = LoopThreshold;
+    private JitLog Log => _log ??= new JitLog(_options);
 
-    public int OnHotLoop(Closure closure, int headerPc, int frameBase) => LoopThreshold;
+    /// <summary>The highest tier of any code that the function has now.</summary>
+    public static int TierOf(LinkedFunction function)
+    {
+        var code = (FunctionCode?)function.Tiering;
+        int tier = code?.Entry?.Tier ?? 0;
+        foreach (Continuation? continuation in code?.Continuations ?? [])
+        {
+            tier = Math.Max(tier, continuation?.Code?.Tier ?? 0);
+        }
 
-    public GeneralEntry? ContinuationOf(Closure closure, in ResumePoint frame) => IsOff ? null : closure.Function.Entry;
+        return tier;
+    }
 
-    /// <summary>Discards all compiled code.</summary>
-    public void InvalidateAll() => _ = options;
+    /// <summary>Discards the function's code, wherever it was inlined too, and compiles it no more.</summary>
+    public static void KeepInterpreted(LinkedFunction function) => FunctionCode.Of(function).MayCompile.Break();
 
-    /// <summary>Frees the state's code, and drops its queued compilations.</summary>
-    public void Close() => _ = options;
+    /// <summary>Drops the requests that are still in the channel. Installed code is freed with the state.</summary>
+    public void Close() => _inbox?.IsClosed = true;
+
+    public void Poll()
+    {
+        while (_inbox is { HasResults: true } && _inbox.Take(waits: false) is { } result)
+        {
+            Install(result);
+        }
+    }
+
+    public void OnHotFunction(Closure closure)
+    {
+        LinkedFunction function = closure.Function;
+        if (function.ProfiledCalls == 0 || IsOff)
+        {
+            function.Heat = _policy.Calls - 1;
+            return;
+        }
+
+        Poll();
+        FunctionCode code = FunctionCode.Of(function);
+        if (code.PendingTier == 0 && function.Heat < 0 && code.Entry?.Tier != 2)
+        {
+            code.Tier = code.Entry is not null && _policy.IsAdaptive ? 2 : code.Tier;
+            Request(function, null);
+        }
+
+        function.Heat = function.Heat >= 0 ? function.Heat : !code.MayCompile.Holds ? TierPolicy.Never : code.Entry is null ? Patience : TierPolicy.OptimizingCalls;
+    }
+
+    public int OnHotLoop(Closure closure, int headerPc, int frameBase)
+    {
+        Poll();
+        if (ContinuationAt(closure.Function, headerPc) is not { } loop)
+        {
+            return TierPolicy.Never;
+        }
+
+        loop.Point.IsLoop = true;
+        if (loop.Code is null)
+        {
+            Request(closure.Function, loop, frameBase);
+        }
+
+        return loop.Code is not null ? 0 : Patience;
+    }
+
+    /// <summary>The code in which a ready frame that has left compiled code, or reached a hot loop, can go on.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public GeneralEntry? ContinuationOf(Closure closure, in ResumePoint frame)
+    {
+        Continuation? continuation = Unsafe.As<FunctionCode>(closure.Function.Tiering)?.Continuations?[frame.Pc];
+        CompiledCode? code = continuation?.Code is { } ready && (ready.Tier == 2 || !_policy.IsAdaptive) ? ready : Prepare(closure.Function, frame);
+        if (code is null)
+        {
+            return null;
+        }
+
+        if (code.Osr!.IsLoop)
+        {
+            _machine.Counters.OsrEntries++;
+            _log?.Entered(code);
+        }
+        else
+        {
+            _machine.Counters.CompiledResumes++;
+        }
+
+        return code.Entry;
+    }
+
+    /// <summary>Compiled code has left, through this exit first.</summary>
+    public void OnExit(DeoptInfo exit, JitResult result)
+    {
+        if (result == JitResult.Deopt)
+        {
+            OnDeopt(exit);
+        }
+        else if (result == JitResult.Call)
+        {
+            _machine.Counters.CallExits++;
+            if (exit.Code.Tier == 1 && exit.Code.Function.LoopHeat < 0)
+            {
+                OnHotCompiledLoop(exit.Code);
+            }
+        }
+    }
+
+    private CompiledCode? Prepare(LinkedFunction function, in ResumePoint frame)
+    {
+        if (ContinuationAt(function, frame.Pc) is not { } continuation)
+        {
+            return null;
+        }
+
+        // Tier 1 code counts only calls and iterations, and a coroutine's body may do little of either between two yields.
+        FunctionCode code = FunctionCode.Of(function);
+        continuation.Misses++;
+        if (continuation.Code is null ? continuation.Misses > _policy.Resumes : (code.Tier == 2 && continuation.Point.IsLoop) || continuation.Misses > TierPolicy.OptimizingCalls)
+        {
+            Poll();
+            if (continuation.Code?.Tier != 2)
+            {
+                code.Tier = continuation.Code is null ? code.Tier : 2;
+                Request(function, continuation, frame.Base);
+            }
+        }
+
+        return continuation.Code;
+    }
+
+    private Continuation? ContinuationAt(LinkedFunction function, int pc)
+    {
+        FunctionCode code = FunctionCode.Of(function);
+        if (!code.MayCompile.Holds)
+        {
+            return null;
+        }
+
+        ref Continuation? continuation = ref (code.Continuations ??= new Continuation[function.Sites.Length])[pc];
+        if (continuation is null && code.ContinuationCount < MaxContinuations + (function.Sites.Length / 16))
+        {
+            code.ContinuationCount++;
+            continuation = new Continuation(new OsrEntryPoint(function, pc));
+        }
+
+        return continuation;
+    }
+
+    private void OnHotCompiledLoop(CompiledCode hot)
+    {
+        LinkedFunction function = hot.Function;
+        FunctionCode code = FunctionCode.Of(function);
+        function.LoopHeat = TierPolicy.OptimizingIterations * 4;
+        code.Tier = 2;
+        Poll();
+        if (code is { Entry.Tier: 1, PendingTier: 0 })
+        {
+            Request(function, null);
+        }
+    }
+
+    private void OnDeopt(DeoptInfo exit)
+    {
+        CompiledCode failed = exit.Code;
+        FunctionCode code = FunctionCode.Of(failed.Function);
+        _machine.Counters.Deopts++;
+        Log.Deoptimized(exit);
+        if (exit.Kind == ExitKind.Forced || !failed.Holds)
+        {
+            return;
+        }
+
+        if (_policy.IsAdaptive && _pending > 0)
+        {
+            Poll();
+        }
+
+        if (++exit.Failures == (_policy.IsAdaptive ? 2 : 1))
+        {
+            code.FailedGuards.Add(exit.Guards);
+        }
+
+        // Each recompilation waits longer than the last, so that it has more to learn from.
+        if (++failed.Deopts <= _policy.Deopts * (1 + code.Recompilations))
+        {
+            return;
+        }
+
+        failed.Deopts = int.MinValue;
+        if (!_policy.IsAdaptive || failed != code.Entry)
+        {
+            failed.Break();
+        }
+        else if (code.PendingTier == 0)
+        {
+            // The old code serves until the new is ready.
+            code.Recompilations++;
+            Request(failed.Function, null);
+        }
+    }
+
+    private void Request(LinkedFunction function, Continuation? continuation, int frameBase = 0)
+    {
+        FunctionCode code = FunctionCode.Of(function);
+        if (continuation is { IsPending: true } || _pending >= MaxPendingRequests || !code.MayCompile.Holds || _inbox is { IsClosed: true })
+        {
+            return;
+        }
+
+        continuation?.Point.Admit(_machine.Context.Stack.AsSpan(frameBase));
+        code.Tier = Math.Max(code.Tier, _policy.FirstTier);
+        var compiled = new CompiledCode(function, code.Tier, continuation?.Point, Retire);
+        if (Build(compiled) is not { } graph)
+        {
+            return;
+        }
+
+        SetPending(compiled, true);
+        foreach (Assumption assumption in graph.Assumptions)
+        {
+            compiled.DependOn(assumption);
+        }
+
+        _inbox ??= new CompilationInbox();
+        BackgroundCompiler.Send(new CompilationRequest(graph, compiled, _options.Dumps, _inbox, !_policy.IsAdaptive));
+        if (!_policy.IsAdaptive)
+        {
+            Install(_inbox.Take(waits: true)!);
+        }
+    }
+
+    private Graph? Build(CompiledCode compiled)
+    {
+        _stress ??= _options.Setting == JitSetting.Stress ? new Random(_options.StressSeed) : null;
+        try
+        {
+            return GraphBuilder.Build(_machine, compiled.Function, compiled.Osr, new BuildSettings(compiled.Tier, _policy.IsAdaptive && compiled.Tier == 1, _stress));
+        }
+        catch (InsufficientExecutionStackException)
+        {
+            // The function will be hot again, perhaps higher up the native stack.
+            return null;
+        }
+        catch (Exception error) when (error is not OutOfMemoryException)
+        {
+            Refuse(compiled.Function, error is RefusalException ? error.Message : error.ToString());
+            return null;
+        }
+    }
+
+    private void Refuse(LinkedFunction function, string reason)
+    {
+        _machine.Counters.CompileFailures++;
+        Log.Refused(function, reason);
+        KeepInterpreted(function);
+    }
+
+    private void SetPending(CompiledCode compiled, bool isPending)
+    {
+        FunctionCode code = FunctionCode.Of(compiled.Function);
+        _pending += isPending ? 1 : -1;
+        if (compiled.Osr is null)
+        {
+            code.PendingTier = isPending ? compiled.Tier : 0;
+        }
+        else
+        {
+            code.Continuations![compiled.Osr.Pc]!.IsPending = isPending;
+        }
+    }
+
+    private void Install(CompilationResult result)
+    {
+        CompiledCode compiled = result.Request.Code;
+        LinkedFunction function = compiled.Function;
+        FunctionCode code = FunctionCode.Of(function);
+        SetPending(compiled, false);
+        if (result.Failure is not null)
+        {
+            Refuse(function, result.Failure);
+        }
+
+        if (!compiled.Holds || compiled.Entry is null)
+        {
+            return;
+        }
+
+        compiled.IsInstalled = true;
+        Log.Compiled(result);
+        _ = compiled.Tier == 1 ? _machine.Counters.BaselineCompiles++ : _machine.Counters.OptimizingCompiles++;
+        function.CompiledStackSize = Math.Max(function.CompiledStackSize, compiled.StackSize);
+        function.LoopHeat = compiled.Tier == 1 && function.LoopHeat <= 0 ? TierPolicy.OptimizingIterations : function.LoopHeat;
+        if (_machine.Context.Spills.Length < compiled.SpillCount)
+        {
+            _machine.Context.Spills = new Value[compiled.SpillCount * 2];
+        }
+
+        foreach ((TypedEntry callee, Delegate bridge) in compiled.Bridges)
+        {
+            callee.Bridge = bridge;
+            callee.Target ??= bridge;
+        }
+
+        if (compiled.Osr is { } osr)
+        {
+            code.Continuations![osr.Pc]!.Code = compiled;
+            return;
+        }
+
+        code.Entry = compiled;
+        compiled.Typed?.Target = compiled.TypedBody;
+        function.Entry = compiled.Entry;
+        function.Heat = compiled.Tier == 1 && _policy.IsAdaptive ? TierPolicy.OptimizingCalls - _policy.Calls : TierPolicy.Never;
+    }
+
+    /// <summary>Unlinks code whose assumptions broke. Its frames on the native stack leave before they go on.</summary>
+    private void Retire(CompiledCode compiled)
+    {
+        LinkedFunction function = compiled.Function;
+        FunctionCode code = FunctionCode.Of(function);
+        _machine.Context.Invalidated = true;
+        if (compiled == code.Entry)
+        {
+            code.Entry = null;
+            function.Entry = null;
+            function.Heat = Math.Min(_policy.Calls, Patience / 8);
+            compiled.Typed?.Target = compiled.Typed.Bridge;
+        }
+        else if (compiled.Osr is { } osr && code.Continuations![osr.Pc] is { } continuation && continuation.Code == compiled)
+        {
+            (continuation.Code, continuation.Misses) = (null, 0);
+        }
+        else if (compiled.IsInstalled)
+        {
+            return;
+        }
+
+        code.Recompilations++;
+        Log.Invalidated(compiled);
+    }
 }

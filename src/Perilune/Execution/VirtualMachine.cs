@@ -10,7 +10,7 @@ internal sealed class VirtualMachine : GlobalState
 
     public VirtualMachine(JitOptions jit)
     {
-        Tiers = new TierManager(jit);
+        Tiers = new TierManager(this, jit);
         Dispatcher = new CallDispatcher(this);
         Scheduler = new Scheduler(this);
         Hooks = new Hooks(this);

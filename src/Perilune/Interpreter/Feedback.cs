@@ -59,6 +59,14 @@ internal static class Feedback
         }
     }
 
+    public static void NoteIndexHandler(SiteProfile profile, Value source)
+    {
+        if (source.IsTable && source.Table.Metatable is { } metatable)
+        {
+            profile.NoteMetamethod(metatable, 0, Indexing.IndexHandler(metatable));
+        }
+    }
+
     /// <summary>The way that a key goes in a table.</summary>
     public static Paths PathOf(Table table, Value key) =>
         key.IsString ? Paths.StringKey

@@ -95,6 +95,7 @@ internal static class GeneralStep
         {
             case OpCode.GetUpvalueField or OpCode.GetField or OpCode.Self or OpCode.GetItem or OpCode.GetIndex:
                 Value source = op == OpCode.GetUpvalueField ? closure.Upvalues[instruction.B].Value : registers[instruction.B];
+                Feedback.NoteIndexHandler(function.ProfileAt(pc), source);
                 result = Indexing.Get(context, source, op == OpCode.GetIndex ? registers[instruction.C] : constant, window);
                 break;
             case OpCode.SetUpvalueField or OpCode.SetField or OpCode.SetItem or OpCode.SetIndex:

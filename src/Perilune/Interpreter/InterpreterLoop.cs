@@ -335,8 +335,7 @@ internal static class InterpreterLoop
                 if (TMode.Profiles)
                 {
                     site.Seen = 1;
-                    closure.Function.ResultKinds |= count > 0 ? target.Kind : Kinds.None;
-                    closure.Function.ResultCounts |= LinkedFunction.CountBit(count);
+                    closure.Function.NoteResults(target, count);
                 }
 
                 left = ref context.Stack[context.Fiber.Top.Window];

@@ -46,7 +46,7 @@ internal static class BaseLibrary
     private static JitResult Assert(ExternCall call) =>
         call[1].IsTruthy ? call.ReturnSlots(1, call.Count)
         : !call.CheckAny(1) ? JitResult.Panic
-        : call.Count > 1 ? call.Context.Raise(call[2])
+        : call.Count > 1 ? call.Context.Panic(new Fault(FaultKind.Value, call[2], Number: 1))
         : call.Error("assertion failed!");
 
     private static JitResult Error(ExternCall call) =>

@@ -18,9 +18,7 @@ internal static class EngineLibrary
     {
         if (call[1].Is(out Closure? closure))
         {
-            // A function is otherwise linked when it first gets hot, which this one never will.
-            closure.Function.EnsureLinked();
-            call.Machine.Tiers.KeepInterpreted(closure.Function);
+            TierManager.KeepInterpreted(closure.Function);
         }
 
         return call[1].IsFunction ? call.Return(call[1]) : call.TypeError(1, "function");

@@ -7,8 +7,6 @@ namespace Perilune.Libraries;
 /// <summary>The <c>math</c> library. A string that spells an integer takes the float path of each function, as in reference Lua.</summary>
 internal static class MathLibrary
 {
-    private static readonly LuaString IntegerName = LuaString.Literal("integer"u8);
-    private static readonly LuaString FloatName = LuaString.Literal("float"u8);
     private static readonly LuaString PiName = LuaString.Literal("pi"u8);
     private static readonly LuaString HugeName = LuaString.Literal("huge"u8);
     private static readonly LuaString MaxIntegerName = LuaString.Literal("maxinteger"u8);
@@ -119,7 +117,7 @@ internal static class MathLibrary
         : JitResult.Panic;
 
     private static JitResult Type(ExternCall call) =>
-        call.CheckAny(1) ? call.Return(call[1].IsInteger ? IntegerName : call[1].IsFloat ? FloatName : null) : JitResult.Panic;
+        call.CheckAny(1) ? call.Return(call[1].IsInteger ? TypeNames.Integer : call[1].IsFloat ? TypeNames.Float : null) : JitResult.Panic;
 
     private static JitResult UnsignedLess(ExternCall call) =>
         call.CheckInteger(1, out long left) && call.CheckInteger(2, out long right) ? call.Return((ulong)left < (ulong)right) : JitResult.Panic;

@@ -35,7 +35,7 @@ internal sealed class UpValue() : LuaObject(Kinds.Internal)
     {
         if ((Flags & ObjectFlags.Watched) != 0)
         {
-            state.BeforeWatchedWrite(this, value);
+            state.StopWatching(this);
         }
 
         Value.Set(value);

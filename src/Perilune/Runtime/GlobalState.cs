@@ -131,14 +131,16 @@ internal abstract class GlobalState
         return (_watchedUpvalues ??= []).GetValue(cell, static _ => new Assumption());
     }
 
-    public void BeforeWatchedWrite(UpValue cell, Value value)
+    /// <summary>Breaks what assumed that an upvalue keeps its value, and lets nothing assume it again.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public void StopWatching(UpValue cell)
     {
-        if (!Value.Identical(cell.Value, value))
+        if (_watchedUpvalues is not null && _watchedUpvalues.Remove(cell, out Assumption? unchanged))
         {
-            Watch(cell).Break();
-            _watchedUpvalues!.Remove(cell);
-            cell.Flags = ObjectFlags.Volatile;
+            unchanged.Break();
         }
+
+        cell.Flags = ObjectFlags.Volatile;
     }
 
     private static int TypeIndex(Kinds kind) =>

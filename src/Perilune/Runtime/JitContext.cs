@@ -53,6 +53,10 @@ internal sealed class JitContext(GlobalState state)
     /// <summary>Where the extern that is leaving will go on.</summary>
     public ResumePoint Suspension;
 
+    /// <summary>Where compiled code puts its locals as it leaves, and the description of the first exit taken.</summary>
+    public Value[] Spills = [];
+    public object? Exit;
+
     private long _lastToken;
 
     /// <summary>An address in the current native frame. It is only compared, never followed.</summary>

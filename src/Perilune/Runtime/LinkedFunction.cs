@@ -29,13 +29,16 @@ internal sealed class LinkedFunction
     public Site[] Sites = null!;
 
     /// <summary>Null while the function is interpreted.</summary>
-    public GeneralEntry? Entry { get; set; }
+    public GeneralEntry? Entry;
 
     /// <summary>The most slots that any of its compiled code needs above its arguments, inlined frames included.</summary>
     public int CompiledStackSize { get; set; }
 
     /// <summary>Calls left until the tier manager looks at the function again.</summary>
     public int Heat;
+
+    /// <summary>The same, for the iterations of its loops in tier 1.</summary>
+    public int LoopHeat;
 
 #pragma warning disable CA1825 // As for Slots.None.
     /// <summary>The kinds that each parameter has had.</summary>
@@ -94,6 +97,26 @@ internal sealed class LinkedFunction
     public SiteProfile ProfileAt(int pc) => (_profiles ??= new SiteProfile[Sites.Length])[pc] ??= new SiteProfile();
 
     public SiteProfile? FindProfile(int pc) => _profiles?[pc];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void NoteResults(in Value first, int count)
+    {
+        ResultKinds |= count > 0 ? first.Kind : Kinds.None;
+        ResultCounts |= CountBit(count);
+    }
+
+    /// <summary>A number that changes when a site's feedback widens.</summary>
+    public int FeedbackDigest(int pc)
+    {
+        ref Site site = ref Sites[pc];
+        int digest = HashCode.Combine(site.Seen, VarargCounts, site.Op == OpCode.IteratorCall ? Sites[pc + 1].Seen : 0, site.Cache.Reference switch
+        {
+            TableSite constructor => constructor.HasRun,
+            LinkedFunction child => child.HasManyClosures || child.SoleClosure is not null,
+            _ => site.Number != 0,
+        });
+        return FindProfile(pc) is { } profile ? digest + profile.Digest : digest;
+    }
 
     public Closure Instantiate(UpValue[] upvalues)
     {

@@ -103,8 +103,12 @@ internal sealed class SiteProfile
     public LinkedFunction? Metamethod;
     public bool MetamethodVaries;
 
-    /// <summary>How often compiled code has left for the interpreter at this instruction because a guard failed.</summary>
+    /// <summary>How often a guard here, or one that shared its exit, has failed without widening any feedback.</summary>
     public int Deopts;
+
+    private int _changes;
+
+    public int Digest => (_changes << 10) + (Counts << 2) + (IsMegamorphic ? 2 : 0) + (MetamethodVaries ? 1 : 0);
 
     public void Note(object seen)
     {
@@ -130,6 +134,7 @@ internal sealed class SiteProfile
         if (!IsMegamorphic)
         {
             Cases.Add(seen);
+            _changes++;
         }
     }
 
@@ -137,6 +142,7 @@ internal sealed class SiteProfile
     {
         LinkedFunction? function = handler.Is(out Closure? closure) ? closure.Function : null;
         MetamethodVaries |= function is null || (Metamethod is not null && (Metamethod != function || MetatableOperand != operand));
+        _changes += MetatableShape != metatable.Shape && _changes < MaxCases ? 1 : 0;
         (Metamethod, MetatableShape, MetatableOperand) = (function, metatable.Shape, operand);
     }
 }

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Reflection;
 using System.Runtime.CompilerServices;
 
 namespace Perilune.Values;
@@ -33,8 +34,20 @@ internal static class InlineTables
         return table;
     }
 
-    /// <summary>The class that <see cref="Create"/> picks.</summary>
-    public static Type TypeFor(Shape shape) => Create(shape).GetType();
+    /// <summary>The constructor that <see cref="Create"/> calls.</summary>
+    public static ConstructorInfo ConstructorFor(int capacity) => (capacity switch
+    {
+        0 => typeof(Table),
+        1 => typeof(With1),
+        2 => typeof(With2),
+        3 => typeof(With3),
+        4 => typeof(With4),
+        6 => typeof(With6),
+        8 => typeof(With8),
+        12 => typeof(With12),
+        16 => typeof(With16),
+        _ => typeof(With24),
+    }).GetConstructor([])!;
 
     /// <summary>Safe because each class below adds only its slots to <see cref="Table"/>, so they all start at one offset.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

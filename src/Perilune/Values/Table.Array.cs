@@ -87,6 +87,16 @@ internal partial class Table
         }
     }
 
+    /// <summary>Gives a new table an array part of some size, which starts with these items.</summary>
+    public void InitializeList(int size, ReadOnlySpan<Value> items)
+    {
+        if (!items.IsEmpty)
+        {
+            ReserveList(size, items[0]);
+            SetList(0, items);
+        }
+    }
+
     /// <summary>Makes the array part at least so large. If it is new, it is of the kind that suits <paramref name="sample"/>.</summary>
     public void ReserveList(int size, Value sample)
     {
@@ -184,7 +194,7 @@ internal partial class Table
     private bool IsHole(int index) => WideSize != 0 ? Wide(index).IsNil : Packed(index) == ValueWord.Nil;
 
     [MethodImpl(NoInlining)]
-    private Value GetHashed(long key) => ValueAt(Hash!.Find(key));
+    private Value GetHashed(long key) => HashedAt(Hash!.Find(key));
 
     [MethodImpl(NoInlining)]
     private void SetElsewhere(long key, Value value)

@@ -44,7 +44,7 @@ internal partial class Table : LuaObject
             return Get(key.String);
         }
 
-        return Numbers.TryToInteger(key, out long index) ? Get(index) : Hash is null || key.IsNil ? default : ValueAt(Hash.Find(key));
+        return Numbers.TryToInteger(key, out long index) ? Get(index) : Hash is null || key.IsNil ? default : HashedAt(Hash.Find(key));
     }
 
     public Value Get(LuaString key)
@@ -54,7 +54,7 @@ internal partial class Table : LuaObject
     }
 
     [MethodImpl(AggressiveInlining)]
-    public Value GetHashed(LuaString key) => Hash is null ? default : ValueAt(Hash.Find(key));
+    public Value GetHashed(LuaString key) => Hash is null ? default : HashedAt(Hash.Find(key));
 
     /// <summary>Stores under a key that is neither nil nor NaN.</summary>
     public void Set(Value key, Value value)
@@ -144,55 +144,65 @@ internal partial class Table : LuaObject
     }
 
     /// <summary>Steps a traversal whose cursor starts at 0. Any cursor is safe, whatever happened to the table meanwhile.</summary>
+    [MethodImpl(AggressiveInlining)]
     public bool Next(ref long cursor, out Value key, out Value value)
     {
-        long at = cursor;
-        if (at < SlotCursor)
+        long next = Advance(cursor);
+        if (next == 0)
         {
-            for (; (ulong)at < (ulong)ArraySize; at++)
-            {
-                value = Get(at + 1);
-                if (!value.IsNil)
-                {
-                    key = cursor = at + 1;
-                    return true;
-                }
-            }
-
-            at = SlotCursor;
+            key = value = default;
+            return false;
         }
 
-        if (at < HashCursor)
-        {
-            for (; at - SlotCursor < Shape.Count; at++)
-            {
-                value = Slot((int)at);
-                if (!value.IsNil)
-                {
-                    key = Shape.Properties[(int)at].Key;
-                    cursor = at + 1;
-                    return true;
-                }
-            }
-
-            at = HashCursor;
-        }
-
-        for (HashPart? hash = Hash; hash is not null && at - HashCursor < hash.Used; at++)
-        {
-            ref HashPart.Entry entry = ref hash.Entries[(int)at];
-            if (!entry.Value.IsNil)
-            {
-                key = entry.Key;
-                value = entry.Value;
-                cursor = at + 1;
-                return true;
-            }
-        }
-
-        key = value = default;
-        return false;
+        (cursor, key, value) = (next, KeyAt(next), ValueAt(next));
+        return true;
     }
+
+    /// <summary>The cursor of the next entry, which is one more than its place; 0 at the end.</summary>
+    public long Advance(long cursor)
+    {
+        if (cursor < SlotCursor)
+        {
+            for (; (ulong)cursor < (ulong)ArraySize; cursor++)
+            {
+                if (!IsHole((int)cursor))
+                {
+                    return cursor + 1;
+                }
+            }
+
+            cursor = SlotCursor;
+        }
+
+        if (cursor < HashCursor)
+        {
+            for (; cursor - SlotCursor < Shape.Count; cursor++)
+            {
+                if (!Slot((int)cursor).IsNil)
+                {
+                    return cursor + 1;
+                }
+            }
+
+            cursor = HashCursor;
+        }
+
+        for (HashPart? hash = Hash; hash is not null && cursor - HashCursor < hash.Used; cursor++)
+        {
+            if (!hash.Entries[(int)cursor].Value.IsNil)
+            {
+                return cursor + 1;
+            }
+        }
+
+        return 0;
+    }
+
+    /// <summary>The key at a cursor that <see cref="Advance"/> has just given.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public Value KeyAt(long cursor) => cursor < SlotCursor ? cursor : cursor < HashCursor ? Shape.Properties[(int)cursor - 1].Key : Hash!.Entries[(int)cursor - 1].Key;
+
+    public Value ValueAt(long cursor) => cursor < SlotCursor ? Get(cursor) : cursor < HashCursor ? Slot((int)cursor - 1) : Hash!.Entries[(int)cursor - 1].Value;
 
     /// <summary>The cursor that continues after a key (or starts, after nil); -1 if the table does not know the key.</summary>
     public long CursorAfter(Value key)
@@ -217,7 +227,7 @@ internal partial class Table : LuaObject
     }
 
     [MethodImpl(AggressiveInlining)]
-    private Value ValueAt(int index) => index < 0 ? default : Hash!.Entries[index].Value;
+    private Value HashedAt(int index) => index < 0 ? default : Hash!.Entries[index].Value;
 
     private void Overwrite(Property property, Value value)
     {

@@ -6,6 +6,10 @@ namespace Perilune.Values;
 /// <summary>The strings that <c>type</c> returns.</summary>
 internal static class TypeNames
 {
+    /// <summary>What <c>math.type</c> calls the two kinds of number.</summary>
+    public static readonly LuaString Integer = LuaString.Literal("integer"u8);
+    public static readonly LuaString Float = LuaString.Literal("float"u8);
+
     private static readonly LuaString Number = LuaString.Literal("number"u8);
     private static readonly LuaString Function = LuaString.Literal("function"u8);
     private static readonly LuaString Userdata = LuaString.Literal("userdata"u8);

@@ -1,0 +1,128 @@
+using System.Diagnostics;
+using System.Text;
+using Perilune.Jit;
+
+namespace Perilune.Execution;
+
+/// <summary>A graph to compile. The graph is the copy of the feedback: it was built on the state's thread.</summary>
+internal sealed record CompilationRequest(Graph Graph, CompiledCode Code, JitDumps Dumps, CompilationInbox Inbox, bool IsAwaited);
+
+/// <summary>A request that is done. If it has no <paramref name="Failure"/>, its code has entries.</summary>
+internal sealed record CompilationResult(CompilationRequest Request, string? Failure, string Listings, TimeSpan Time);
+
+/// <summary>Where one state's results wait for it.</summary>
+internal sealed class CompilationInbox
+{
+    private readonly Queue<CompilationResult> _results = new();
+    private volatile bool _hasResults;
+
+    public bool HasResults => _hasResults;
+
+    /// <summary>Set when the state closes, so that its requests are skipped.</summary>
+    public bool IsClosed { get; set; }
+
+    public void Deliver(CompilationResult result)
+    {
+        lock (_results)
+        {
+            _results.Enqueue(result);
+            _hasResults = true;
+            Monitor.Pulse(_results);
+        }
+    }
+
+    public CompilationResult? Take(bool waits)
+    {
+        lock (_results)
+        {
+            while (waits && _results.Count == 0)
+            {
+                Monitor.Wait(_results);
+            }
+
+            _results.TryDequeue(out CompilationResult? result);
+            _hasResults = _results.Count > 0;
+            return result;
+        }
+    }
+}
+
+/// <summary>The compiler threads that all states share, and the channel to them.</summary>
+/// <remarks>
+/// Synchronous compilations come here too: .NET's compiler needs more stack than a host's thread may have. Tier 1 goes first,
+/// because it is quick and gains most. A state has only so many requests in the channel, so none can starve the others.
+/// </remarks>
+internal static class BackgroundCompiler
+{
+    private const int StackSize = 16 * 1024 * 1024;
+
+    private static readonly Queue<CompilationRequest> Urgent = new();
+    private static readonly Queue<CompilationRequest> Ordinary = new();
+    private static int _threads;
+    private static int _idleThreads;
+
+    public static void Send(CompilationRequest request)
+    {
+        lock (Urgent)
+        {
+            (request.IsAwaited || request.Graph.Tier == 1 ? Urgent : Ordinary).Enqueue(request);
+
+            // One core is left for the scripts, unless their own threads are waiting for this.
+            int limit = Math.Clamp(Environment.ProcessorCount - (request.IsAwaited ? 0 : 1), 1, 4);
+            if (_idleThreads == 0 && _threads < limit)
+            {
+                _threads++;
+                new Thread(Work, StackSize) { IsBackground = true, Name = "Perilune compiler" }.UnsafeStart();
+            }
+
+            Monitor.Pulse(Urgent);
+        }
+    }
+
+    private static void Work()
+    {
+        while (true)
+        {
+            CompileNext();
+        }
+    }
+
+    /// <summary>A method of its own, so that an idle thread holds no request, and with it no state.</summary>
+    private static void CompileNext()
+    {
+        CompilationRequest? request;
+        lock (Urgent)
+        {
+            while (!Urgent.TryDequeue(out request) && !Ordinary.TryDequeue(out request))
+            {
+                _idleThreads++;
+                Monitor.Wait(Urgent);
+                _idleThreads--;
+            }
+        }
+
+        long start = Stopwatch.GetTimestamp();
+        StringBuilder? listings = request.Dumps == JitDumps.None ? null : new StringBuilder();
+        string? failure = null;
+        try
+        {
+            if (!request.Inbox.IsClosed && request.Code.Holds)
+            {
+                BackEnd.Compile(request.Graph, request.Code, request.Dumps.HasFlag(JitDumps.Ir) ? listings : null, request.Dumps.HasFlag(JitDumps.Il) ? listings : null);
+            }
+        }
+        catch (Exception error)
+        {
+            // Whatever went wrong, the function can still be interpreted.
+            failure = error.ToString();
+        }
+
+        request.Inbox.Deliver(new CompilationResult(request, failure, listings?.ToString() ?? "", Stopwatch.GetElapsedTime(start)));
+
+        // Tier 1 code polls only when a counter runs out. A lost race with its own decrement just delays that.
+        if (request.Graph.Tier == 2 && !request.IsAwaited)
+        {
+            request.Graph.Function.Heat = request.Graph.Function.LoopHeat = 0;
+        }
+    }
+}

@@ -1,0 +1,172 @@
+using System.Numerics;
+using Perilune.Bytecode;
+using Perilune.Runtime;
+using Perilune.Values;
+
+namespace Perilune.Jit;
+
+/// <summary>Upvalues, closures, varargs and to-be-closed variables.</summary>
+internal static class VariableLowering
+{
+    /// <summary>The function's closure as a constant, if it has only one.</summary>
+    public static Node? SoleClosure(GraphBuilder graph, LinkedFunction function) =>
+        graph.Optimizes && function.SoleClosure is { } weak && weak.TryGetTarget(out Closure? closure) && graph.Assume(function.StaysSingle) ? graph.Constant(closure) : null;
+
+    public static Node CellOf(this FrameBuilder frame, int index)
+    {
+        GraphBuilder graph = frame.Graph;
+        Node closure = frame.Closure.Origin;
+        if (closure.Op == Op.NewClosure)
+        {
+            return closure.Inputs[index];
+        }
+
+        // A cell that comes down from a function with one closure is the same in every closure below that.
+        LinkedFunction? function = frame.Function;
+        for (int at = index; graph.Optimizes && function is not null && graph.Assume(graph.State.UpvaluesStayApart); function = function.Parent)
+        {
+            if ((function == frame.Function && closure.IsConstant ? closure : SoleClosure(graph, function)) is { } known)
+            {
+                return graph.Constant(known.Value.As<Closure>().Upvalues[at]);
+            }
+
+            UpvalueDescription description = function.Prototype.Upvalues[at];
+            if (description.InRegister)
+            {
+                break;
+            }
+
+            at = description.Index;
+        }
+
+        return graph.Emit(Op.LoadUpvalue, Kinds.Internal, index, frame.Closure);
+    }
+
+    public static Node LoadUpvalue(this FrameBuilder frame, int index, Kinds seen) =>
+        frame.LoadCell(frame.CellOf(index), seen, frame.Function.Prototype.Upvalues[index].IsReassigned);
+
+    /// <summary>Loads a cell. Its value is folded unless it is likely to change: a variable that is assigned again, and holds plain data.</summary>
+    public static Node LoadCell(this FrameBuilder frame, Node cell, Kinds seen, bool? isReassigned)
+    {
+        GraphBuilder graph = frame.Graph;
+        if (cell is { IsConstant: true, Payload: UpValue known } && (known.Flags & ObjectFlags.Volatile) == 0 && !known.Value.IsNil
+            && (isReassigned == false || (known.Value.Kind & (Kinds.Function | Kinds.Table)) != 0) && graph.Assume(graph.State.Watch(known)))
+        {
+            return graph.Constant(known.Value);
+        }
+
+        return frame.Check(graph.Emit(Op.LoadCell, Kinds.Any, cell), frame.Expect(seen));
+    }
+
+    public static void StoreCell(this FrameBuilder frame, Node cell, Node value)
+    {
+        GraphBuilder graph = frame.Graph;
+        if (!frame.Speculates)
+        {
+            graph.Invoke(Helpers.SetCell, frame.ScratchExit(), cell, value);
+            return;
+        }
+
+        if (cell is { IsConstant: true, Payload: UpValue known })
+        {
+            graph.State.StopWatching(known);
+        }
+        else
+        {
+            frame.Guard(graph.Test(Condition.IsWatched, cell), false, "an upvalue that other code had folded");
+        }
+
+        graph.Emit(Op.StoreCell, Kinds.None, cell, value);
+    }
+
+    public static Node NewClosure(this FrameBuilder frame)
+    {
+        GraphBuilder graph = frame.Graph;
+        LinkedFunction function = frame.Site.CacheAs<LinkedFunction>();
+        Node[] cells = Array.ConvertAll(function.Prototype.Upvalues, upvalue => upvalue.InRegister ? graph.Known(frame[upvalue.Index], Kinds.Internal) : frame.CellOf(upvalue.Index));
+        if (!function.HasManyClosures)
+        {
+            graph.StoreSlots(frame.Scratch, cells);
+            return frame.General(Helpers.Instantiate, graph.Graph.Handle(function), graph.SlotIndex(frame.Scratch));
+        }
+
+        Node closure = graph.Emit(Op.NewClosure, Kinds.Closure, cells);
+        closure.Payload = function;
+        return closure;
+    }
+
+    public static void LoadVarargs(this FrameBuilder frame)
+    {
+        GraphBuilder graph = frame.Graph;
+        (int target, int wanted) = (frame.Instruction.A, frame.Instruction.C - 1);
+        Node[]? values = frame.Varargs;
+        if (values is null)
+        {
+            Node first = graph.Arithmetic(Operator.Add, graph.SlotIndex(Exit.NoSlot), graph.Constant(frame.Function.ParameterCount + 1)), end = graph.SlotIndex(0);
+            int count = SoleCount(frame, frame.Function.VarargCounts);
+            if (count < 0 && wanted < 0)
+            {
+                graph.Invoke(Helpers.CopyVarargs, frame.ScratchExit(), first, end, graph.SlotIndex(target));
+                frame.OpenList = new ValueList([], target);
+                return;
+            }
+
+            if (count >= 0)
+            {
+                frame.Guard(graph.Test(Condition.Equal, graph.Arithmetic(Operator.Subtract, end, first), graph.Constant(count)), true, "another number of arguments");
+            }
+
+            values = new Node[count >= 0 ? count : wanted];
+            for (int i = 0; i < values.Length; i++)
+            {
+                values[i] = count >= 0 ? graph.LoadSlot(i - count) : graph.Invoke(Helpers.Vararg, graph.Arithmetic(Operator.Add, first, graph.Constant(i)), end);
+            }
+        }
+
+        CallLowering.Assign(frame, target, wanted, new ValueList(values));
+    }
+
+    /// <summary>The one count that a set of <see cref="SiteProfile.Counts"/> holds, if that is worth a guard; otherwise -1.</summary>
+    public static int SoleCount(FrameBuilder frame, int counts) => frame.Speculates && BitOperations.IsPow2(counts) && counts < 128 ? BitOperations.Log2((uint)counts) : -1;
+
+    public static void MarkClosable(this FrameBuilder frame)
+    {
+        GraphBuilder graph = frame.Graph;
+        int register = frame.Instruction.A;
+        graph.Invoke(Helpers.MarkClosable, frame.ScratchExit(), graph.Graph.Handle(frame.Function), frame[register], graph.SlotIndex(frame.Base + register));
+    }
+
+    public static void Close(this FrameBuilder frame)
+    {
+        if (!frame.Graph.Assume(frame.Function.ClosesNothing))
+        {
+            frame.General(Helpers.CloseFrom, frame.Graph.SlotIndex(frame.Base + frame.Instruction.A));
+        }
+    }
+
+    public static void CloseBeforeReturn(this FrameBuilder frame, ValueList results)
+    {
+        GraphBuilder graph = frame.Graph;
+        if (frame.Instruction.C == 0 || graph.Assume(frame.Function.ClosesNothing))
+        {
+            return;
+        }
+
+        if (frame.Instruction.B != 0)
+        {
+            frame.General(Helpers.CloseFrom, graph.SlotIndex(frame.Base));
+            return;
+        }
+
+        // The handlers' window begins where the open list ends, which is how the interpreter finds that end again.
+        int first = frame.Base + frame.Instruction.A, end = first + results.Values.Length;
+        FrameSnapshot snapshot = frame.Calling(first, TopSource.Context);
+        frame.AddAll(snapshot, first, results.Values);
+        if (!results.IsOpen)
+        {
+            graph.Emit(Op.SetResultCount, Kinds.None, graph.Constant(0));
+        }
+
+        graph.Invoke(Helpers.CloseAboveResults, FrameSnapshot.ToExit(snapshot), graph.SlotIndex(frame.Base), graph.SlotIndex(end));
+    }
+}

@@ -1,0 +1,107 @@
+using System.Reflection;
+using System.Reflection.Emit;
+using Perilune.Runtime;
+using Perilune.Values;
+
+namespace Perilune.Jit;
+
+/// <summary>Calls of helpers and of Lua functions. After each that can leave, one test of the result is all that the protocol costs.</summary>
+internal sealed class CallEmitter(Operands operands, ExitEmitter exits, Graph graph, CompiledCode code)
+{
+    private readonly IlWriter _il = operands.Il;
+    private LocalBuilder? _entry;
+
+    public void Emit(Node node)
+    {
+        Type returned = node.Op switch
+        {
+            Op.Invoke => Invoke(node.Helper.Method, node.Inputs),
+            Op.TypedCall => CallTyped(node),
+            _ => Call(node),
+        };
+        if (returned == typeof(JitResult))
+        {
+            _ = node.Exit is null ? _il.Op(OpCodes.Pop) : _il.Op(OpCodes.Brtrue, exits.LabelOf(node.Exit));
+            return;
+        }
+
+        if (returned != typeof(void))
+        {
+            _ = returned == typeof(int) ? _il.Op(OpCodes.Conv_I8) : _il;
+            operands.Pop(node, returned == typeof(Value) ? SlotKind.Unknown : Operands.FormOf(node));
+        }
+
+        _ = node.Exit is null ? _il : _il.Argument(Operands.Context).Field(Members.Result).Op(OpCodes.Brtrue, exits.LabelOf(node.Exit));
+    }
+
+    private Type Invoke(MethodInfo method, Node[] inputs)
+    {
+        int next = 0;
+        _ = method.IsStatic ? _il : operands.PushReference(inputs[next++]);
+        foreach (ParameterInfo parameter in method.GetParameters())
+        {
+            Type type = parameter.ParameterType;
+            _ = type == typeof(JitContext) ? _il.Argument(Operands.Context)
+                : type == typeof(int) || type.IsEnum ? operands.PushInt(inputs[next++])
+                : operands.Push(inputs[next++], FormOf(type));
+        }
+
+        _il.Call(method);
+        return method.ReturnType;
+    }
+
+    private static SlotKind FormOf(Type type) =>
+        type == typeof(long) ? SlotKind.Int64
+        : type == typeof(double) ? SlotKind.Float64
+        : type == typeof(bool) ? SlotKind.Bool
+        : type == typeof(Value) ? SlotKind.Unknown
+        : SlotKind.Reference;
+
+    private Type Call(Node node)
+    {
+        Node callee = node.Inputs[0];
+        if (!callee.Is(Kinds.Closure))
+        {
+            _il.Argument(Operands.Context);
+            operands.Push(callee, callee.Is(Kinds.Extern) ? SlotKind.Reference : SlotKind.Unknown);
+            operands.PushInt(node.Inputs[1]);
+            operands.PushInt(node.Inputs[2]).Call(callee.Is(Kinds.Extern) ? Members.CallExtern : Members.Helper(nameof(JitHelpers.Call)));
+            return typeof(JitResult);
+        }
+
+        // A function with no code of its own is entered through a stand-in that asks the dispatcher.
+        LocalBuilder entry = _entry ??= _il.NewLocal(typeof(GeneralEntry));
+        Label compiled = _il.NewLabel();
+        operands.PushReference(callee).Field(Members.Function).Field(Members.Entry).Store(entry).Load(entry).Op(OpCodes.Brtrue, compiled);
+        operands.PushObject(JitHelpers.Uncompiled).Store(entry).Mark(compiled).Load(entry).Argument(Operands.Context);
+        operands.PushReference(callee);
+        operands.PushInt(node.Inputs[1]);
+        operands.PushInt(node.Inputs[2]).Invoke(Members.InvokeEntry);
+        return typeof(JitResult);
+    }
+
+    private Type CallTyped(Node node)
+    {
+        var entry = (TypedEntry)node.Payload!;
+        bool isRecursive = entry == graph.Typed;
+        (isRecursive ? _il.Argument(Operands.Constants) : operands.PushObject(entry).Field(Members.TypedTarget)).Argument(Operands.Context);
+        operands.PushReference(node.Inputs[0]);
+        operands.PushInt(node.Inputs[1]);
+        for (int i = 0; i < entry.Descriptor.Parameters.Length; i++)
+        {
+            operands.Push(node.Inputs[2 + i], SlotKinds.Of(entry.Descriptor.Parameters[i]));
+        }
+
+        if (isRecursive)
+        {
+            _il.Call(_il.Method);
+        }
+        else
+        {
+            code.Bridges[entry] = Adapters.BridgeFor(entry.Descriptor);
+            _il.Invoke(Adapters.InvokeOf(code.Bridges[entry]));
+        }
+
+        return Adapters.ReturnTypeOf(entry.Descriptor);
+    }
+}

@@ -1,0 +1,138 @@
+using System.Reflection.Emit;
+using Perilune.Values;
+
+namespace Perilune.Jit;
+
+/// <summary>The code of a method's exits, and their <see cref="DeoptInfo"/>s.</summary>
+/// <remarks>
+/// Exits would otherwise be most of the IL. Each lists its values oldest first, so neighbours have a long prefix in common. The lists
+/// form a tree, and an exit stores its way from its leaf to the root, where one call leaves.
+/// </remarks>
+internal sealed class ExitEmitter(Operands operands, CompiledCode code)
+{
+    private readonly IlWriter _il = operands.Il;
+    private readonly Dictionary<Exit, Label> _labels = [];
+
+    public Label LabelOf(Exit exit) => _labels.TryGetValue(exit, out Label label) ? label : _labels[exit] = _il.NewLabel();
+
+    /// <summary>Writes the exits. The last thing written leaves a <see cref="Runtime.JitResult"/> on the stack; false if there are none.</summary>
+    public bool Emit(Action pushBase)
+    {
+        if (_labels.Count == 0)
+        {
+            return false;
+        }
+
+        List<DeoptInfo> infos = [];
+        LocalBuilder index = _il.NewLocal(typeof(int)), spills = _il.NewLocal(typeof(Value).MakeByRefType());
+        var root = new Spill(null, null!, -1, _il.NewLabel());
+        List<(Label Label, Spill Leaf)> leaves = [];
+        foreach ((Exit exit, Label label) in _labels)
+        {
+            List<Node> values = [];
+            Collect(exit.Values, values);
+            values.Sort((left, right) => operands.HomeOf(left).Age - operands.HomeOf(right).Age);
+            Spill leaf = root;
+            values.ForEach(value => leaf = leaf.Child(value, operands));
+            leaves.Add((label, leaf));
+            code.SpillCount = Math.Max(code.SpillCount, values.Count);
+            infos.Add(Describe(exit, values));
+        }
+
+        for (int i = 0; i < leaves.Count; i++)
+        {
+            Spill spill = leaves[i].Leaf;
+            _il.Mark(leaves[i].Label).Int(i).Store(index);
+            _ = spill == root ? _il : _il.Argument(Operands.Context).Field(Members.Spills).Call(Members.ValuesData).Store(spills);
+            for (; spill != root && !spill.IsWritten; spill = spill.Parent!)
+            {
+                spill.IsWritten = true;
+                _il.Mark(spill.Label);
+                int offset = spill.Index * Operands.ValueSize;
+                operands.StoreTo(spill.Value, () => _il.Load(spills).Plus(offset), hasTag: true);
+            }
+
+            _il.Goto(spill.Label);
+        }
+
+        operands.Pool[0] = infos.ToArray();
+        _il.Mark(root.Label).Argument(Operands.Constants).Argument(Operands.Context).Load(index).Argument(Operands.Window);
+        pushBase();
+        _il.Call(Members.Helper(nameof(JitHelpers.Leave)));
+        return true;
+    }
+
+    private static bool IsFixed(Node value) => value.IsConstant || value.Kinds == Kinds.Nil;
+
+    private void Collect(Node[] values, List<Node> found)
+    {
+        foreach (Node value in values)
+        {
+            if (value.Op == Op.Virtual)
+            {
+                Collect(value.Inputs, found);
+            }
+            else if (!IsFixed(value) && IndexOf(value, found) < 0)
+            {
+                found.Add(value);
+            }
+        }
+    }
+
+    private int IndexOf(Node value, List<Node> spilled) => spilled.FindIndex(other => operands.HomeOf(other) == operands.HomeOf(value));
+
+    private DeoptInfo Describe(Exit exit, List<Node> spilled)
+    {
+        List<Node> virtuals = [];
+        List<ObjectRecipe> recipes = [];
+        ValueSource[] sources = Array.ConvertAll(exit.Values, SourceOf);
+        return new DeoptInfo(code, exit, sources, [.. recipes]);
+
+        ValueSource SourceOf(Node value)
+        {
+            if (value.Op != Op.Virtual)
+            {
+                SlotKind form = Operands.FormOf(value);
+                Value tag = form == SlotKind.Int64 ? 0 : form == SlotKind.Float64 ? (Value)0.0 : form == SlotKind.Bool ? false : Value.Nil;
+                return IsFixed(value)
+                    ? new ValueSource(ValueSource.None, form, value.IsConstant ? value.Value : default, ValueSource.None)
+                    : new ValueSource(IndexOf(value, spilled), form, tag, ValueSource.None);
+            }
+
+            if (!virtuals.Contains(value))
+            {
+                var recipe = new ObjectRecipe(value.Payload, (int)value.Number, Array.ConvertAll(value.Inputs, SourceOf));
+                virtuals.Add(value);
+                recipes.Add(recipe);
+            }
+
+            return new ValueSource(ValueSource.None, SlotKind.Reference, default, virtuals.IndexOf(value));
+        }
+    }
+
+    private sealed class Spill(Spill? parent, Node value, int index, Label label)
+    {
+        private readonly List<Spill> _children = [];
+
+        public Spill? Parent => parent;
+
+        public Node Value => value;
+
+        public int Index => index;
+
+        public Label Label => label;
+
+        public bool IsWritten { get; set; }
+
+        public Spill Child(Node next, Operands operands)
+        {
+            Spill? child = _children.Find(other => operands.HomeOf(other.Value) == operands.HomeOf(next));
+            if (child is null)
+            {
+                _children.Add(child = new Spill(this, next, index + 1, operands.Il.NewLabel()));
+            }
+
+            return child;
+        }
+    }
+}

@@ -1,0 +1,265 @@
+using System.Reflection.Emit;
+using Perilune.Runtime;
+using Perilune.Values;
+
+namespace Perilune.Jit;
+
+/// <summary>Loads, stores and allocations.</summary>
+internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions, ExitEmitter exits)
+{
+    private readonly IlWriter _il = operands.Il;
+    private LocalBuilder? _word;
+    private LocalBuilder? _array;
+
+    /// <summary>For a node whose first inputs are an array and a key.</summary>
+    public static void PushElementAddress(Operands operands, Node node)
+    {
+        int size = node.Number == 1 ? sizeof(ulong) : Operands.ValueSize;
+        IlWriter il = operands.PushReference(node.Inputs[0]).Call(node.Number == 1 ? Members.WordsData : Members.ValuesData);
+        _ = node.Inputs[1].IsConstant
+            ? il.Long((node.Inputs[1].Number - 1) * size)
+            : operands.PushBits(node.Inputs[1]).Long(1).Op(OpCodes.Sub).Long(size).Op(OpCodes.Mul);
+        il.Op(OpCodes.Conv_I).Op(OpCodes.Add);
+    }
+
+    /// <summary>Pushes the value of a load that has one part and no check.</summary>
+    public void Push(Node node)
+    {
+        operands.PushReference(node.Inputs[0]);
+        _ = node.Op switch
+        {
+            Op.LoadMetatable => _il.Field(Members.Metatable),
+            Op.Elements => _il.Field(Members.Elements),
+            Op.ArraySize => _il.Field(node.Number == 1 ? Members.PackedSize : Members.WideSize).Op(OpCodes.Conv_U8),
+            _ => _il.Field(Members.Upvalues).Call(Members.ObjectsData).Plus((int)node.Number * IntPtr.Size).Op(OpCodes.Ldind_Ref),
+        };
+    }
+
+    public void Emit(Node node)
+    {
+        Node[] inputs = node.Inputs;
+        switch (node.Op)
+        {
+            case Op.LoadField:
+                Load(node, FieldAddress(inputs[0], node.Field!));
+                break;
+            case Op.StoreField:
+                operands.StoreTo(inputs[1], FieldAddress(inputs[0], node.Field!), hasTag: node.Number == 1);
+                break;
+            case Op.LoadCell:
+                Load(node, CellAddress(inputs[0]));
+                break;
+            case Op.StoreCell:
+                operands.StoreTo(inputs[1], CellAddress(inputs[0]));
+                break;
+            case Op.LoadElement when node.Number == 1:
+                LoadPacked(node);
+                break;
+            case Op.LoadElement:
+                Load(node, Keep(() => PushElementAddress(operands, node)));
+                break;
+            case Op.StoreElement when node.Number == 1:
+                PushElementAddress(operands, node);
+                PushWord(inputs[2]).Op(OpCodes.Stind_I8);
+                break;
+            case Op.StoreElement:
+                operands.StoreTo(inputs[2], Keep(() => PushElementAddress(operands, node)));
+                break;
+            case Op.SetLayout or Op.SetMetatable:
+                SetShape(inputs[0], ((Transition)node.Payload!).To, grows: node.Op == Op.SetLayout);
+                SetMetatable(inputs[0], node.Op == Op.SetMetatable ? inputs[1] : null);
+                break;
+            case Op.NewCell:
+                _il.New(Members.NewCell);
+                operands.PopParts(node);
+                Initialize(inputs[0], CellAddress(node));
+                break;
+            case Op.NewClosure:
+                NewClosure(node);
+                break;
+            case Op.NewTable:
+                NewTable(node);
+                break;
+        }
+    }
+
+    /// <summary>Loads a <see cref="Value"/>, checking its kind if the node has an exit.</summary>
+    public void Load(Node node, Action pushAddress)
+    {
+        if (node.Exit is null || node == conditions.Unchecked)
+        {
+            operands.LoadFrom(node, pushAddress);
+            return;
+        }
+
+        LocalBuilder? reference = operands.HomeOf(node).Reference;
+        if (reference is not null)
+        {
+            pushAddress();
+            _il.Field(Members.Reference).Store(reference);
+        }
+
+        conditions.JumpOnKind(PushReference, Kinds.Any, node.Mask, false, exits.LabelOf(node.Exit));
+        operands.LoadRaw(node, pushAddress);
+
+        void PushReference()
+        {
+            if (reference is null)
+            {
+                pushAddress();
+            }
+
+            _ = reference is null ? _il.Field(Members.Reference) : _il.Load(reference);
+        }
+    }
+
+    /// <summary>Computes an address once, for several uses.</summary>
+    private Action Keep(Action pushAddress)
+    {
+        pushAddress();
+        LocalBuilder address = operands.TemporaryAddress;
+        _il.Store(address);
+        return () => _il.Load(address);
+    }
+
+    private Action CellAddress(Node cell) => () => operands.PushReference(cell).Op(OpCodes.Ldflda, Members.CellValue);
+
+    private Action FieldAddress(Node table, FieldSlot field) => field.IsInline
+        ? () => operands.PushReference(table).Op(OpCodes.Ldflda, Members.InlineSlots).Plus(field.Slot * Operands.ValueSize)
+        : Keep(() => operands.PushReference(table).Field(Members.Overflow).Call(Members.ValuesData).Plus(field.OverflowIndex * Operands.ValueSize));
+
+    private void Initialize(Node value, Action pushAddress)
+    {
+        if (!value.Is(Kinds.Nil))
+        {
+            operands.StoreTo(value, pushAddress);
+        }
+    }
+
+    private void LoadPacked(Node node)
+    {
+        LocalBuilder word = _word ??= _il.NewLocal(typeof(long));
+        PushElementAddress(operands, node);
+        _il.Op(OpCodes.Ldind_I8).Store(word);
+        Label failed = exits.LabelOf(node.Exit!);
+        switch (node.Kinds)
+        {
+            case Kinds.Integer:
+                _il.Load(word).Int(48).Op(OpCodes.Shr_Un).Long(1).Op(OpCodes.Bne_Un, failed).Load(word).Long((long)ValueWord.IntegerBias).Op(OpCodes.Sub);
+                break;
+            case Kinds.Float:
+                _il.Load(word).Long((long)ValueWord.FloatBias).Op(OpCodes.Blt_Un, failed).Load(word).Long((long)ValueWord.FloatBias).Op(OpCodes.Sub).Call(Members.BitsToFloat);
+                break;
+            case Kinds.Boolean:
+                _il.Load(word).Long((long)ValueWord.False).Op(OpCodes.Sub).Store(word).Load(word).Long(1).Op(OpCodes.Bgt_Un, failed).Load(word).Op(OpCodes.Conv_I4);
+                break;
+            default:
+                _il.Load(word).Call(Members.Helper(nameof(JitHelpers.Unpack))).Store(operands.TemporaryValue);
+                Load(node, () => _il.Address(operands.TemporaryValue));
+                return;
+        }
+
+        operands.PopParts(node);
+    }
+
+    private IlWriter PushWord(Node value) => value.IsConstant && ValueWord.TryPack(value.Value, out ulong word) ? _il.Long((long)word) : value.Kinds switch
+    {
+        Kinds.Integer => operands.PushBits(value).Long((long)ValueWord.IntegerBias).Op(OpCodes.Add),
+        Kinds.Float => operands.Push(value, SlotKind.Float64).Call(Members.PackFloat),
+        Kinds.Boolean => operands.PushBits(value).Long((long)ValueWord.False).Op(OpCodes.Add),
+        _ => operands.Push(value, SlotKind.Unknown).Call(Members.Helper(nameof(JitHelpers.Pack))),
+    };
+
+    private void SetShape(Node table, Shape shape, bool grows)
+    {
+        _ = grows && shape.Count > shape.InlineCapacity ? operands.PushReference(table).Int(shape.Count - shape.InlineCapacity).Call(Members.EnsureOverflow) : _il;
+        operands.PushReference(table).Int(shape.Id).SetField(Members.LayoutId);
+        operands.PushReference(table);
+        operands.PushObject(shape).SetField(Members.Shape);
+    }
+
+    private void SetMetatable(Node table, Node? metatable)
+    {
+        if (metatable is null || metatable.Is(Kinds.Nil))
+        {
+            return;
+        }
+
+        if (!metatable.IsConstant)
+        {
+            operands.PushReference(metatable).Op(OpCodes.Dup).Field(Members.Flags).Int((int)ObjectFlags.Metatable).Op(OpCodes.Or).SetField(Members.Flags);
+        }
+
+        operands.PushReference(table);
+        operands.PushReference(metatable).SetField(Members.Metatable);
+    }
+
+    private void NewClosure(Node node)
+    {
+        LocalBuilder cells = _array ??= _il.NewLocal(typeof(object));
+        (node.Inputs.Length == 0 ? operands.PushObject(Array.Empty<UpValue>()) : _il.Int(node.Inputs.Length).Op(OpCodes.Newarr, typeof(UpValue))).Store(cells);
+        for (int i = 0; i < node.Inputs.Length; i++)
+        {
+            _il.Load(cells).Call(Members.ObjectsData).Plus(i * IntPtr.Size);
+            operands.PushReference(node.Inputs[i]).Op(OpCodes.Stind_Ref);
+        }
+
+        operands.PushObject(node.Payload!).Load(cells).New(Members.NewClosure);
+        operands.PopParts(node);
+    }
+
+    private void NewTable(Node node)
+    {
+        var shape = (Shape)node.Payload!;
+        _il.New(InlineTables.ConstructorFor(shape.InlineCapacity));
+        operands.PopParts(node);
+        _ = shape.InlineCapacity == 0 ? _il : operands.PushReference(node).Int(shape.InlineCapacity).SetField(Members.InlineCapacity);
+        SetShape(node, shape, grows: true);
+        SetMetatable(node, node.Inputs[0]);
+        for (int slot = 0; slot < shape.Count; slot++)
+        {
+            Initialize(node.Inputs[1 + slot], FieldAddress(node, FieldSlot.Of(shape, shape.Properties[slot].Key, slot)));
+        }
+
+        Node[] items = ElementLowering.ItemsOf(node);
+        if (items.Length == 0)
+        {
+            return;
+        }
+
+        Label wide = _il.NewLabel(), done = _il.NewLabel();
+        Node[] doubtful = Array.FindAll(items, static item => !item.Is(Kinds.Float | Kinds.Boolean | Kinds.Nil) && !(item.IsConstant && ValueWord.TryPack(item.Value, out _)));
+        bool mayPack = Array.TrueForAll(doubtful, static item => !item.IsConstant && item.MayBe(Kinds.Scalar | Kinds.Nil));
+        if (mayPack)
+        {
+            Array.ForEach(doubtful, item => conditions.JumpOnPackable(item, false, wide));
+            NewList(node, items, isPacked: true).Goto(done);
+        }
+
+        _il.Mark(wide);
+        _ = mayPack && doubtful.Length == 0 ? _il : NewList(node, items, isPacked: false);
+        _il.Mark(done);
+        operands.PushReference(node).Int((int)node.Number).SetField(Members.LengthHint);
+    }
+
+    private IlWriter NewList(Node table, Node[] items, bool isPacked)
+    {
+        LocalBuilder array = _array ??= _il.NewLocal(typeof(object));
+        _il.Int((int)table.Number).Op(OpCodes.Newarr, isPacked ? typeof(ulong) : typeof(Value)).Store(array);
+        for (int i = 0; i < items.Length; i++)
+        {
+            if (isPacked)
+            {
+                _il.Load(array).Call(Members.WordsData).Plus(i * sizeof(ulong));
+                PushWord(items[i]).Op(OpCodes.Stind_I8);
+            }
+            else
+            {
+                Initialize(items[i], Keep(() => _il.Load(array).Call(Members.ValuesData).Plus(i * Operands.ValueSize)));
+            }
+        }
+
+        operands.PushReference(table).Load(array).SetField(Members.Elements);
+        return operands.PushReference(table).Int((int)table.Number).SetField(isPacked ? Members.PackedSize : Members.WideSize);
+    }
+}

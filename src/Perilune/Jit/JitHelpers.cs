@@ -1,0 +1,272 @@
+using System.Runtime.CompilerServices;
+using Perilune.Interpreter;
+using Perilune.Runtime;
+using Perilune.Values;
+using static System.Runtime.CompilerServices.MethodImplOptions;
+
+namespace Perilune.Jit;
+
+/// <summary>The glue between compiled code and the runtime's operations, where their signatures or their names do not suit it.</summary>
+/// <remarks>.NET takes several times as long to inline a helper as to call it, so only those that gain much allow it.</remarks>
+internal static class JitHelpers
+{
+    public static readonly GeneralEntry Uncompiled = Bounce;
+
+    [MethodImpl(NoInlining)]
+    public static JitResult Leave(object[] constants, JitContext context, int exit, int window, int frameBase) =>
+        Unsafe.As<DeoptInfo[]>(constants[0])[exit].Leave(context, window, frameBase);
+
+    public static Exception Unreachable() => new InternalErrorException("compiled code went where its types said that it could not");
+
+    /// <summary>Hands the dispatcher results, which are in the window, that a typed call cannot carry.</summary>
+    [MethodImpl(NoInlining)]
+    public static void Misfit(JitContext context, Closure closure, int window)
+    {
+        closure.Function.NoteResults(context.Stack[window], context.ResultCount);
+        FunctionCode.Of(closure.Function).TypedEntryOf(closure.Function, refresh: true);
+        context.RequestContinue();
+    }
+
+    [MethodImpl(NoInlining)]
+    public static JitResult Bounce(JitContext context, Closure closure, int window, int count)
+    {
+        context.Stack[window] = closure;
+        return context.RequestCall(window, count);
+    }
+
+    /// <summary>Reports a hot function. True if the compiled code on the native stack may go on.</summary>
+    [MethodImpl(NoInlining)]
+    public static bool ReportHeat(JitContext context, Closure closure)
+    {
+        context.State.OnHotFunction(closure);
+        return !context.Invalidated;
+    }
+
+    /// <summary>Starts a call in the interpreter, because its arguments do not fit the function's descriptor.</summary>
+    [MethodImpl(NoInlining)]
+    public static JitResult Reject(JitContext context, Closure closure, int window, int count, object[] constants)
+    {
+        if (Frames.Enter(context, closure, window, count))
+        {
+            context.Exit ??= constants[^1];
+            context.Result = JitResult.Deopt;
+        }
+
+        return context.Result;
+    }
+
+    [MethodImpl(NoInlining)]
+    public static void PadArguments(JitContext context, int window, int count, int parameters) => context.Stack.AsSpan(window + 1 + count, parameters - count).Clear();
+
+    /// <summary>Copies the fixed arguments of a vararg function above the others, and gives its base.</summary>
+    public static int EnterVararg(JitContext context, int window, int count, int parameters)
+    {
+        int frameBase = window + 1 + Math.Max(count, parameters);
+        Slots.Copy(context.Stack, window + 1, context.Stack, frameBase, parameters);
+        return frameBase;
+    }
+
+    public static Value Vararg(JitContext context, int slot, int end) => slot < end ? context.Stack[slot] : default;
+
+    [MethodImpl(NoInlining)]
+    public static JitResult CopyVarargs(JitContext context, int first, int end, int target)
+    {
+        context.ResultCount = end - first;
+        return Varargs.Copy(context, first, end, target, -1);
+    }
+
+    public static void CountOpenList(JitContext context, int first) => context.ResultCount = context.Top - first;
+
+    [MethodImpl(NoInlining)]
+    public static void MoveSlots(JitContext context, int from, int to, int count) => Slots.Copy(context.Stack, from, context.Stack, to, count);
+
+    [MethodImpl(NoInlining)]
+    public static JitResult Call(JitContext context, Value callee, int window, int count)
+    {
+        if (callee.Kind == Kinds.Closure)
+        {
+            return CallClosure(context, callee.As<Closure>(), window, count);
+        }
+
+        context.Stack[window].Set(callee);
+        return context.Call(window, count);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public static JitResult CallClosure(JitContext context, Closure closure, int window, int count) =>
+        closure.Function.Entry is { } entry ? entry(context, closure, window, count) : Bounce(context, closure, window, count);
+
+    [MethodImpl(NoInlining)]
+    public static Value GetField(JitContext context, Value target, LuaString key, int window) =>
+        target.IsTable && Fields.TryGet(context.State.Reads.Find(target.Table, key), target.Table, out Value value) ? value : Indexing.Get(context, target, key, window);
+
+    [MethodImpl(NoInlining)]
+    public static JitResult SetField(JitContext context, Value target, LuaString key, Value value, int window) =>
+        target.IsTable && Fields.TrySet(context.State.Writes.Find(target.Table, key), target.Table, value)
+            ? context.LeaveIfInvalidated()
+            : Indexing.Set(context, target, key, value, window, isComputed: false);
+
+    [MethodImpl(NoInlining)]
+    public static Value GetAny(Table table, Value key) => table.Get(key);
+
+    [MethodImpl(NoInlining)]
+    public static Value GetString(Table table, LuaString key) => table.Get(key);
+
+    [MethodImpl(NoInlining)]
+    public static Value GetHashed(Table table, LuaString key) => table.GetHashed(key);
+
+    [MethodImpl(NoInlining)]
+    public static Value GetInteger(Table table, long key) => table.Get(key);
+
+    [MethodImpl(NoInlining)]
+    public static void SetInteger(Table table, long key, Value value) => table.Set(key, value);
+
+    [MethodImpl(NoInlining)]
+    public static void SetHashed(Table table, LuaString key, Value value) => table.SetHashed(key, value);
+
+    [MethodImpl(NoInlining)]
+    public static JitResult SetAny(JitContext context, Table table, Value key, Value value) =>
+        Indexing.RawSet(context, table, key, value) == JitResult.Ok ? context.LeaveIfInvalidated() : JitResult.Panic;
+
+    [MethodImpl(NoInlining)]
+    public static void SetList(JitContext context, Table table, int offset, int first, int count) => table.SetList(offset, context.Stack.AsSpan(first, count));
+
+    [MethodImpl(NoInlining)]
+    public static Table CreateTable(JitContext context, TableSite site, int first, int count) => site.Create(context.Stack.AsSpan(first, count));
+
+    [MethodImpl(NoInlining)]
+    public static long TableLength(Table table) => table.Length();
+
+    public static long StringLength(LuaString text) => text.Length;
+
+    /// <summary>The byte at a position from 1 that is within the string.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static long ByteAt(LuaString text, long position) => text.Span[(int)position - 1];
+
+    [MethodImpl(AggressiveInlining)]
+    public static LuaString Character(long code) => LuaString.FromByte((byte)code);
+
+    [MethodImpl(NoInlining)]
+    public static long CompareStrings(LuaString left, LuaString right) => LuaString.Compare(left, right);
+
+    [MethodImpl(NoInlining)]
+    public static LuaString? JoinTwo(JitContext context, Value first, Value second) => Concatenation.JoinText(context, [first, second]);
+
+    [MethodImpl(NoInlining)]
+    public static LuaString? JoinThree(JitContext context, Value first, Value second, Value third) => Concatenation.JoinText(context, [first, second, third]);
+
+    [MethodImpl(NoInlining)]
+    public static LuaString? JoinSlots(JitContext context, int first, int count) => Concatenation.JoinText(context, context.Stack.AsSpan(first, count));
+
+    [MethodImpl(NoInlining)]
+    public static bool RawEquals(Value left, Value right) => Value.RawEquals(left, right);
+
+    [MethodImpl(NoInlining)]
+    public static bool SameObject(object? left, object? right) => left == right || (left is LuaString text && text.Equals(right as LuaString));
+
+    [MethodImpl(AggressiveInlining)]
+    public static bool SameText(LuaString left, LuaString right) => left.Equals(right);
+
+    [MethodImpl(AggressiveInlining)]
+    public static double ToFloat(Value number) => number.Number;
+
+    [MethodImpl(AggressiveInlining)]
+    public static long IntegerMagnitude(long number) => (number ^ (number >> 63)) - (number >> 63);
+
+    [MethodImpl(AggressiveInlining)]
+    public static bool HasPairs(Table table) => table.Metatable is { } metatable && !GetString(metatable, MetaNames.Pairs).IsNil;
+
+    [MethodImpl(AggressiveInlining)]
+    public static bool IsProtected(Table table) => table.Metatable is { } metatable && !GetString(metatable, MetaNames.Metatable).IsNil;
+
+    [MethodImpl(NoInlining)]
+    public static bool IsPackable(Value value) => ValueWord.TryPack(value, out _);
+
+    [MethodImpl(NoInlining)]
+    public static ulong Pack(Value value) => ValueWord.TryPack(value, out ulong word) ? word : ValueWord.Nil;
+
+    [MethodImpl(NoInlining)]
+    public static Value Unpack(ulong word) => ValueWord.Unpack(word);
+
+    /// <summary>A float's integer value, if <see cref="IsInteger"/>.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static long Truncate(double number) => double.ConvertToIntegerNative<long>(number);
+
+    [MethodImpl(AggressiveInlining)]
+    public static bool IsInteger(double number) => Numbers.TryToInteger(number, out _);
+
+    [MethodImpl(AggressiveInlining)]
+    public static LuaString TypeName(Value value) => TypeNames.Of(value.Kind);
+
+    [MethodImpl(NoInlining)]
+    public static Value VisibleMetatable(JitContext context, Value value) => Metamethods.Visible(context.State.MetatableOf(value));
+
+    /// <summary>What <c>setmetatable</c> does to a table whose metatable is not protected.</summary>
+    [MethodImpl(NoInlining)]
+    public static JitResult SetMetatable(JitContext context, Table table, Table metatable, int window)
+    {
+        context.State.SetMetatable(table, metatable);
+        return context.Invalidated ? LeaveWith(context, table, window) : JitResult.Ok;
+    }
+
+    [MethodImpl(NoInlining)]
+    public static JitResult SetCell(JitContext context, UpValue cell, Value value)
+    {
+        cell.Set(context.State, value);
+        return context.LeaveIfInvalidated();
+    }
+
+    [MethodImpl(NoInlining)]
+    public static Closure Instantiate(JitContext context, LinkedFunction function, int firstCell, int window)
+    {
+        var cells = new UpValue[function.Prototype.Upvalues.Length];
+        for (int i = 0; i < cells.Length; i++)
+        {
+            cells[i] = context.Stack[firstCell + i].As<UpValue>();
+        }
+
+        Closure closure = function.Instantiate(cells);
+        _ = context.Invalidated ? LeaveWith(context, closure, window) : JitResult.Ok;
+        return closure;
+    }
+
+    /// <summary>Closes a frame's variables above its open list of results.</summary>
+    [MethodImpl(NoInlining)]
+    public static JitResult CloseAboveResults(JitContext context, int frameBase, int first)
+    {
+        int count = context.ResultCount;
+        if (Closing.CloseFrom(context, frameBase, first + count) == JitResult.Ok)
+        {
+            context.ResultCount = count;
+        }
+
+        context.Top = first + count;
+        return context.Result;
+    }
+
+    /// <summary>Under <c>--jit=stress</c>: now and then moves the stack, asks for a side exit, or says to deoptimize.</summary>
+    [MethodImpl(NoInlining)]
+    public static bool Disturb(JitContext context, Random random)
+    {
+        int roll = random.Next(64);
+        if (roll == 0 && context.Stack.Length < 4096)
+        {
+            context.Fiber.Stack = [.. context.Stack];
+            context.Stack.AsSpan().Clear();
+            context.Enter(context.Fiber);
+        }
+        else if (roll == 1)
+        {
+            context.Interrupt();
+        }
+
+        return roll == 2;
+    }
+
+    private static JitResult LeaveWith(JitContext context, Value result, int window)
+    {
+        context.Stack[window] = result;
+        context.ResultCount = 1;
+        return context.RequestContinue();
+    }
+}
