@@ -29,6 +29,14 @@ public sealed class HeapTests : IDisposable
         Assert.Equal(isPaced, _state.Machine.Heap.Pacer.IsOn);
     }
 
+    [Fact]
+    public void The_room_that_garbage_took_in_a_weak_table_hardly_delays_the_next_pass()
+    {
+        Run("collectgarbage 'stop' Weak = setmetatable({}, { __mode = 'v' }) for i = 1, 200000 do Weak[i] = {} end collectgarbage()");
+        Collector heap = _state.Machine.Heap;
+        Assert.InRange(heap.Pacer.Allowance, 1, heap.LiveBytes / 4);
+    }
+
     [Theory]
     [MemberData(nameof(Script.Modes), MemberType = typeof(Script))]
     public void The_error_of_a_finalizer_is_a_warning(string mode)

@@ -95,7 +95,7 @@ internal sealed class Collector
         TakeLiveSize(marker);
         _stepCredit = 0;
         UpdatePacing();
-        Pacer.NotePass(LiveBytes, start);
+        Pacer.NotePass(marker, start);
         return true;
     }
 

@@ -17,7 +17,7 @@ internal sealed class Pacer(JitContext context, AllocationMeter meter)
     /// <summary>Garbage below this size is not worth a pass, however small the state is.</summary>
     private const long NegligibleBytes = 16 << 20;
 
-    // A new finalizer counts as so much garbage. A userdata's may hold a file, of which a process gets few.
+    // A new finalizer or a cleared entry counts as so much garbage. A userdata may hold a file, of which a process gets few.
     private const int TableWeight = 256;
     private const int UserdataWeight = 4096;
     private const int NegligibleWeight = 1 << 20;
@@ -37,6 +37,7 @@ internal sealed class Pacer(JitContext context, AllocationMeter meter)
     private int _collectionsSeen;
     private long _heapGrowth;
     private long _finalizerWeight;
+    private bool _clearedMuch;
 
     /// <summary>Lua's parameter: the percentage of the live size that the heap may reach before the next cycle.</summary>
     public int Pause { get; set; } = 200;
@@ -91,13 +92,18 @@ internal sealed class Pacer(JitContext context, AllocationMeter meter)
         }
 
         long worthwhile = Math.Max(2 * Allowance, NegligibleBytes), allocated = Allocated;
-        return _ticksLeft <= 0 || HasManyFinalizers || (allocated >= worthwhile && (allocated / Patience >= Allowance || HeapGrowth() >= worthwhile));
+        return _ticksLeft <= 0 || HasManyFinalizers
+            || (allocated >= worthwhile && (_clearedMuch || allocated / Patience >= Allowance || HeapGrowth() >= worthwhile));
     }
 
-    public void NotePass(long liveBytes, long startTimestamp)
+    public void NotePass(Marker marker, long startTimestamp)
     {
         _ticksLeft = Math.Max(MinTicks, (long)(Stopwatch.GetElapsedTime(startTimestamp) * TimeShare / Tick));
-        (_liveBytes, _meterAtPass, _leastHeapBytes, _heapGrowth, _finalizerWeight) = (liveBytes, meter.Bytes, long.MaxValue, 0, 0);
+        (_meterAtPass, _leastHeapBytes, _heapGrowth, _finalizerWeight) = (meter.Bytes, long.MaxValue, 0, 0);
+
+        // A weak table grows with the garbage of a pause. At its full size it would make the next pause longer, and so on.
+        _liveBytes = marker.Bytes - (marker.Weak.Bytes / 8 * 7);
+        _clearedMuch = marker.Weak.ClearedEntries * TableWeight >= Math.Max(Allowance / 4, NegligibleWeight);
     }
 
     /// <summary>How much more survives .NET's collections than did since the last pass. Other states may be the cause, which costs only time.</summary>

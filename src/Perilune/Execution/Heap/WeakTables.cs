@@ -23,11 +23,22 @@ internal sealed class WeakTables(Marker marker)
     private readonly List<(Value Value, int Next)> _awaiting = [];
     private readonly Stack<int> _released = new();
 
+    /// <summary>The size of the weak tables themselves.</summary>
+    public long Bytes { get; private set; }
+
+    public long ClearedEntries { get; private set; }
+
     /// <summary>Takes over the scanning of a table, if its mode makes it weak.</summary>
     public bool TryAdd(Table table, Value mode)
     {
         bool hasWeakKeys = mode.IsString && mode.String.Span.Contains((byte)'k');
         bool hasWeakValues = mode.IsString && mode.String.Span.Contains((byte)'v');
+        if (!hasWeakKeys && !hasWeakValues)
+        {
+            return false;
+        }
+
+        Bytes += table.Size;
         if (hasWeakKeys)
         {
             _weakKeys.Add(table);
@@ -38,11 +49,11 @@ internal sealed class WeakTables(Marker marker)
             _weakValues.Add(table);
         }
 
-        if (hasWeakKeys && !hasWeakValues)
+        if (!hasWeakValues)
         {
             _unscannedEphemerons.Push(table);
         }
-        else if (hasWeakValues && !hasWeakKeys)
+        else if (!hasWeakKeys)
         {
             foreach (ref HashPart.Entry entry in EntriesOf(table.Hash))
             {
@@ -50,12 +61,12 @@ internal sealed class WeakTables(Marker marker)
             }
         }
 
-        if ((hasWeakKeys || hasWeakValues) && table.Hash is { } hash)
+        if (table.Hash is { } hash)
         {
             AddRemovedKeys(hash);
         }
 
-        return hasWeakKeys || hasWeakValues;
+        return true;
     }
 
     /// <summary>The key of a removed entry stays for the sake of <c>next</c>, which makes it a weak reference in any table.</summary>
@@ -101,7 +112,7 @@ internal sealed class WeakTables(Marker marker)
             {
                 if (IsDead(value))
                 {
-                    table.Set(key, Value.Nil);
+                    Clear(table, key);
                 }
                 else if (!IsDead(key))
                 {
@@ -120,11 +131,16 @@ internal sealed class WeakTables(Marker marker)
         {
             foreach (ref HashPart.Entry entry in EntriesOf(table.Hash))
             {
+                if (entry.Value.IsNil)
+                {
+                    continue;
+                }
+
                 if (IsDead(entry.Key))
                 {
-                    table.Set(entry.Key, Value.Nil);
+                    Clear(table, entry.Key);
                 }
-                else if (!entry.Value.IsNil)
+                else
                 {
                     // Either may be a string, which stays but has not been counted.
                     marker.Reach(entry.Key);
@@ -153,6 +169,12 @@ internal sealed class WeakTables(Marker marker)
 
     /// <summary>Strings are values, so they never leave a weak table.</summary>
     private bool IsDead(Value value) => !value.IsString && marker.IsUnreached(value);
+
+    private void Clear(Table table, Value key)
+    {
+        table.Set(key, Value.Nil);
+        ClearedEntries++;
+    }
 
     private void ScanEphemerons(Table table)
     {
