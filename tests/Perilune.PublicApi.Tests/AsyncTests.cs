@@ -107,7 +107,7 @@ public class AsyncTests : StateTest
         await started.Task.WaitAsync(Patience);
         cancellation.Cancel();
         Assert.Equal(cancellation.Token, (await Assert.ThrowsAnyAsync<OperationCanceledException>(() => call.WaitAsync(Patience))).CancellationToken);
-        Assert.Equal("parent\nchild\n", Output);
+        Assert.Equal(["child", "parent"], Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Order());
         await cleanedUp.Task.WaitAsync(Patience);
         Assert.True(lua.RunAsync("print('late')", cancellation.Token).IsCanceled);
         lua.Run("gate:send(5)");

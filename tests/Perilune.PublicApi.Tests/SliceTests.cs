@@ -40,6 +40,7 @@ public class SliceTests : StateTest
         }
 
         Assert.False(greedy.HasEnded);
+        Assert.True(mode is LuaJitMode.Auto or LuaJitMode.Off || lua.Run<long>("return require('perilune').stats().osr_entries") > 0);
         lua["stop"] = true;
         Assert.False(lua.RunSlice(Patience));
         Assert.Equal([true], greedy.Results!);

@@ -51,7 +51,7 @@ public class InterleavingTests
           return sum
         end
 
-        hot = { chain, leaf, deep }
+        hot, cold = { chain = chain, leaf = leaf, deep = deep }, interpreted
         return work
         """;
 
@@ -140,5 +140,10 @@ public class InterleavingTests
         }
 
         Assert.Equal(0, rig.Machine.Counters.CompileFailures);
+        if (mode is "baseline" or "optimizing" or "stress")
+        {
+            rig.Run("local tier = require('perilune').tier for name, f in pairs(hot) do assert(tier(f) > 0, name) end assert(tier(cold) == 0)");
+            Assert.True(rig.Machine.Counters.CompiledResumes > 0);
+        }
     }
 }
