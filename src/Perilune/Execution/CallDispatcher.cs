@@ -32,6 +32,9 @@ internal sealed class CallDispatcher(VirtualMachine machine)
     /// <summary>The native stack that direct calls may use before one leaves and goes on from here.</summary>
     private const int NativeBudget = 64 * 1024;
 
+    /// <summary>Nested protected calls. Reference Lua stops near 200, and programs that add to a message at each level rely on some such limit.</summary>
+    private const int MaxCatchers = 1000;
+
     private readonly JitContext _context = machine.Context;
     private nuint _nativeLimit;
     private bool _sawInvalidation;
@@ -277,6 +280,11 @@ internal sealed class CallDispatcher(VirtualMachine machine)
             throw new InternalErrorException("a call's window is outside the stack");
         }
 
+        if (fiber.Catchers > MaxCatchers + machine.HandlerAllowance)
+        {
+            return context.Fail("C stack overflow");
+        }
+
         if (!context.Stack[window].IsFunction && (count = context.ResolveCallee(window, count)) < 0)
         {
             return JitResult.Panic;
@@ -386,12 +394,7 @@ internal sealed class CallDispatcher(VirtualMachine machine)
         JitContext context = _context;
         int depth = fiber.Depth;
         ref ResumePoint frame = ref fiber.Top;
-        if ((frame.Flags & FrameFlags.InCallback) != 0)
-        {
-            frame.Flags &= ~FrameFlags.InCallback;
-            fiber.Callbacks--;
-        }
-
+        fiber.EndCall(ref frame);
         JitResult result = JitResult.Ok;
         if (frame.Pc != ExternCall.Forward)
         {

@@ -60,6 +60,7 @@ internal sealed class DeoptInfo(CompiledCode code, Exit exit, ValueSource[] sour
             point.Wanted = 0;
             point.State = frame.State;
             point.Flags = frame.Flags | (interprets ? FrameFlags.None : FrameFlags.Compiled);
+            context.Fiber.Catchers += (frame.Flags & FrameFlags.Catching) != 0 ? 1 : 0;
             interprets = false;
         }
 

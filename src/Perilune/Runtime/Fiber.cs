@@ -42,6 +42,9 @@ internal sealed class Fiber() : LuaObject(Kinds.Thread)
     /// <summary>Library functions that are in the middle of a callback. Lua forbids yielding across one.</summary>
     public int Callbacks;
 
+    /// <summary>The recorded frames that catch errors. Those on the native stack are few, and are not counted.</summary>
+    public int Catchers;
+
     /// <summary>The callbacks and resumes in progress in the chain of resumers, which count towards the same limit.</summary>
     public int Nesting;
 
@@ -108,13 +111,25 @@ internal sealed class Fiber() : LuaObject(Kinds.Thread)
     {
         for (; Depth > depth; Depth--)
         {
-            Callbacks -= (Top.Flags & FrameFlags.InCallback) != 0 ? 1 : 0;
+            EndCall(ref Top);
         }
 
         HandlerDepth = HandlerDepth > depth ? 0 : HandlerDepth;
         if (Hook is { } hook && hook.PausedAt > depth)
         {
             (hook.PausedAt, hook.HasArrived) = (0, false);
+        }
+    }
+
+    /// <summary>Takes the pending call of an extern's frame out of the counts.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void EndCall(ref ResumePoint frame)
+    {
+        if ((frame.Flags & (FrameFlags.InCallback | FrameFlags.Catching)) != 0)
+        {
+            Callbacks -= (frame.Flags & FrameFlags.InCallback) != 0 ? 1 : 0;
+            Catchers -= (frame.Flags & FrameFlags.Catching) != 0 ? 1 : 0;
+            frame.Flags &= ~(FrameFlags.InCallback | FrameFlags.Catching);
         }
     }
 

@@ -129,6 +129,11 @@ internal sealed class JitContext(GlobalState state)
         frame.State = Suspension.State;
         frame.Flags |= Suspension.Flags;
         Suspension = default;
+        if (frame.State == FrameState.Calling && (Unsafe.As<Extern>(frame.Function).Traits & ExternTraits.Catches) != 0)
+        {
+            frame.Flags |= FrameFlags.Catching;
+            Fiber.Catchers++;
+        }
     }
 
     /// <summary>Replaces values that have <c>__call</c> until the window holds a function. Gives the argument count, or -1 on a panic.</summary>

@@ -61,4 +61,7 @@ internal enum FrameFlags : byte
 
     /// <summary>The extern's pending call counts in <see cref="Fiber.Callbacks"/>.</summary>
     InCallback = 4,
+
+    /// <summary>The extern catches errors of its pending call, and counts in <see cref="Fiber.Catchers"/>.</summary>
+    Catching = 128,
 }

@@ -41,5 +41,5 @@ local object = {}
 expect.values(debug.traceback(object), debug.traceback(false), debug.traceback("far", 1000))(object, false, "far\nstack traceback:")
 
 -- Each of these errors is caught far above the handler that it is in, which must not take time in proportion.
-local function recurse() error(select(2, pcall(recurse)), 0) end
+local function recurse() assert(pcall(recurse)) end
 expect.values(xpcall(error, function() return pcall(recurse) or "survived" end))(false, "survived")

@@ -219,7 +219,7 @@ internal static class Intrinsics
     {
         GraphBuilder graph = frame.Graph;
         int window = place.Window + 1;
-        var protector = new ExitFrame(0, place.Window, window + 1, Extern.ProtectedCallStep, window, TopSource.Fixed, FrameState.Calling, FrameFlags.None);
+        var protector = new ExitFrame(0, place.Window, window + 1, Extern.ProtectedCallStep, window, TopSource.Fixed, FrameState.Calling, FrameFlags.Catching);
         var inner = new CallPlace(new FrameSnapshot(place.Caller, graph.Constant(pcall), protector), window, [], place.Wanted <= 0 ? place.Wanted : place.Wanted - 1);
         graph.Reserve(window + Extern.Headroom + 1);
         frame.Call(inner, null, arguments.Values[0], arguments with { Values = arguments.Values[1..] }, usesFeedback: false);
