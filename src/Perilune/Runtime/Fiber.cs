@@ -28,6 +28,9 @@ internal sealed class Fiber() : LuaObject(Kinds.Thread)
     private static readonly ResumePoint[] NoFrames = new ResumePoint[0];
 #pragma warning restore CA1825
 
+    /// <summary>Shorter stacks grow slowly, because a million parked fibers may each need just one slot more.</summary>
+    private const int SmallStack = 32;
+
     /// <summary>It may be replaced by a larger array during any call, so nobody keeps a <c>ref</c> into it across one.</summary>
     public Value[] Stack = Slots.None;
 
@@ -143,7 +146,7 @@ internal sealed class Fiber() : LuaObject(Kinds.Thread)
 
         if (size > Stack.Length)
         {
-            var larger = new Value[Math.Min(limit, Math.Max(size, Stack.Length * 2))];
+            var larger = new Value[Math.Min(limit, Math.Max(size, Stack.Length + (Stack.Length < SmallStack ? Stack.Length / 4 : Stack.Length)))];
             Array.Copy(Stack, larger, Stack.Length);
             Stack = larger;
         }
