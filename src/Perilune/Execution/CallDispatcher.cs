@@ -36,6 +36,7 @@ internal sealed class CallDispatcher(VirtualMachine machine)
     private const int MaxCatchers = 1000;
 
     private readonly JitContext _context = machine.Context;
+    private AllocationMeter? _meter;
     private nuint _nativeLimit;
     private bool _sawInvalidation;
 
@@ -86,24 +87,25 @@ internal sealed class CallDispatcher(VirtualMachine machine)
         return Nesting == 0 ? RunOutermost(fiber, result) : RunNested(fiber, result);
     }
 
-    /// <summary>Every call by the host pays for this, so it has no <c>finally</c>, and a function that just returns never enters the loop.</summary>
+    /// <summary>Every call by the host pays for this, so it has no <c>finally</c>, and compiled code that just returns never enters the loop.</summary>
     private RunOutcome RunOutermost(Fiber fiber, JitResult result)
     {
         JitContext context = _context;
+        AllocationMeter meter = _meter ??= machine.Heap.Meter;
         RunOutcome outcome = RunOutcome.Finished;
         (Nesting, _nativeLimit) = (1, JitContext.NativePosition - NativeBudget);
-        machine.Heap.Meter.BeginTurn();
+        meter.BeginTurn();
         try
         {
             Switch(fiber);
-            bool isStart = fiber.Depth == 0 && result == JitResult.Call && !context.Invalidated;
-            if (isStart)
+            if (fiber.Depth == 0 && !context.Invalidated && context.Budget >= 0 && fiber.Stack[0].Reference is Closure { Function.Entry: { } entry } closure
+                && HasRoomForCompiledCode(context.RequestCount, closure.Function))
             {
                 context.Result = JitResult.Ok;
-                result = CallFunction(0, context.RequestCount, isTail: false);
+                result = AfterCompiledCode(fiber, 0, 0, isTail: false, entry(context, closure, 0, context.RequestCount));
             }
 
-            if (isStart && result == JitResult.Ok && fiber.Depth == 0)
+            if (result == JitResult.Ok)
             {
                 fiber.Status = FiberStatus.Dead;
             }
@@ -120,12 +122,12 @@ internal sealed class CallDispatcher(VirtualMachine machine)
             }
 
             EndRun();
-            machine.Heap.Meter.EndTurn();
+            meter.EndTurn();
             throw;
         }
 
         EndRun();
-        machine.Heap.Meter.EndTurn();
+        meter.EndTurn();
         return outcome;
     }
 

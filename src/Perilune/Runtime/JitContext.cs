@@ -73,8 +73,13 @@ internal sealed class JitContext(GlobalState state)
     [MethodImpl(AggressiveInlining)]
     public void Enter(Fiber fiber)
     {
-        Fiber = fiber;
-        Stack = fiber.Stack;
+        // The host often calls in on the same fiber, and a compare is cheaper than a write barrier.
+        if (Stack != fiber.Stack)
+        {
+            Fiber = fiber;
+            Stack = fiber.Stack;
+        }
+
         StackSize = Math.Min(fiber.Stack.Length, State.StackLimit);
     }
 
