@@ -46,7 +46,8 @@ internal static class CallCosts
                 end
                 """);
             var costs = Cost.Of(times => loop.CallAsync<double>(times, depth).Result, times => AwaitRepeatedly(times, depth).Result);
-            table.Add([$"{depth}", .. costs.SelectMany(cost => new[] { $"{cost.Nanoseconds:F0}", $"{cost.Bytes:F0}" }), $"{costs[1].Nanoseconds / costs[0].Nanoseconds:F1}×"]);
+            var figures = costs.SelectMany(cost => new[] { $"{cost.Nanoseconds:F0}", $"{cost.Bytes:F0}" });
+            table.Add([$"{depth}", .. figures, $"{costs[1].Nanoseconds / costs[0].Nanoseconds:F1}×"]);
         }
 
         table.Print("Waits", "Calls down to the depth, one trip through the scheduler, and the returns; beside `await Task.Yield()` as deep.");

@@ -141,7 +141,10 @@ public class AsyncTests : StateTest
         {
             using var cancellation = new CancellationTokenSource();
             lua["cancel"] = HostFunction.Create(() => { ThreadPool.QueueUserWorkItem(_ => cancellation.Cancel()); });
-            Task call = lua.RunAsync($"local function spin() local n = 0 while true do n = n + 1 if n == 5000 then cancel() end end end while true do {runner} end", cancellation.Token);
+            Task call = lua.RunAsync($"""
+                local function spin() local n = 0 while true do n = n + 1 if n == 5000 then cancel() end end end
+                while true do {runner} end
+                """, cancellation.Token);
             await Assert.ThrowsAnyAsync<OperationCanceledException>(() => call.WaitAsync(Patience));
             Assert.Equal(0, lua.FiberCount);
         }

@@ -17,7 +17,8 @@ public class HostTypeTests : StateTest
         .WithOperator(HostOperator.ToText, HostFunction.Create((Player player) => player.Name));
 
     private static readonly HostType<Point> PointType = new HostType<Point>("Point")
-        .WithAccessors("x", HostFunction.Create((Point point) => point.X), HostFunction.FromCallback(call => call.Return(call.GetReference<Point>(0).X = call.Get<double>(1))))
+        .WithAccessors("x", HostFunction.Create((Point point) => point.X),
+            HostFunction.FromCallback(call => call.Return(call.GetReference<Point>(0).X = call.Get<double>(1))))
         .WithOperator(HostOperator.Add, HostFunction.Create((Point left, Point right) => new Point(left.X + right.X)))
         .WithOperator(HostOperator.Equal, HostFunction.Create((Point left, Point right) => left == right));
 

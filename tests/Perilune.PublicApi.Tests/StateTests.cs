@@ -11,7 +11,8 @@ public class StateTests : StateTest
         using var lua = new LuaState(Options(mode) with
         {
             Input = new MemoryStream("typed\n"u8.ToArray()),
-            ModuleLoader = name => name == "secret" ? throw refusal : name == "greet" ? LuaChunk.Compile("return table.concat({ ... }, ' ')", "lib/greet.lua") : null,
+            ModuleLoader = name => name == "secret" ? throw refusal
+                : name == "greet" ? LuaChunk.Compile("return table.concat({ ... }, ' ')", "lib/greet.lua") : null,
         });
         lua.AddModule("answer", 42);
         lua.Run("print(require 'greet', require 'answer') io.write(io.read()) io.stderr:write('oops')");
@@ -64,7 +65,8 @@ public class StateTests : StateTest
         lua["never"] = HostFunction.Create((CancellationToken token) => Task.Delay(Timeout.Infinite, given = token));
         lua["spinning"] = HostFunction.Create(() => spinning.SetResult());
         LuaTable table = lua.Run<LuaTable>("kept = setmetatable({}, { __gc = function() io.write('finalized') end }) return kept");
-        Task[] calls = await Task.Run(() => new Task[] { lua.RunAsync("never()"), lua.RunAsync("fiber.sleep(1)"), lua.RunAsync("fiber.yield() spinning() while true do end") });
+        Task[] calls = await Task.Run(() =>
+            new Task[] { lua.RunAsync("never()"), lua.RunAsync("fiber.sleep(1)"), lua.RunAsync("fiber.yield() spinning() while true do end") });
         await spinning.Task.WaitAsync(Patience);
         lua.Dispose();
         lua.Dispose();

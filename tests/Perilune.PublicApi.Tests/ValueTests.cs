@@ -108,7 +108,8 @@ public class ValueTests : StateTest
     public void What_the_host_holds_is_alive(LuaJitMode mode)
     {
         using LuaState lua = Open(mode);
-        LuaTable[] held = [.. Enumerable.Range(0, 200).Select(_ => lua.Run<LuaTable>("weak = weak or setmetatable({}, { __mode = 'k' }) local t = {} weak[t], weak[{}] = 1, 1 return t"))];
+        lua.Run("weak = setmetatable({}, { __mode = 'k' })");
+        LuaTable[] held = [.. Enumerable.Range(0, 200).Select(_ => lua.Run<LuaTable>("local t = {} weak[t], weak[{}] = 1, 1 return t"))];
         GC.Collect();
         Assert.Equal(200, lua.Run<int>("collectgarbage() local n = 0 for _ in pairs(weak) do n = n + 1 end return n"));
         GC.KeepAlive(held);

@@ -8,247 +8,261 @@ namespace Perilune.Hosting;
 /// <remarks>Each body has its own <c>try</c>, so that a call from Lua goes through one delegate before the host's.</remarks>
 internal static class Delegates
 {
-    public static Extern Bind(Action function) => Make(awaits: false, function, typeof(void), [], call =>
-    {
-        try
+    public static Extern Bind(Action function) =>
+        Make(awaits: false, function, typeof(void), [], call =>
         {
-            function();
-            return call.Return();
-        }
-        catch (Exception exception)
-        {
-            return HostErrors.Raise(call.Context, exception);
-        }
-    });
+            try
+            {
+                function();
+                return call.Return();
+            }
+            catch (Exception exception)
+            {
+                return HostErrors.Raise(call.Context, exception);
+            }
+        });
 
     public static Extern Bind<TResult, TDelivery>(Func<TResult> function)
-        where TDelivery : struct, IResult<TResult> => Make(TDelivery.Awaits, function, typeof(TResult), [], call =>
-    {
-        try
+        where TDelivery : struct, IResult<TResult> =>
+        Make(TDelivery.Awaits, function, typeof(TResult), [], call =>
         {
-            return TDelivery.Deliver(call, function());
-        }
-        catch (Exception exception)
-        {
-            return HostErrors.Raise(call.Context, exception);
-        }
-    });
-
-    public static Extern Bind<T1>(Action<T1> function) => Make(awaits: false, function, typeof(void), [typeof(T1)], call =>
-    {
-        try
-        {
-            int next = 1;
-            if (!Read(call, ref next, out T1 first))
+            try
             {
-                return JitResult.Panic;
+                return TDelivery.Deliver(call, function());
             }
+            catch (Exception exception)
+            {
+                return HostErrors.Raise(call.Context, exception);
+            }
+        });
 
-            function(first);
-            return call.Return();
-        }
-        catch (Exception exception)
+    public static Extern Bind<T1>(Action<T1> function) =>
+        Make(awaits: false, function, typeof(void), [typeof(T1)], call =>
         {
-            return HostErrors.Raise(call.Context, exception);
-        }
-    });
+            try
+            {
+                int next = 1;
+                if (!Read(call, ref next, out T1 first))
+                {
+                    return JitResult.Panic;
+                }
+
+                function(first);
+                return call.Return();
+            }
+            catch (Exception exception)
+            {
+                return HostErrors.Raise(call.Context, exception);
+            }
+        });
 
     public static Extern Bind<T1, TResult, TDelivery>(Func<T1, TResult> function)
-        where TDelivery : struct, IResult<TResult> => Make(TDelivery.Awaits, function, typeof(TResult), [typeof(T1)], call =>
-    {
-        try
+        where TDelivery : struct, IResult<TResult> =>
+        Make(TDelivery.Awaits, function, typeof(TResult), [typeof(T1)], call =>
         {
-            int next = 1;
-            return Read(call, ref next, out T1 first)
-                ? TDelivery.Deliver(call, function(first))
-                : JitResult.Panic;
-        }
-        catch (Exception exception)
-        {
-            return HostErrors.Raise(call.Context, exception);
-        }
-    });
-
-    public static Extern Bind<T1, T2>(Action<T1, T2> function) => Make(awaits: false, function, typeof(void), [typeof(T1), typeof(T2)], call =>
-    {
-        try
-        {
-            int next = 1;
-            if (!(Read(call, ref next, out T1 first) && Read(call, ref next, out T2 second)))
+            try
             {
-                return JitResult.Panic;
+                int next = 1;
+                return Read(call, ref next, out T1 first)
+                    ? TDelivery.Deliver(call, function(first))
+                    : JitResult.Panic;
             }
+            catch (Exception exception)
+            {
+                return HostErrors.Raise(call.Context, exception);
+            }
+        });
 
-            function(first, second);
-            return call.Return();
-        }
-        catch (Exception exception)
+    public static Extern Bind<T1, T2>(Action<T1, T2> function) =>
+        Make(awaits: false, function, typeof(void), [typeof(T1), typeof(T2)], call =>
         {
-            return HostErrors.Raise(call.Context, exception);
-        }
-    });
+            try
+            {
+                int next = 1;
+                if (!(Read(call, ref next, out T1 first) && Read(call, ref next, out T2 second)))
+                {
+                    return JitResult.Panic;
+                }
+
+                function(first, second);
+                return call.Return();
+            }
+            catch (Exception exception)
+            {
+                return HostErrors.Raise(call.Context, exception);
+            }
+        });
 
     public static Extern Bind<T1, T2, TResult, TDelivery>(Func<T1, T2, TResult> function)
-        where TDelivery : struct, IResult<TResult> => Make(TDelivery.Awaits, function, typeof(TResult), [typeof(T1), typeof(T2)], call =>
-    {
-        try
+        where TDelivery : struct, IResult<TResult> =>
+        Make(TDelivery.Awaits, function, typeof(TResult), [typeof(T1), typeof(T2)], call =>
         {
-            int next = 1;
-            return Read(call, ref next, out T1 first) && Read(call, ref next, out T2 second)
-                ? TDelivery.Deliver(call, function(first, second))
-                : JitResult.Panic;
-        }
-        catch (Exception exception)
-        {
-            return HostErrors.Raise(call.Context, exception);
-        }
-    });
-
-    public static Extern Bind<T1, T2, T3>(Action<T1, T2, T3> function) => Make(awaits: false, function, typeof(void), [typeof(T1), typeof(T2), typeof(T3)], call =>
-    {
-        try
-        {
-            int next = 1;
-            if (!(Read(call, ref next, out T1 first) && Read(call, ref next, out T2 second) && Read(call, ref next, out T3 third)))
+            try
             {
-                return JitResult.Panic;
+                int next = 1;
+                return Read(call, ref next, out T1 first) && Read(call, ref next, out T2 second)
+                    ? TDelivery.Deliver(call, function(first, second))
+                    : JitResult.Panic;
             }
+            catch (Exception exception)
+            {
+                return HostErrors.Raise(call.Context, exception);
+            }
+        });
 
-            function(first, second, third);
-            return call.Return();
-        }
-        catch (Exception exception)
+    public static Extern Bind<T1, T2, T3>(Action<T1, T2, T3> function) =>
+        Make(awaits: false, function, typeof(void), [typeof(T1), typeof(T2), typeof(T3)], call =>
         {
-            return HostErrors.Raise(call.Context, exception);
-        }
-    });
+            try
+            {
+                int next = 1;
+                if (!(Read(call, ref next, out T1 first) && Read(call, ref next, out T2 second) && Read(call, ref next, out T3 third)))
+                {
+                    return JitResult.Panic;
+                }
+
+                function(first, second, third);
+                return call.Return();
+            }
+            catch (Exception exception)
+            {
+                return HostErrors.Raise(call.Context, exception);
+            }
+        });
 
     public static Extern Bind<T1, T2, T3, TResult, TDelivery>(Func<T1, T2, T3, TResult> function)
-        where TDelivery : struct, IResult<TResult> => Make(TDelivery.Awaits, function, typeof(TResult), [typeof(T1), typeof(T2), typeof(T3)], call =>
-    {
-        try
+        where TDelivery : struct, IResult<TResult> =>
+        Make(TDelivery.Awaits, function, typeof(TResult), [typeof(T1), typeof(T2), typeof(T3)], call =>
         {
-            int next = 1;
-            return Read(call, ref next, out T1 first) && Read(call, ref next, out T2 second) && Read(call, ref next, out T3 third)
-                ? TDelivery.Deliver(call, function(first, second, third))
-                : JitResult.Panic;
-        }
-        catch (Exception exception)
-        {
-            return HostErrors.Raise(call.Context, exception);
-        }
-    });
-
-    public static Extern Bind<T1, T2, T3, T4>(Action<T1, T2, T3, T4> function) => Make(awaits: false, function, typeof(void), [typeof(T1), typeof(T2), typeof(T3), typeof(T4)], call =>
-    {
-        try
-        {
-            int next = 1;
-            if (!(Read(call, ref next, out T1 first) && Read(call, ref next, out T2 second) && Read(call, ref next, out T3 third)
-                && Read(call, ref next, out T4 fourth)))
+            try
             {
-                return JitResult.Panic;
+                int next = 1;
+                return Read(call, ref next, out T1 first) && Read(call, ref next, out T2 second) && Read(call, ref next, out T3 third)
+                    ? TDelivery.Deliver(call, function(first, second, third))
+                    : JitResult.Panic;
             }
+            catch (Exception exception)
+            {
+                return HostErrors.Raise(call.Context, exception);
+            }
+        });
 
-            function(first, second, third, fourth);
-            return call.Return();
-        }
-        catch (Exception exception)
+    public static Extern Bind<T1, T2, T3, T4>(Action<T1, T2, T3, T4> function) =>
+        Make(awaits: false, function, typeof(void), [typeof(T1), typeof(T2), typeof(T3), typeof(T4)], call =>
         {
-            return HostErrors.Raise(call.Context, exception);
-        }
-    });
+            try
+            {
+                int next = 1;
+                if (!(Read(call, ref next, out T1 first) && Read(call, ref next, out T2 second) && Read(call, ref next, out T3 third)
+                    && Read(call, ref next, out T4 fourth)))
+                {
+                    return JitResult.Panic;
+                }
+
+                function(first, second, third, fourth);
+                return call.Return();
+            }
+            catch (Exception exception)
+            {
+                return HostErrors.Raise(call.Context, exception);
+            }
+        });
 
     public static Extern Bind<T1, T2, T3, T4, TResult, TDelivery>(Func<T1, T2, T3, T4, TResult> function)
-        where TDelivery : struct, IResult<TResult> => Make(TDelivery.Awaits, function, typeof(TResult), [typeof(T1), typeof(T2), typeof(T3), typeof(T4)], call =>
-    {
-        try
+        where TDelivery : struct, IResult<TResult> =>
+        Make(TDelivery.Awaits, function, typeof(TResult), [typeof(T1), typeof(T2), typeof(T3), typeof(T4)], call =>
         {
-            int next = 1;
-            return Read(call, ref next, out T1 first) && Read(call, ref next, out T2 second) && Read(call, ref next, out T3 third)
-                && Read(call, ref next, out T4 fourth)
-                ? TDelivery.Deliver(call, function(first, second, third, fourth))
-                : JitResult.Panic;
-        }
-        catch (Exception exception)
-        {
-            return HostErrors.Raise(call.Context, exception);
-        }
-    });
-
-    public static Extern Bind<T1, T2, T3, T4, T5>(Action<T1, T2, T3, T4, T5> function) => Make(awaits: false, function, typeof(void), [typeof(T1), typeof(T2), typeof(T3), typeof(T4), typeof(T5)], call =>
-    {
-        try
-        {
-            int next = 1;
-            if (!(Read(call, ref next, out T1 first) && Read(call, ref next, out T2 second) && Read(call, ref next, out T3 third)
-                && Read(call, ref next, out T4 fourth) && Read(call, ref next, out T5 fifth)))
+            try
             {
-                return JitResult.Panic;
+                int next = 1;
+                return Read(call, ref next, out T1 first) && Read(call, ref next, out T2 second) && Read(call, ref next, out T3 third)
+                    && Read(call, ref next, out T4 fourth)
+                    ? TDelivery.Deliver(call, function(first, second, third, fourth))
+                    : JitResult.Panic;
             }
+            catch (Exception exception)
+            {
+                return HostErrors.Raise(call.Context, exception);
+            }
+        });
 
-            function(first, second, third, fourth, fifth);
-            return call.Return();
-        }
-        catch (Exception exception)
+    public static Extern Bind<T1, T2, T3, T4, T5>(Action<T1, T2, T3, T4, T5> function) =>
+        Make(awaits: false, function, typeof(void), [typeof(T1), typeof(T2), typeof(T3), typeof(T4), typeof(T5)], call =>
         {
-            return HostErrors.Raise(call.Context, exception);
-        }
-    });
+            try
+            {
+                int next = 1;
+                if (!(Read(call, ref next, out T1 first) && Read(call, ref next, out T2 second) && Read(call, ref next, out T3 third)
+                    && Read(call, ref next, out T4 fourth) && Read(call, ref next, out T5 fifth)))
+                {
+                    return JitResult.Panic;
+                }
+
+                function(first, second, third, fourth, fifth);
+                return call.Return();
+            }
+            catch (Exception exception)
+            {
+                return HostErrors.Raise(call.Context, exception);
+            }
+        });
 
     public static Extern Bind<T1, T2, T3, T4, T5, TResult, TDelivery>(Func<T1, T2, T3, T4, T5, TResult> function)
-        where TDelivery : struct, IResult<TResult> => Make(TDelivery.Awaits, function, typeof(TResult), [typeof(T1), typeof(T2), typeof(T3), typeof(T4), typeof(T5)], call =>
-    {
-        try
+        where TDelivery : struct, IResult<TResult> =>
+        Make(TDelivery.Awaits, function, typeof(TResult), [typeof(T1), typeof(T2), typeof(T3), typeof(T4), typeof(T5)], call =>
         {
-            int next = 1;
-            return Read(call, ref next, out T1 first) && Read(call, ref next, out T2 second) && Read(call, ref next, out T3 third)
-                && Read(call, ref next, out T4 fourth) && Read(call, ref next, out T5 fifth)
-                ? TDelivery.Deliver(call, function(first, second, third, fourth, fifth))
-                : JitResult.Panic;
-        }
-        catch (Exception exception)
-        {
-            return HostErrors.Raise(call.Context, exception);
-        }
-    });
-
-    public static Extern Bind<T1, T2, T3, T4, T5, T6>(Action<T1, T2, T3, T4, T5, T6> function) => Make(awaits: false, function, typeof(void), [typeof(T1), typeof(T2), typeof(T3), typeof(T4), typeof(T5), typeof(T6)], call =>
-    {
-        try
-        {
-            int next = 1;
-            if (!(Read(call, ref next, out T1 first) && Read(call, ref next, out T2 second) && Read(call, ref next, out T3 third)
-                && Read(call, ref next, out T4 fourth) && Read(call, ref next, out T5 fifth) && Read(call, ref next, out T6 sixth)))
+            try
             {
-                return JitResult.Panic;
+                int next = 1;
+                return Read(call, ref next, out T1 first) && Read(call, ref next, out T2 second) && Read(call, ref next, out T3 third)
+                    && Read(call, ref next, out T4 fourth) && Read(call, ref next, out T5 fifth)
+                    ? TDelivery.Deliver(call, function(first, second, third, fourth, fifth))
+                    : JitResult.Panic;
             }
+            catch (Exception exception)
+            {
+                return HostErrors.Raise(call.Context, exception);
+            }
+        });
 
-            function(first, second, third, fourth, fifth, sixth);
-            return call.Return();
-        }
-        catch (Exception exception)
+    public static Extern Bind<T1, T2, T3, T4, T5, T6>(Action<T1, T2, T3, T4, T5, T6> function) =>
+        Make(awaits: false, function, typeof(void), [typeof(T1), typeof(T2), typeof(T3), typeof(T4), typeof(T5), typeof(T6)], call =>
         {
-            return HostErrors.Raise(call.Context, exception);
-        }
-    });
+            try
+            {
+                int next = 1;
+                if (!(Read(call, ref next, out T1 first) && Read(call, ref next, out T2 second) && Read(call, ref next, out T3 third)
+                    && Read(call, ref next, out T4 fourth) && Read(call, ref next, out T5 fifth) && Read(call, ref next, out T6 sixth)))
+                {
+                    return JitResult.Panic;
+                }
+
+                function(first, second, third, fourth, fifth, sixth);
+                return call.Return();
+            }
+            catch (Exception exception)
+            {
+                return HostErrors.Raise(call.Context, exception);
+            }
+        });
 
     public static Extern Bind<T1, T2, T3, T4, T5, T6, TResult, TDelivery>(Func<T1, T2, T3, T4, T5, T6, TResult> function)
-        where TDelivery : struct, IResult<TResult> => Make(TDelivery.Awaits, function, typeof(TResult), [typeof(T1), typeof(T2), typeof(T3), typeof(T4), typeof(T5), typeof(T6)], call =>
-    {
-        try
+        where TDelivery : struct, IResult<TResult> =>
+        Make(TDelivery.Awaits, function, typeof(TResult), [typeof(T1), typeof(T2), typeof(T3), typeof(T4), typeof(T5), typeof(T6)], call =>
         {
-            int next = 1;
-            return Read(call, ref next, out T1 first) && Read(call, ref next, out T2 second) && Read(call, ref next, out T3 third)
-                && Read(call, ref next, out T4 fourth) && Read(call, ref next, out T5 fifth) && Read(call, ref next, out T6 sixth)
-                ? TDelivery.Deliver(call, function(first, second, third, fourth, fifth, sixth))
-                : JitResult.Panic;
-        }
-        catch (Exception exception)
-        {
-            return HostErrors.Raise(call.Context, exception);
-        }
-    });
+            try
+            {
+                int next = 1;
+                return Read(call, ref next, out T1 first) && Read(call, ref next, out T2 second) && Read(call, ref next, out T3 third)
+                    && Read(call, ref next, out T4 fourth) && Read(call, ref next, out T5 fifth) && Read(call, ref next, out T6 sixth)
+                    ? TDelivery.Deliver(call, function(first, second, third, fourth, fifth, sixth))
+                    : JitResult.Panic;
+            }
+            catch (Exception exception)
+            {
+                return HostErrors.Raise(call.Context, exception);
+            }
+        });
 
     /// <summary>Converts the next argument, or raises the error.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -39,7 +39,8 @@ internal static class ChannelFunctions
         {
             if (ReadCase(cases.Get(i), out _, out _) is null)
             {
-                return call.ArgumentError(1, string.Create(CultureInfo.InvariantCulture, $"case {i} is not a channel, {{receive = channel}} or {{send = channel, value = v}}"));
+                const string Forms = "a channel, {receive = channel} or {send = channel, value = v}";
+                return call.ArgumentError(1, string.Create(CultureInfo.InvariantCulture, $"case {i} is not {Forms}"));
             }
         }
 
