@@ -163,7 +163,7 @@ internal sealed class TierManager
         return continuation.Code;
     }
 
-    private Continuation? ContinuationAt(LinkedFunction function, int pc)
+    private static Continuation? ContinuationAt(LinkedFunction function, int pc)
     {
         FunctionCode code = FunctionCode.Of(function);
         if (!code.MayCompile.Holds)

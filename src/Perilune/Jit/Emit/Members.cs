@@ -47,7 +47,7 @@ internal static class Members
     public static readonly FieldInfo Heat = Field(typeof(LinkedFunction), nameof(LinkedFunction.Heat));
     public static readonly FieldInfo LoopHeat = Field(typeof(LinkedFunction), nameof(LinkedFunction.LoopHeat));
     public static readonly FieldInfo TypedTarget = Field(typeof(TypedEntry), nameof(TypedEntry.Target));
-    public static readonly MethodInfo InvokeEntry = Method(typeof(GeneralEntry), nameof(GeneralEntry.Invoke));
+    public static readonly MethodInfo InvokeEntry = typeof(GeneralEntry).GetMethod(nameof(GeneralEntry.Invoke))!;
 
     public static readonly FieldInfo Stack = Field(typeof(JitContext), nameof(JitContext.Stack));
     public static readonly FieldInfo StackSize = Field(typeof(JitContext), nameof(JitContext.StackSize));
