@@ -14,10 +14,13 @@ internal static class RawArguments
         for (int i = 0; i < arguments.Length; i++)
         {
             bytes[i] = LuaString.From(arguments[i]);
-            isDamaged |= arguments[i].Contains('\uFFFD');
+            foreach (char character in arguments[i])
+            {
+                isDamaged |= character == '\uFFFD';
+            }
         }
 
-        if (isDamaged && File.Exists(KernelCopy))
+        if (isDamaged)
         {
             Restore(bytes);
         }
@@ -28,6 +31,11 @@ internal static class RawArguments
     /// <summary>.NET replaces whatever is not UTF-8, such as a file's name in Latin-1. Linux keeps the original, each argument ended by a zero.</summary>
     private static void Restore(LuaString[] arguments)
     {
+        if (!File.Exists(KernelCopy))
+        {
+            return;
+        }
+
         ReadOnlySpan<byte> rest = File.ReadAllBytes(KernelCopy);
         for (int i = arguments.Length - 1; i >= 0; i--)
         {

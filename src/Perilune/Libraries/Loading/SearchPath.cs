@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using Perilune.Runtime;
 using Perilune.Values;
 
@@ -7,13 +6,6 @@ namespace Perilune.Libraries;
 /// <summary>The lists of file name templates in <c>package.path</c> and <c>package.cpath</c>.</summary>
 internal static class SearchPath
 {
-    private const string UnixLua =
-        "/usr/local/share/lua/5.4/?.lua;/usr/local/share/lua/5.4/?/init.lua;/usr/local/lib/lua/5.4/?.lua;/usr/local/lib/lua/5.4/?/init.lua;"
-        + "/usr/share/lua/5.4/?.lua;/usr/share/lua/5.4/?/init.lua;./?.lua;./?/init.lua";
-
-    /// <summary>No C module can be loaded. One is looked for so that the error can say why it is of no use.</summary>
-    private const string UnixNative = "/usr/local/lib/lua/5.4/?.so;/usr/lib/{0}-linux-gnu/lua/5.4/?.so;/usr/lib/lua/5.4/?.so;./?.so";
-
     /// <summary>Every mark in a path multiplies the name, so a script could make the list of files enormous.</summary>
     private const int MaxLength = 64 * 1024 * 1024;
 
@@ -21,10 +13,17 @@ internal static class SearchPath
 
     public static ReadOnlySpan<byte> DirectorySeparator => OperatingSystem.IsWindows() ? "\\"u8 : "/"u8;
 
-    public static LuaString InitialLua(HostAccess host) => Initial(host, "LUA_PATH", OperatingSystem.IsWindows() ? @".\?.lua;.\?\init.lua" : UnixLua);
+    private static ReadOnlySpan<byte> UnixLua =>
+        "/usr/local/share/lua/5.4/?.lua;/usr/local/share/lua/5.4/?/init.lua;/usr/local/lib/lua/5.4/?.lua;/usr/local/lib/lua/5.4/?/init.lua;"u8
+        + "/usr/share/lua/5.4/?.lua;/usr/share/lua/5.4/?/init.lua;./?.lua;./?/init.lua"u8;
 
-    public static LuaString InitialNative(HostAccess host) => Initial(host, "LUA_CPATH", OperatingSystem.IsWindows() ? @".\?.dll"
-        : UnixNative.Replace("{0}", RuntimeInformation.ProcessArchitecture == Architecture.Arm64 ? "aarch64" : "x86_64", StringComparison.Ordinal));
+    /// <summary>No C module can be loaded. One is looked for so that the error can say why it is of no use.</summary>
+    private static ReadOnlySpan<byte> UnixNative =>
+        "/usr/local/lib/lua/5.4/?.so;/usr/lib/x86_64-linux-gnu/lua/5.4/?.so;/usr/lib/aarch64-linux-gnu/lua/5.4/?.so;/usr/lib/lua/5.4/?.so;./?.so"u8;
+
+    public static LuaString InitialLua(HostAccess host) => Initial(host, "LUA_PATH", OperatingSystem.IsWindows() ? @".\?.lua;.\?\init.lua"u8 : UnixLua);
+
+    public static LuaString InitialNative(HostAccess host) => Initial(host, "LUA_CPATH", OperatingSystem.IsWindows() ? @".\?.dll"u8 : UnixNative);
 
     /// <summary>Gives the first readable file that the templates name; or else null, and a message that lists them all.</summary>
     public static LuaString? Find(
@@ -54,18 +53,19 @@ internal static class SearchPath
         return null;
     }
 
-    private static LuaString Initial(HostAccess host, string variable, string standard)
+    private static LuaString Initial(HostAccess host, string variable, ReadOnlySpan<byte> standard)
     {
         string? given = host.Environment.IgnoresPathVariables || !host.Allows(Capabilities.Environment)
             ? null
             : Environment.GetEnvironmentVariable(variable + "_5_4") ?? Environment.GetEnvironmentVariable(variable);
-        int mark = given?.IndexOf(";;", StringComparison.Ordinal) ?? -1;
-        if (given is null || mark < 0)
-        {
-            return LuaString.From(given ?? standard);
-        }
+        return given is null ? LuaString.From(standard) : Expand(LuaString.From(given).Span, standard);
+    }
 
-        return LuaString.From((mark > 0 ? given[..(mark + 1)] : "") + standard + (mark + 2 < given.Length ? given[(mark + 1)..] : ""));
+    /// <summary>Puts the standard path in place of the first <c>;;</c>.</summary>
+    private static LuaString Expand(ReadOnlySpan<byte> given, ReadOnlySpan<byte> standard)
+    {
+        int mark = given.IndexOf(";;"u8);
+        return mark < 0 ? LuaString.From(given) : Messages.Join(mark > 0 ? given[..(mark + 1)] : default, standard, mark + 2 < given.Length ? given[(mark + 1)..] : default);
     }
 
     /// <summary>Null if the result would be longer than <see cref="MaxLength"/>.</summary>
