@@ -1,47 +1,62 @@
+using Perilune.Libraries;
 using Perilune.Values;
 
 namespace Perilune.Cli;
 
-/// <summary>The command's arguments as the bytes that it was given.</summary>
-internal static class RawArguments
+/// <summary>The command's name and arguments as the bytes that it was given.</summary>
+/// <remarks>.NET drops the name, and replaces whatever is not UTF-8, such as a file's name in Latin-1. Linux keeps the originals.</remarks>
+internal sealed class RawArguments
 {
-    private const string KernelCopy = "/proc/self/cmdline";
-
-    public static LuaString[] Of(string[] arguments)
+    public RawArguments(string[] arguments, HostAccess host)
     {
-        var bytes = new LuaString[arguments.Length];
-        bool isDamaged = false;
+        Items = new LuaString[arguments.Length];
+        Name = (OperatingSystem.IsLinux() ? ReadOriginals(host) : null) ?? Encode(arguments);
+    }
+
+    public LuaString Name { get; }
+
+    public LuaString[] Items { get; }
+
+    private LuaString Encode(string[] arguments)
+    {
         for (int i = 0; i < arguments.Length; i++)
         {
-            bytes[i] = LuaString.From(arguments[i]);
-            foreach (char character in arguments[i])
+            Items[i] = LuaString.From(arguments[i]);
+        }
+
+        return LuaString.From(Environment.ProcessPath ?? "perilune");
+    }
+
+    /// <summary>A zero ends each word. They are taken from the end, because under <c>dotnet</c> more than one comes before the arguments.</summary>
+    private LuaString? ReadOriginals(HostAccess host)
+    {
+        using Stream? stream = host.System.Open(LuaString.From("/proc/self/cmdline"u8), OpenMode.Read, out _);
+        if (stream is null)
+        {
+            return null;
+        }
+
+        var input = new InputBuffer(stream);
+        input.FillToEnd(host.Machine);
+        ReadOnlySpan<byte> words = input.Unread;
+        LuaString? name = null;
+        for (int start = words.Length - 1, end = start, index = Items.Length; start >= 0; start--)
+        {
+            if (start == 0 || words[start - 1] == 0)
             {
-                isDamaged |= character == '\uFFFD';
+                LuaString word = LuaString.From(words[start..end]);
+                end = start - 1;
+                if (--index >= 0)
+                {
+                    Items[index] = word;
+                }
+                else
+                {
+                    name = word;
+                }
             }
         }
 
-        if (isDamaged)
-        {
-            Restore(bytes);
-        }
-
-        return bytes;
-    }
-
-    /// <summary>.NET replaces whatever is not UTF-8, such as a file's name in Latin-1. Linux keeps the original, each argument ended by a zero.</summary>
-    private static void Restore(LuaString[] arguments)
-    {
-        if (!File.Exists(KernelCopy))
-        {
-            return;
-        }
-
-        ReadOnlySpan<byte> rest = File.ReadAllBytes(KernelCopy);
-        for (int i = arguments.Length - 1; i >= 0; i--)
-        {
-            int start = rest[..^1].LastIndexOf((byte)0) + 1;
-            arguments[i] = LuaString.From(rest[start..^1]);
-            rest = rest[..start];
-        }
+        return name;
     }
 }

@@ -9,7 +9,7 @@ internal sealed class Session(CommandLine line, StandaloneState state, ControlC 
 {
     private static readonly LuaString ArgumentsName = LuaString.Literal("arg"u8);
 
-    private readonly LuaString[] _arguments = RawArguments.Of(line.Arguments);
+    private readonly RawArguments _arguments = new(line.Arguments, state.Host);
     private readonly Table _globals = state.Machine.Globals;
 
     /// <summary>False if an error ended the run. It has been reported.</summary>
@@ -54,10 +54,10 @@ internal sealed class Session(CommandLine line, StandaloneState state, ControlC 
     {
         Table table = state.Machine.NewTable();
         int zero = line.HasScript ? line.ScriptIndex : -1;
-        table.Set(-1 - zero, LuaString.From(Environment.ProcessPath ?? "perilune"));
-        for (int i = 0; i < _arguments.Length; i++)
+        table.Set(-1 - zero, _arguments.Name);
+        for (int i = 0; i < _arguments.Items.Length; i++)
         {
-            table.Set(i - zero, _arguments[i]);
+            table.Set(i - zero, _arguments.Items[i]);
         }
 
         _globals.Set(ArgumentsName, table);
@@ -82,7 +82,7 @@ internal sealed class Session(CommandLine line, StandaloneState state, ControlC 
 
     private LuaString? RunAction(CommandAction action)
     {
-        ReadOnlySpan<byte> text = _arguments[action.Index].Span[action.Offset..];
+        ReadOnlySpan<byte> text = _arguments.Items[action.Index].Span[action.Offset..];
         if (action.Option == 'W')
         {
             state.Host.ShowsWarnings = true;
@@ -109,7 +109,7 @@ internal sealed class Session(CommandLine line, StandaloneState state, ControlC 
     /// <summary>The script's arguments come from <c>arg</c>, which earlier chunks may have changed.</summary>
     private LuaString? RunScript()
     {
-        Value script = LoadFile(line.IsScriptStandardInput ? null : _arguments[line.ScriptIndex]), table = _globals.Get(ArgumentsName);
+        Value script = LoadFile(line.IsScriptStandardInput ? null : _arguments.Items[line.ScriptIndex]), table = _globals.Get(ArgumentsName);
         if (!script.IsFunction || !table.IsTable || table.Table.Length() >= state.Machine.MaxStackSize)
         {
             return !script.IsFunction ? script.String : LuaString.From(table.IsTable ? "too many arguments to script"u8 : "'arg' is not a table"u8);

@@ -23,7 +23,7 @@ internal sealed class FileMethods : HostLibrary
         Define(methods, "setvbuf"u8, SetBuffering);
         Define(methods, "write"u8, Write);
 
-        LuaString name = LuaString.From(TypeName);
+        LuaString name = LuaString.From("FILE*"u8);
         Metatable = host.Machine.NewTable();
         Metatable.Set(MetaNames.Name, name);
         Metatable.Set(MetaNames.Index, methods);
