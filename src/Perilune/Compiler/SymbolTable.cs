@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using System.Text;
 using Perilune.Compiler.Syntax;
 using Perilune.Values;
 
@@ -36,7 +35,7 @@ internal sealed class SymbolTable
 
     public SymbolTable()
     {
-        ReadOnlySpan<byte> rest = Encoding.UTF8.GetBytes(Spelling.Keywords + " ");
+        ReadOnlySpan<byte> rest = Spelling.Keywords;
         for (TokenKind kind = TokenKind.And; !rest.IsEmpty; kind++)
         {
             int end = rest.IndexOf((byte)' ');

@@ -34,15 +34,15 @@ internal struct Token
 /// <summary>How tokens are written.</summary>
 internal static class Spelling
 {
-    /// <summary>The reserved words, in the order of <see cref="TokenKind"/>.</summary>
-    public const string Keywords = "and break do else elseif end false for function goto if in local nil not or repeat return then true until while";
+    /// <summary>The reserved words, in the order of <see cref="TokenKind"/>, each followed by a space.</summary>
+    public static ReadOnlySpan<byte> Keywords => "and break do else elseif end false for function goto if in local nil not or repeat return then true until while "u8;
 
-    private const string All = Keywords + " + - * % ^ / // & | ~ << >> # .. == ~= < <= > >= = ( ) { } [ ] :: ; : , . ... <name> <number> <string> <eof>";
+    private const string Others = "+ - * % ^ / // & | ~ << >> # .. == ~= < <= > >= = ( ) { } [ ] :: ; : , . ... <name> <number> <string> <eof>";
 
     /// <summary>A kind of token, as a message that expects it shows it.</summary>
     public static string Of(TokenKind kind)
     {
-        string text = All.Split(' ')[(int)kind];
+        string text = (LuaString.From(Keywords) + Others).Split(' ')[(int)kind];
         return kind < TokenKind.Name ? $"'{text}'" : text;
     }
 
