@@ -3,7 +3,7 @@ using Perilune.Bytecode;
 namespace Perilune.Libraries;
 
 /// <summary>What a state gets from its host. The state never closes these streams.</summary>
-internal sealed class HostEnvironment
+internal sealed record HostEnvironment
 {
     public Stream Input { get; init; } = Stream.Null;
 

@@ -20,6 +20,7 @@ internal static class SavedScript
             [0xFF, 0xFE, 0, 0, ..] or [0, 0, 0xFE, 0xFF, ..] => Transcode(contents[4..], new UTF32Encoding(contents[0] == 0, false, true), "UTF-32", out chunk),
             [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..] => Transcode(contents[2..], new UnicodeEncoding(contents[0] == 0xFE, false, true), "UTF-16", out chunk),
             [0, not 0, 0, not 0, ..] or [not 0, 0, not 0, 0, ..] => ":1: the file looks like UTF-16 without a byte-order mark; save it as UTF-8",
+            [0x1B, (byte)'[', ..] => ":1: the file starts with a terminal's colour code; save it as plain text",
             _ => null,
         };
         chunk = chunk is [(byte)'#', ..] ? SkipFirstLine(chunk) : chunk;

@@ -63,7 +63,7 @@ internal sealed class CivilTime
     {
         long before = OffsetAt(wall - SecondsPerDay, zone), after = OffsetAt(wall + SecondsPerDay, zone);
         long time = OffsetAt(wall - before, zone) != before && OffsetAt(wall - after, zone) == after ? wall - after : wall - before;
-        if (isSummer is not { } wanted || new CivilTime(time, zone).IsSummer == wanted)
+        if (isSummer is not { } wanted || (new CivilTime(time, zone).IsSummer == wanted && OffsetAt(time, zone) == wall - time))
         {
             return time;
         }
