@@ -30,7 +30,9 @@ internal static class Command
             Dumps = line.Dumps,
             StressSeed = picksSeed ? Random.Shared.Next() : line.Seed,
         };
-        int status = Run(line, new StandaloneState(jit, environment));
+        var state = new StandaloneState(jit, environment, line.Restrictions.Capabilities);
+        line.Restrictions.ApplyTo(state.Machine);
+        int status = Run(line, state);
         if (status == 0 && environment.Output is StandardOutputStream { Failure: not SystemError.None } output)
         {
             StandardStreams.WriteLine(environment.Error, "perilune: cannot write to standard output: " + output.Failure.Message());
@@ -78,7 +80,12 @@ internal static class Command
             {
                 status ??= new Session(line, state, controlC).Run() ? 0 : Failure;
                 controlC.IsArmed = false;
-                state.Close();
+                if (state.Close() is { } breach && status == 0)
+                {
+                    state.Host.Files.WriteError(Messages.Join("perilune: "u8, breach.Span, "\n"u8).Span);
+                    return Failure;
+                }
+
                 return status.Value;
             }
             catch (ExitException exit) when (exit.ClosesState)

@@ -1,5 +1,6 @@
 using System.Globalization;
 using Perilune.Execution;
+using Perilune.Libraries;
 
 namespace Perilune.Cli;
 
@@ -16,6 +17,10 @@ internal sealed class CommandLine
           -v               print the version
           -E               ignore LUA_INIT, LUA_PATH and LUA_CPATH
           -W               turn warnings on
+          --sandbox        give the script no files, processes, environment, sockets or debug, 10 s and 256 MB
+          --allow=LIST     give back any of files,processes,environment,sockets,debug,binary
+          --timeout=SECS   stop the script after so many seconds
+          --max-memory=MB  stop the script when it keeps more than so many megabytes
           --jit=MODE       auto (the default), off, baseline, optimizing or stress
           --jit-seed=N     the seed of --jit=stress
           --jit-log        report compilations and deoptimizations on stderr
@@ -33,12 +38,14 @@ internal sealed class CommandLine
             ScriptIndex++;
             if (option == "--")
             {
+                Problem = Restrictions.Problem;
                 return;
             }
 
             Problem = option[1] is 'e' or 'l' ? TakeAction(option) : TakeSetting(option);
         }
 
+        Problem ??= Restrictions.Problem;
         IsScriptStandardInput = HasScript && arguments[ScriptIndex] == "-";
     }
 
@@ -65,7 +72,13 @@ internal sealed class CommandLine
 
     public bool ShowsHelp { get; private set; }
 
-    public bool IgnoresEnvironment { get; private set; }
+    public bool IgnoresEnvironment
+    {
+        get => field || (Restrictions.Capabilities & Capabilities.Environment) == 0;
+        private set;
+    }
+
+    public Restrictions Restrictions { get; } = new();
 
     public JitSetting Jit { get; private set; }
 
@@ -120,6 +133,7 @@ internal sealed class CommandLine
             "--jit" => TakeMode(value) ? null : $"'{option}' needs one of the modes auto, off, baseline, optimizing and stress, as in --jit=off",
             "--jit-dump" => TakeDumps(value) ? null : $"'{option}' needs a list of bytecode, ir and il, as in --jit-dump=bytecode,ir",
             "--jit-seed" => TakeSeed(value) ? null : $"'{option}' needs a whole number from 0 to 2147483647, as in --jit-seed=7",
+            ("--sandbox" or "--allow" or "--timeout" or "--max-memory") and var name => Restrictions.Take(name, option, value),
             _ => $"unrecognized option '{option}'",
         };
     }

@@ -67,6 +67,9 @@ internal sealed class Prompt(StandaloneState state, ControlC controlC)
         _files.Output.Output!.Append(!custom.IsNil && state.Call(new Extern(ToText), [custom], out Value[] shown) is null ? shown[0].String.Span : standard);
         _files.Output.Flush();
         var read = new Extern(call => FileReader.Read(call, _files, _files.Input, 1));
-        return state.Call(read, [], out Value[] results) is null && results[0].IsString ? results[0].String : null;
+        state.Machine.Limiter?.IsUntimed = true;
+        LuaString? line = state.Call(read, [], out Value[] results) is null && results[0].IsString ? results[0].String : null;
+        state.Machine.Limiter?.IsUntimed = false;
+        return line;
     }
 }

@@ -104,7 +104,9 @@ internal sealed class CodeBuilder(Chunk chunk, FunctionSyntax function, bool str
         }
     }
 
-    public int Constant(Value value) => _constants.IndexOf(value);
+    public int Constant(Value value) => _constants.IndexOf(value) is var index and < Limits.Constants
+        ? index
+        : throw chunk.ErrorAt(Offset, $"too many constants (limit is {Limits.Constants})");
 
     public int AddTemplate(TableTemplate template) => _templates.Add(template);
 

@@ -1,8 +1,12 @@
 namespace Perilune.Compiler;
 
-/// <summary>What a function may not exceed. These are the limits of reference Lua.</summary>
+/// <summary>What a function may not exceed. Those that reference Lua has are the same.</summary>
 internal static class Limits
 {
+    /// <summary>The bytes of a chunk. Compiling takes up to a hundred times as much memory.</summary>
+    public const int SourceLength = 128 << 20;
+
+    public const int Constants = 1 << 23;
     public const int Locals = 200;
     public const int Upvalues = 255;
 

@@ -20,6 +20,9 @@ internal enum RunOutcome
 
     /// <summary>An interrupt stopped <see cref="JitContext.Fiber"/>, which can be continued at any time.</summary>
     Paused,
+
+    /// <summary>A limit is reached. The root fiber and all that it had resumed are dead.</summary>
+    OverLimit,
 }
 
 /// <summary>The trampoline: it runs the top <see cref="ResumePoint"/>, acts on the <see cref="JitResult"/>, and loops.</summary>
@@ -34,6 +37,9 @@ internal sealed class CallDispatcher(VirtualMachine machine)
 
     /// <summary>Nested protected calls. Reference Lua stops near 200, and programs that add to a message at each level rely on some such limit.</summary>
     private const int MaxCatchers = 1000;
+
+    /// <summary>A heap pass cannot see the compiled frames under a nested run. So under a memory limit, deeper runs have none.</summary>
+    private const int MaxUnmeasuredRuns = 2;
 
     private readonly JitContext _context = machine.Context;
     private AllocationMeter? _meter;
@@ -93,8 +99,10 @@ internal sealed class CallDispatcher(VirtualMachine machine)
         JitContext context = _context;
         AllocationMeter meter = _meter ??= machine.Heap.Meter;
         RunOutcome outcome = RunOutcome.Finished;
+        bool hasLostFrames = false;
         (Nesting, _nativeLimit) = (1, JitContext.NativePosition - NativeBudget);
         meter.BeginTurn();
+        machine.Limiter?.BeginTurn();
         try
         {
             Switch(fiber);
@@ -114,6 +122,10 @@ internal sealed class CallDispatcher(VirtualMachine machine)
                 outcome = Loop(result);
             }
         }
+        catch (Exception exception) when (IsLimit(exception))
+        {
+            hasLostFrames = true;
+        }
         catch (Exception exception)
         {
             if (exception is InternalErrorException error)
@@ -123,24 +135,41 @@ internal sealed class CallDispatcher(VirtualMachine machine)
 
             EndRun();
             meter.EndTurn();
+            machine.Limiter?.EndTurn();
             throw;
         }
 
         EndRun();
         meter.EndTurn();
-        return outcome;
+        if (machine.Limiter is not { } limiter)
+        {
+            return outcome;
+        }
+
+        limiter.EndTurn();
+        return Conclude(limiter, outcome, hasLostFrames);
     }
 
     /// <summary>A nested run shares the outer one's native budget, and so has little or none: its calls go through the loop.</summary>
     private RunOutcome RunNested(Fiber fiber, JitResult result)
     {
-        (Fiber outer, bool sawBefore) = (_context.Fiber, _sawInvalidation);
+        (Fiber outer, bool sawBefore, nuint outerLimit) = (_context.Fiber, _sawInvalidation, _nativeLimit);
+        if (Nesting >= MaxUnmeasuredRuns && machine.Limiter is { LimitsMemory: true })
+        {
+            _nativeLimit = JitContext.NativePosition;
+        }
+
         _sawInvalidation = false;
         Nesting++;
         try
         {
             Switch(fiber);
-            return Loop(result);
+            RunOutcome outcome = Loop(result);
+            return machine.Limiter is { } limiter ? Conclude(limiter, outcome, hasLostFrames: false) : outcome;
+        }
+        catch (Exception exception) when (IsLimit(exception))
+        {
+            return Conclude(machine.Limiter!, RunOutcome.OverLimit, hasLostFrames: true);
         }
         catch (InternalErrorException error)
         {
@@ -151,9 +180,32 @@ internal sealed class CallDispatcher(VirtualMachine machine)
         {
             EndRun();
             _context.Invalidated |= _sawInvalidation;
-            _sawInvalidation = sawBefore;
+            (_sawInvalidation, _nativeLimit) = (sawBefore, outerLimit);
             Switch(outer);
+            machine.Limiter?.RenewInterrupt();
         }
+    }
+
+    /// <summary>Running out of .NET's memory loses frames as a <see cref="QuotaException"/> does, so it is a limit for any state.</summary>
+    private bool IsLimit(Exception exception)
+    {
+        if (exception is OutOfMemoryException)
+        {
+            (machine.Limiter ?? machine.SetLimits(null, null)).Exceed(isTime: false);
+        }
+
+        return exception is QuotaException or OutOfMemoryException && machine.IsOverLimit;
+    }
+
+    private static RunOutcome Conclude(Limiter limiter, RunOutcome outcome, bool hasLostFrames)
+    {
+        if (!limiter.IsExceeded)
+        {
+            return outcome;
+        }
+
+        limiter.Stop(hasLostFrames);
+        return RunOutcome.OverLimit;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -209,6 +261,8 @@ internal sealed class CallDispatcher(VirtualMachine machine)
 
                     machine.Counters.WaitIoExits++;
                     return RunOutcome.Waiting;
+                case JitResult.Panic when machine.IsOverLimit:
+                    return RunOutcome.OverLimit;
                 case JitResult.Panic:
                     result = Unwinding.Propagate(machine, fiber);
                     if (result != JitResult.Panic)

@@ -8,6 +8,9 @@ namespace Perilune.Execution;
 /// <summary>The recorded frames of a fiber. A frame is named by its index in the resume stack.</summary>
 internal static class CallStack
 {
+    /// <summary>The size of the tables in which a function's name is looked for.</summary>
+    private const int MaxSearchedBytes = 2 << 20;
+
     public static bool IsHidden(in ResumePoint frame) => frame.Function is Extern function && (function.Traits & ExternTraits.Hidden) != 0;
 
     /// <summary>The frame so many levels below the top; -1 if there is none.</summary>
@@ -70,14 +73,22 @@ internal static class CallStack
     /// <summary>The name under which a loaded module holds a function, such as <c>string.rep</c>.</summary>
     public static LuaString? GlobalNameOf(VirtualMachine machine, Function function)
     {
-        for (long modules = 0; machine.Loaded.Next(ref modules, out Value moduleName, out Value module);)
+        // A script can list one huge table under any number of names.
+        long budget = MaxSearchedBytes - machine.Loaded.Size;
+        for (long modules = 0; budget > 0 && machine.Loaded.Next(ref modules, out Value moduleName, out Value module);)
         {
             if (moduleName.IsString && module.Reference == function)
             {
                 return moduleName.String;
             }
 
-            for (long fields = 0; moduleName.IsString && module.IsTable && module.Table.Next(ref fields, out Value name, out Value field);)
+            if (!moduleName.IsString || !module.IsTable || module.Table.Size > budget)
+            {
+                continue;
+            }
+
+            budget -= module.Table.Size;
+            for (long fields = 0; module.Table.Next(ref fields, out Value name, out Value field);)
             {
                 if (name.IsString && field.Reference == function && (long)moduleName.String.Length + name.String.Length < LuaString.MaxLength)
                 {

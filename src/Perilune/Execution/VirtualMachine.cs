@@ -35,6 +35,9 @@ internal sealed class VirtualMachine : GlobalState
 
     public Collector Heap { get; }
 
+    /// <summary>Null if the state has no limit on time or memory, and has never run out of memory.</summary>
+    public Limiter? Limiter { get; private set; }
+
     /// <summary>Gets the warnings that the engine itself makes, such as the error of a finalizer.</summary>
     public Action<LuaString>? Warn { get; set; }
 
@@ -59,6 +62,13 @@ internal sealed class VirtualMachine : GlobalState
         return fiber;
     }
 
+    /// <summary>Gives the state its limits, before it runs anything.</summary>
+    public Limiter SetLimits(TimeSpan? time, long? memory)
+    {
+        Shapes.Quota = Limiter = new Limiter(this, time, memory);
+        return Limiter;
+    }
+
     public override void Poll() => Tiers.Poll();
 
     public override void OnHotFunction(Closure closure) => Tiers.OnHotFunction(closure);
@@ -67,10 +77,15 @@ internal sealed class VirtualMachine : GlobalState
 
     /// <summary>
     /// Serves an interrupt, with every frame recorded and the top one ready. Gives the result that the dispatcher goes on with,
-    /// which may be a call above the top frame or a panic; or null to pause the fiber.
+    /// which may be a call above the top frame or a panic; or null to pause the fiber, or to stop it at a limit.
     /// </summary>
     public JitResult? ServeInterrupt()
     {
+        if (Limiter?.ServeInterrupt() == false)
+        {
+            return null;
+        }
+
         Heap.ServeInterrupt();
         return Scheduler.ServeInterrupt() ? Context.RequestContinue() : null;
     }

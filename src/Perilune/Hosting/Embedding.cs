@@ -15,8 +15,14 @@ internal sealed class Embedding
     public Embedding(LuaState state, LuaOptions options)
     {
         State = state;
-        Machine = new VirtualMachine(new JitOptions(SettingOf(options.Jit))) { Embedding = this };
-        Host = StandardLibraries.Open(Machine, EnvironmentOf(options), Capabilities.All & ~Capabilities.Exit);
+        Machine = new VirtualMachine(new JitOptions(SettingOf(options.Jit))) { Embedding = this, MaxStackSize = options.StackLimit };
+        Machine.Scheduler.MaxFibers = options.FiberLimit ?? int.MaxValue;
+        if (options.TimeLimit is not null || options.MemoryLimit is not null)
+        {
+            Machine.SetLimits(options.TimeLimit, options.MemoryLimit);
+        }
+
+        Host = StandardLibraries.Open(Machine, EnvironmentOf(options), (Capabilities)(options.Permissions & LuaPermissions.All));
         _output = Host.Files.Output.Output;
         Handles = new Handles(this);
         Gate = new Gate(this);
@@ -54,11 +60,32 @@ internal sealed class Embedding
 
     public void FlushOutput() => _output?.Flush();
 
+    /// <summary>The exception for the limit that the state is over; null if there is none.</summary>
+    public LuaLimitException? LimitError() => Machine.Limiter is { IsExceeded: true } limiter ? new LuaLimitException(limiter.Breach) : null;
+
+    /// <summary>The host is leaving the state. This recovers from a limit, and keeps the clock running only for calls that are outstanding.</summary>
+    public void SettleLimits()
+    {
+        if (Machine.Limiter is not { } limiter)
+        {
+            return;
+        }
+
+        if (LimitError() is { } error)
+        {
+            Pump.FailAll(error);
+            limiter.Recover();
+        }
+
+        limiter.Deadline = Pump.Deadline;
+    }
+
     /// <summary>Frees the state. The caller holds the gate, and no Lua code is running.</summary>
     public void Close()
     {
         try
         {
+            SettleLimits();
             Machine.Scheduler.Dispose();
             Pump.FailAll(new ObjectDisposedException(nameof(LuaState)));
             Machine.Scheduler.Failures.ReportAll();
@@ -73,6 +100,7 @@ internal sealed class Embedding
             _types?.Clear();
             Handles.Dispose();
             Machine.Tiers.Close();
+            Machine.Limiter?.Close();
             Host.Dispose();
         }
     }

@@ -10,6 +10,13 @@ internal static class ErrorReports
 {
     public static LuaException Of(Embedding embedding, Fiber root, Fiber frames)
     {
+        // Describing an error can run its __tostring, and so reach a limit too.
+        LuaException error = embedding.LimitError() ?? Describe(embedding, root, frames);
+        return embedding.LimitError() ?? error;
+    }
+
+    private static LuaException Describe(Embedding embedding, Fiber root, Fiber frames)
+    {
         VirtualMachine machine = embedding.Machine;
         Value error = root.Error!.Value;
         Exception? cause = machine.HostErrors?.CauseOf(error);

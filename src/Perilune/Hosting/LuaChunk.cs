@@ -17,12 +17,7 @@ public sealed class LuaChunk
     /// <param name="source">The text.</param>
     /// <param name="name">The file name that errors and tracebacks give. Without one, they quote the start of the text.</param>
     /// <exception cref="LuaException">The text is not valid Lua.</exception>
-    public static LuaChunk Compile(string source, string? name = null)
-    {
-        ArgumentNullException.ThrowIfNull(source);
-        byte[] text = Encoding.UTF8.GetBytes(source);
-        return Compile(text, name is null ? LuaString.Literal(text) : LuaString.Literal("@" + name));
-    }
+    public static LuaChunk Compile(string source, string? name = null) => Compile(source, name, null);
 
     /// <summary>Compiles the contents of a file, which may begin with a byte-order mark or a <c>#!</c> line.</summary>
     /// <param name="contents">The bytes. Marked UTF-16 or UTF-32 becomes UTF-8; in any other file, strings keep their bytes.</param>
@@ -36,11 +31,18 @@ public sealed class LuaChunk
             : Compile(text, LuaString.Literal("@" + name));
     }
 
-    private static LuaChunk Compile(ReadOnlySpan<byte> text, LuaString name)
+    internal static LuaChunk Compile(string source, string? name, Action? poll)
+    {
+        ArgumentNullException.ThrowIfNull(source);
+        byte[] text = Encoding.UTF8.GetBytes(source);
+        return Compile(text, name is null ? LuaString.Literal(text) : LuaString.Literal("@" + name), poll);
+    }
+
+    private static LuaChunk Compile(ReadOnlySpan<byte> text, LuaString name, Action? poll = null)
     {
         try
         {
-            return new LuaChunk(ChunkCompiler.Compile(text, name));
+            return new LuaChunk(ChunkCompiler.Compile(text, name, poll));
         }
         catch (CompileException error)
         {

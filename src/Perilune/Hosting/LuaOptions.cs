@@ -1,8 +1,22 @@
+using Perilune.Libraries;
+using Perilune.Runtime;
+
 namespace Perilune;
 
 /// <summary>What a state gets from its host. One instance can serve any number of states, and <c>with</c> makes a variant.</summary>
 public sealed record LuaOptions
 {
+    /// <summary>For scripts that are not trusted: no permissions, no input, 10 seconds, 256 MB, 200,000 stack slots and 10,000 fibers.</summary>
+    public static LuaOptions Sandbox => new()
+    {
+        Permissions = LuaPermissions.None,
+        Input = Stream.Null,
+        TimeLimit = TimeSpan.FromSeconds(SandboxDefaults.Seconds),
+        MemoryLimit = SandboxDefaults.Memory,
+        StackLimit = SandboxDefaults.StackSlots,
+        FiberLimit = SandboxDefaults.Fibers,
+    };
+
     /// <summary>Where <c>io.read</c> reads; null for the process's standard input. A state never closes the host's streams.</summary>
     public Stream? Input { get; init; }
 
@@ -20,6 +34,39 @@ public sealed record LuaOptions
 
     /// <summary>When functions become machine code.</summary>
     public LuaJitMode Jit { get; init; }
+
+    /// <summary>What scripts may reach outside the state.</summary>
+    public LuaPermissions Permissions { get; init; } = LuaPermissions.All;
+
+    /// <summary>The real time that each call by the host may take, waits included; null for no limit.</summary>
+    public TimeSpan? TimeLimit
+    {
+        get;
+        init => field = value <= TimeSpan.Zero ? throw OutOfRange(value, "A time limit must be positive, or null for none.") : value;
+    }
+
+    /// <summary>The bytes that the state may keep alive; null for no limit. Garbage does not count.</summary>
+    public long? MemoryLimit
+    {
+        get;
+        init => field = value <= 0 ? throw OutOfRange(value, "A memory limit must be positive, or null for none.") : value;
+    }
+
+    /// <summary>The slots in each coroutine's stack, which bound the depth of calls. A call takes one, and one for each value in use.</summary>
+    public int StackLimit
+    {
+        get;
+        init => field = value is < 300 or > 100_000_000 ? throw OutOfRange(value, "A stack limit must be from 300 to 100,000,000.") : value;
+    } = GlobalState.DefaultStackLimit;
+
+    /// <summary>How many fibers may be live before <c>fiber.spawn</c> fails; null for no limit.</summary>
+    public int? FiberLimit
+    {
+        get;
+        init => field = value < 0 ? throw OutOfRange(value, "A fiber limit cannot be negative.") : value;
+    }
+
+    private static ArgumentOutOfRangeException OutOfRange(object? value, string message) => new(nameof(value), value, message);
 }
 
 /// <summary>When a state compiles. Results are the same in every mode, and where .NET cannot generate code all mean <see cref="Off"/>.</summary>

@@ -63,7 +63,7 @@ public sealed class LuaState : IDisposable
 
     /// <summary>Runs source text that does not wait, and converts its first result.</summary>
     /// <exception cref="LuaException">The text is not valid Lua, or failed.</exception>
-    public TResult Run<TResult>(string source) => Load(LuaChunk.Compile(source)).Call<TResult>();
+    public TResult Run<TResult>(string source) => Load(Compile(source)).Call<TResult>();
 
     /// <summary>Runs source text in a fiber of its own, and gives all its results.</summary>
     /// <param name="source">The text.</param>
@@ -77,11 +77,11 @@ public sealed class LuaState : IDisposable
     {
         try
         {
-            return Load(LuaChunk.Compile(source)).CallAsync<TResult>([], cancellationToken);
+            return Load(Compile(source)).CallAsync<TResult>([], cancellationToken);
         }
-        catch (LuaException syntaxError)
+        catch (LuaException error)
         {
-            return Task.FromException<TResult>(syntaxError);
+            return Task.FromException<TResult>(error);
         }
     }
 
@@ -137,7 +137,7 @@ public sealed class LuaState : IDisposable
         using Gate.Pass pass = EnterToSchedule();
         Scheduler scheduler = _embedding.Machine.Scheduler;
         scheduler.Slices.Run(length);
-        return scheduler.Live.Count > 0;
+        return _embedding.LimitError() is { } error ? throw error : scheduler.Live.Count > 0;
     }
 
     /// <summary>Runs fibers until all have ended. If all wait on each other, the task fails with a <see cref="LuaException"/> that says where.</summary>
@@ -154,6 +154,19 @@ public sealed class LuaState : IDisposable
     /// Outstanding calls fail with an <see cref="ObjectDisposedException"/>. Close handlers do not run: cancel first for that.
     /// </summary>
     public void Dispose() => _embedding.Gate.Close();
+
+    private LuaChunk Compile(string source)
+    {
+        using Gate.Pass pass = _embedding.Gate.Enter();
+        try
+        {
+            return LuaChunk.Compile(source, null, _embedding.Machine.Limiter?.WatchCompilation());
+        }
+        catch (QuotaException)
+        {
+            throw _embedding.LimitError()!;
+        }
+    }
 
     private Gate.Pass EnterToSchedule()
     {

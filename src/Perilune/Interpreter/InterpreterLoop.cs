@@ -362,7 +362,8 @@ internal static class InterpreterLoop
         goto Next;
 
     Returned:
-        if (TMode.Steps || context.Fiber.Depth == 0)
+        // A long chain of returns has no back edge and no call.
+        if (TMode.Steps || context.Fiber.Depth == 0 || context.Interrupted)
         {
             return JitResult.Ok;
         }
@@ -407,7 +408,7 @@ internal static class InterpreterLoop
             return context.Result;
         }
 
-        if (TMode.Steps)
+        if (TMode.Steps || context.Interrupted)
         {
             return context.RequestContinue();
         }

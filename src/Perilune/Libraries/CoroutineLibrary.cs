@@ -80,7 +80,7 @@ internal static class CoroutineLibrary
         }
 
         int size = (fiber.Depth == 0 ? 1 : fiber.Top.Top) + values + Extern.Headroom;
-        return IsTooDeep(call) ? "C stack overflow" : size <= fiber.Stack.Length || fiber.TryGrow(size, call.State.StackLimit) ? null : "too many arguments to resume";
+        return IsTooDeep(call) ? "C stack overflow" : size <= fiber.Stack.Length || fiber.TryGrow(size, call.State) ? null : "too many arguments to resume";
     }
 
     private static bool IsTooDeep(ExternCall call) => call.Context.Fiber.Nesting + call.Context.Fiber.Callbacks >= ExternCall.MaxNesting + call.State.HandlerAllowance;

@@ -35,7 +35,7 @@ internal sealed class HostAccess : IDisposable
 
     public bool Allows(Capabilities needed) => (Capabilities & needed) == needed;
 
-    /// <summary>Every file that a script names is opened here.</summary>
+    /// <summary>Opens a file that a script names, if the state may.</summary>
     public Stream? OpenFile(LuaString path, OpenMode mode, out SystemError error)
     {
         error = SystemError.AccessDenied;

@@ -10,6 +10,7 @@ internal sealed class StandaloneState : IDisposable
     private static readonly Extern Handler = new(DescribeError, ExternTraits.WholeFrames);
 
     private int _unjoinedFailures;
+    private LuaString? _lastBreach;
 
     /// <summary>The fiber of the latest call.</summary>
     private Fiber? _main;
@@ -44,9 +45,9 @@ internal sealed class StandaloneState : IDisposable
         results = Slots.None;
         ScheduledFiber main = Machine.Scheduler.Spawn(fiber, arguments.Length + 2);
         main.IsObserved = true;
-        if (RunFibers(until: main) is { } deadlock)
+        if (RunFibers(until: main) is { } problem)
         {
-            return deadlock;
+            return problem;
         }
 
         if (main.HasFailed || !main.Results[0].IsTruthy)
@@ -64,16 +65,20 @@ internal sealed class StandaloneState : IDisposable
     /// <summary>Lets the remaining fibers end, unless there has been an error, and reports those that failed. Gives the program's error.</summary>
     public LuaString? Finish(LuaString? error, bool runsFibers)
     {
+        error = Recover() ?? error;
         _unjoinedFailures = runsFibers ? _unjoinedFailures : 0;
         error ??= runsFibers ? RunFibers(until: null) : null;
         Machine.Scheduler.Failures.ReportAll();
+        error ??= Recover();
         return error ?? (_unjoinedFailures > 0 ? LuaString.From("a fiber that nobody joined has failed"u8) : null);
     }
 
     /// <summary>Does what <c>lua_close</c> does: closes the variables that <c>os.exit</c> left pending in the main chunk, and calls every finalizer.</summary>
     /// <exception cref="ExitException">One of those called <c>os.exit</c>. Calling this again goes on with the rest.</exception>
-    public void Close()
+    /// <returns>The report of a limit that they reached, if any.</returns>
+    public LuaString? Close()
     {
+        _lastBreach = null;
         Machine.Scheduler.AbandonAll();
         Machine.Heap.Close();
         Value error = Value.Nil;
@@ -88,6 +93,8 @@ internal sealed class StandaloneState : IDisposable
         {
             Call(Finalizers.Runner, Slots.None, out _);
         }
+
+        return _lastBreach;
     }
 
     public void Dispose()
@@ -95,6 +102,7 @@ internal sealed class StandaloneState : IDisposable
         Machine.Scheduler.Dispose();
         Machine.Heap.Close();
         Machine.Tiers.Close();
+        Machine.Limiter?.Close();
         Host.Dispose();
     }
 
@@ -124,8 +132,13 @@ internal sealed class StandaloneState : IDisposable
     private LuaString? RunFibers(ScheduledFiber? until)
     {
         Scheduler scheduler = Machine.Scheduler;
-        while (scheduler.RunBlocking(() => until?.Progress == Progress.Ended || scheduler.IsHalted, () => Host.Files.Output.Flush()))
+        while (scheduler.RunBlocking(() => until?.Progress == Progress.Ended || !scheduler.MayRun, () => Host.Files.Output.Flush()))
         {
+            if (Recover() is { } breach)
+            {
+                return breach;
+            }
+
             if (!scheduler.IsHalted || until?.Progress == Progress.Ended)
             {
                 return null;
@@ -142,6 +155,19 @@ internal sealed class StandaloneState : IDisposable
         }
 
         return LuaString.From(DeadlockReport.Of(Machine));
+    }
+
+    /// <summary>If a limit is reached, ends all fibers and gives the report. A program has one deadline, so time that is up stays so.</summary>
+    private LuaString? Recover()
+    {
+        if (Machine.Limiter is not { IsExceeded: true } limiter)
+        {
+            return null;
+        }
+
+        _lastBreach = LuaString.From(limiter.Breach.ToString());
+        limiter.Recover();
+        return _lastBreach;
     }
 
     private void ReportUnjoined(ScheduledFiber fiber)

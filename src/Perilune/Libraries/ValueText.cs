@@ -1,5 +1,3 @@
-using System.Globalization;
-using System.Runtime.CompilerServices;
 using Perilune.Runtime;
 using Perilune.Values;
 
@@ -11,8 +9,6 @@ internal static class ValueText
     private static readonly LuaString Nil = LuaString.Literal("nil"u8);
     private static readonly LuaString True = LuaString.Literal("true"u8);
     private static readonly LuaString False = LuaString.Literal("false"u8);
-    private static readonly ConditionalWeakTable<object, object> Addresses = [];
-    private static long _lastAddress = 0x1000_0000;
 
     /// <summary>
     /// Converts a value, through its <c>__tostring</c> if it has one, with a window at <paramref name="slot"/>. Null means that the
@@ -51,10 +47,6 @@ internal static class ValueText
         Kinds.Integer or Kinds.Float => NumberText.Format(value),
         Kinds.Nil => Nil,
         Kinds.Boolean => value.IsTruthy ? True : False,
-        _ => LuaString.From($"{state.TypeNameOf(value)}: {Address(value.As<LuaObject>())}"),
+        _ => LuaString.From($"{state.TypeNameOf(value)}: {state.AddressOf(value.As<LuaObject>())}"),
     };
-
-    /// <summary>Text that stays the same for an object and is never given to another. Real addresses move, and would leak.</summary>
-    public static string Address(LuaObject target) =>
-        (string)Addresses.GetValue(target, static _ => "0x" + Interlocked.Add(ref _lastAddress, 16).ToString("x14", CultureInfo.InvariantCulture));
 }

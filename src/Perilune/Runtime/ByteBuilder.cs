@@ -39,9 +39,9 @@ internal sealed class ByteBuilder : ExternState
     }
 
     /// <summary>Every buffer of the libraries whose size a script chooses comes from here. Null means <see cref="Refuse"/> it.</summary>
-    public static byte[]? Allocate(GlobalState state, long length)
+    public static byte[]? Allocate(GlobalState state, long length, long replaced = 0)
     {
-        if (length > state.MaxStringLength)
+        if (!state.TryAllocate(length, replaced) || length > state.MaxStringLength)
         {
             return null;
         }
@@ -144,6 +144,14 @@ internal sealed class ByteBuilder : ExternState
         return _bytes.AsSpan(Length - count, count);
     }
 
+    /// <summary>For a long loop that cannot pause. False if the builder has failed, which it also does when the time is up.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public bool MayGoOn()
+    {
+        _refused = _state.MayGoOn() ? _refused : 1;
+        return !HasFailed;
+    }
+
     public void Truncate(int length) => Length = Math.Min(Length, length);
 
     /// <summary>Ends the extern with the text as its one result, or with the error, and gives the builder back.</summary>
@@ -161,7 +169,7 @@ internal sealed class ByteBuilder : ExternState
         {
             text = LuaString.From(Written);
         }
-        else if (Allocate(_state, Length) is { } bytes)
+        else if (Allocate(_state, Length, replaced: _bytes.Length) is { } bytes)
         {
             Written.CopyTo(bytes);
             text = LuaString.Adopt(bytes);
@@ -195,7 +203,7 @@ internal sealed class ByteBuilder : ExternState
     private bool Grow(int extra)
     {
         long needed = (long)Length + extra;
-        if (HasFailed || Allocate(_state, Math.Max(needed, Math.Min(2L * _bytes.Length, _state.MaxStringLength))) is not { } larger)
+        if (HasFailed || Allocate(_state, Math.Max(needed, RoomyCapacity()), replaced: _bytes.Length) is not { } larger)
         {
             _refused = Math.Max(_refused, needed);
             return false;
@@ -204,5 +212,12 @@ internal sealed class ByteBuilder : ExternState
         Written.CopyTo(larger);
         _bytes = larger;
         return true;
+    }
+
+    /// <summary>Spare room is not worth reaching the memory limit for.</summary>
+    private long RoomyCapacity()
+    {
+        long doubled = Math.Min(2L * _bytes.Length, _state.MaxStringLength);
+        return _state.Shapes.Quota?.Affords(doubled, _bytes.Length) != false ? doubled : Math.Min(doubled, _bytes.Length + (_bytes.Length / 8L));
     }
 }

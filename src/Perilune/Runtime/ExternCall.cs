@@ -99,6 +99,9 @@ internal readonly struct ExternCall(JitContext context, int window, int count, i
 
     public JitResult Error(LuaString message) => Context.Panic(new Fault(FaultKind.Value, message, Number: 1));
 
+    /// <summary>Leaves because the state's <see cref="Quota"/> has said no.</summary>
+    public JitResult StopAtLimit() => Context.Raise(Value.Nil);
+
     /// <summary>Raises "bad argument #n to 'name' (problem)".</summary>
     public JitResult ArgumentError(int argument, string problem) => Context.Panic(new Fault(FaultKind.Argument, default, problem, argument));
 

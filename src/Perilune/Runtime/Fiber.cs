@@ -136,9 +136,10 @@ internal sealed class Fiber() : LuaObject(Kinds.Thread)
         }
     }
 
-    /// <summary>Makes the stack at least so long, unless that passes the limit.</summary>
-    public bool TryGrow(int size, int limit)
+    /// <summary>Makes the stack at least so long, unless that passes a limit.</summary>
+    public bool TryGrow(int size, GlobalState state)
     {
+        int limit = state.StackLimit;
         if (size > limit)
         {
             return false;
@@ -146,7 +147,13 @@ internal sealed class Fiber() : LuaObject(Kinds.Thread)
 
         if (size > Stack.Length)
         {
-            var larger = new Value[Math.Min(limit, Math.Max(size, Stack.Length + (Stack.Length < SmallStack ? Stack.Length / 4 : Stack.Length)))];
+            int length = Math.Min(limit, Math.Max(size, Stack.Length + (Stack.Length < SmallStack ? Stack.Length / 4 : Stack.Length)));
+            if (!state.TryAllocate(16L * length, 16L * Stack.Length))
+            {
+                return false;
+            }
+
+            var larger = new Value[length];
             Array.Copy(Stack, larger, Stack.Length);
             Stack = larger;
         }

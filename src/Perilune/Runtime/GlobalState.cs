@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using Perilune.Bytecode;
@@ -22,6 +23,8 @@ internal abstract class GlobalState
     private readonly Table?[] _typeMetatables = new Table[16];
     private ConditionalWeakTable<UpValue, Assumption>? _watchedUpvalues;
     private Assumption? _typeMetatablesStay;
+    private ConditionalWeakTable<LuaObject, string>? _addresses;
+    private long _lastAddress = 0x1000_0000;
 
     protected GlobalState()
     {
@@ -50,7 +53,7 @@ internal abstract class GlobalState
     /// <summary>The slots that a fiber may use outside a message handler.</summary>
     public int MaxStackSize { get; set; } = DefaultStackLimit;
 
-    /// <summary>The longest string that a library function may build.</summary>
+    /// <summary>The longest string that a script may build.</summary>
     public int MaxStringLength { get; set; } = LuaString.MaxLength;
 
     /// <summary>Extra nesting, and 20 times as many slots, that a running message handler gets so that it can report an overflow.</summary>
@@ -60,6 +63,25 @@ internal abstract class GlobalState
 
     /// <summary>How often a loop's back edge is taken before the first <see cref="OnHotLoop"/>.</summary>
     public abstract int LoopThreshold { get; }
+
+    /// <summary>Whether a limit on time or memory is reached, so that no more Lua code may run.</summary>
+    public bool IsOverLimit
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Shapes.Quota is { IsExceeded: true };
+    }
+
+    /// <summary>False if the memory limit refuses so many bytes. Any error that the caller raises then stops the run.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryAllocate(long bytes, long replaced = 0) => bytes < Quota.LargeSize || Shapes.Quota?.TryAllocate(bytes, replaced) != false;
+
+    /// <summary>For a long step that cannot pause. False if a limit is reached, and any error that the caller raises then stops the run.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool MayGoOn() => !Context.Interrupted || Shapes.Quota?.MayGoOn() != false;
+
+    /// <summary>Text that stays the same for an object, and is never given to another. Real addresses move, and would tell of other states.</summary>
+    public string AddressOf(LuaObject target) =>
+        (_addresses ??= []).GetValue(target, _ => "0x" + (_lastAddress += 16).ToString("x14", CultureInfo.InvariantCulture));
 
     /// <summary>Installs finished compilations. The interpreter calls it about every 1,024 instructions.</summary>
     public abstract void Poll();

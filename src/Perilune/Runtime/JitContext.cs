@@ -88,6 +88,7 @@ internal sealed class JitContext(GlobalState state)
     {
         Interrupted = true;
         NativeLimit = nuint.MaxValue;
+        Budget = -1;
     }
 
     /// <summary>Calls the value at <paramref name="window"/> directly if it can, and otherwise asks the dispatcher to.</summary>
@@ -173,7 +174,7 @@ internal sealed class JitContext(GlobalState state)
 
     public bool TryReserve(int size)
     {
-        bool grown = Fiber.TryGrow(size, State.StackLimit);
+        bool grown = Fiber.TryGrow(size, State);
         Enter(Fiber);
         return grown;
     }

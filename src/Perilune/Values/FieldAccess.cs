@@ -63,7 +63,7 @@ internal sealed class FieldAccess : Assumption
         shape.Reads ??= [];
         if (!shape.Reads.TryGetValue(key, out FieldAccess? access) || !access.Holds)
         {
-            shape.Reads[key] = access = new FieldAccess(shape, key);
+            shape.Reads[key] = access = Replace(access, shape, key);
             access.ResolveRead();
         }
 
@@ -76,7 +76,7 @@ internal sealed class FieldAccess : Assumption
         shape.Writes ??= [];
         if (!shape.Writes.TryGetValue(key, out FieldAccess? access) || !access.Holds)
         {
-            shape.Writes[key] = access = new FieldAccess(shape, key);
+            shape.Writes[key] = access = Replace(access, shape, key);
             access.ResolveWrite();
         }
 
@@ -84,6 +84,16 @@ internal sealed class FieldAccess : Assumption
     }
 
     protected override void OnBroken() => ShapeId = SlotShapeId = -1;
+
+    private static FieldAccess Replace(FieldAccess? broken, Shape shape, LuaString key)
+    {
+        if (broken is null)
+        {
+            shape.ChargeCacheEntry(key);
+        }
+
+        return new FieldAccess(shape, key);
+    }
 
     private void ResolveRead()
     {

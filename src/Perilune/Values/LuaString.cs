@@ -57,6 +57,20 @@ internal sealed class LuaString : LuaObject, IEquatable<LuaString>
     /// <summary>The bytes as memory, for asynchronous writes.</summary>
     public ReadOnlyMemory<byte> Memory => _buffer is null ? Span.ToArray() : _buffer.AsMemory(0, Length);
 
+    private ReadOnlySpan<byte> SpanToCompare
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get
+        {
+            if (Length >= Quota.LargeSize)
+            {
+                Quota.DemandTime();
+            }
+
+            return Span;
+        }
+    }
+
     // Safe: a short string has at most the 16 bytes of its head, and a long one's buffer holds at least Length.
     private ref byte FirstByte
     {
@@ -134,6 +148,9 @@ internal sealed class LuaString : LuaObject, IEquatable<LuaString>
         return new LuaString(length, buffer) { Flags = length >= AppendThreshold ? ObjectFlags.OwnsTail : ObjectFlags.None };
     }
 
+    /// <summary>Whether <see cref="Concat"/> would add so many bytes to this string without a new buffer.</summary>
+    public bool HasRoomFor(long extra) => (Flags & ObjectFlags.OwnsTail) != 0 && Length + extra <= _buffer!.Length;
+
     /// <summary>An array to fill completely and then <see cref="Adopt"/>.</summary>
     public static byte[] NewBuffer(int length) => length < 2048 ? new byte[length] : GC.AllocateUninitializedArray<byte>(length);
 
@@ -148,7 +165,7 @@ internal sealed class LuaString : LuaObject, IEquatable<LuaString>
     public override int GetHashCode() => Hash;
 
     /// <summary>Orders by bytes, whatever the host's culture.</summary>
-    public static int Compare(LuaString left, LuaString right) => left.Span.SequenceCompareTo(right.Span);
+    public static int Compare(LuaString left, LuaString right) => left.Span.SequenceCompareTo(right.SpanToCompare);
 
     /// <summary>Decodes as UTF-8; other bytes become U+FFFD.</summary>
     public override string ToString() => Encoding.UTF8.GetString(Span);
@@ -182,7 +199,7 @@ internal sealed class LuaString : LuaObject, IEquatable<LuaString>
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool TailEquals(LuaString other) => Span.SequenceEqual(other.Span);
+    private bool TailEquals(LuaString other) => Span.SequenceEqual(other.SpanToCompare);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private int ComputeHash()

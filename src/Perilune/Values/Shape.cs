@@ -18,6 +18,11 @@ internal sealed class Shape
     private const int MaxComputedFields = 32;
     private const int MaxComputedBranches = 32;
 
+    // Estimates of the bytes of a shape, of a field in a list of its own, and of one entry in a cache, each without its key.
+    private const int ShapeSize = 256;
+    private const int FieldSize = 48;
+    private const int CacheEntrySize = 256;
+
     public readonly ShapeTree Tree;
 
     /// <summary>0 once the state has run out of ids; nothing is cached for such a shape.</summary>
@@ -35,6 +40,7 @@ internal sealed class Shape
     private int _computedBranches;
     private Dictionary<LuaString, Assumption>? _absences;
     private Assumption? _setting;
+    private long _cacheBytes;
 
     public Shape(ShapeTree tree, int inlineCapacity)
     {
@@ -78,6 +84,9 @@ internal sealed class Shape
     /// <summary>The delegation of the tables that inherit from <see cref="Owner"/>.</summary>
     public Delegation? Heirs { get; set; }
 
+    /// <summary>For a unique shape: what its caches take, and the shapes and caches of the tables that inherit from it.</summary>
+    public long Bytes { get; private set; }
+
     public Dictionary<LuaString, FieldAccess>? Reads { get; set; }
 
     public Dictionary<LuaString, FieldAccess>? Writes { get; set; }
@@ -92,7 +101,29 @@ internal sealed class Shape
     public Assumption AbsenceOf(LuaString key)
     {
         _absences ??= [];
-        return _absences.TryGetValue(key, out Assumption? absence) ? absence : _absences[key] = new Assumption();
+        if (!_absences.TryGetValue(key, out Assumption? absence))
+        {
+            ChargeCacheEntry(key);
+            _absences[key] = absence = new Assumption();
+        }
+
+        return absence;
+    }
+
+    /// <summary>Makes room for a new entry in one of this shape's caches, and counts it towards the state's memory.</summary>
+    public void ChargeCacheEntry(LuaString key)
+    {
+        if (_cacheBytes > Tree.MaxCacheBytes)
+        {
+            Charge(-_cacheBytes);
+            _cacheBytes = 0;
+            Drop(Reads);
+            Drop(Writes);
+            Drop(_absences);
+        }
+
+        _cacheBytes += CacheEntrySize + (long)key.Length;
+        Charge(CacheEntrySize + (long)key.Length);
     }
 
     /// <summary>
@@ -136,6 +167,7 @@ internal sealed class Shape
 
         next = new Shape(this, null, null);
         next.Append(key);
+        Charge(ShapeSize + (long)key.Length + (FieldSize * (next.Properties == Properties ? 1 : next.Count)));
         return (_transitions ??= [])[key] = next;
     }
 
@@ -153,7 +185,12 @@ internal sealed class Shape
         return this;
     }
 
-    public Shape NewVariant(Delegation delegation) => new(this, delegation, null);
+    public Shape NewVariant(Delegation delegation)
+    {
+        var variant = new Shape(this, delegation, null);
+        variant.Charge(ShapeSize);
+        return variant;
+    }
 
     public Shape NewUnique(Table owner) => new(this, Delegation, owner);
 
@@ -162,6 +199,30 @@ internal sealed class Shape
         Assumption? setting = _setting;
         _setting = null;
         setting?.Break();
+    }
+
+    private static void Drop<T>(Dictionary<LuaString, T>? cache)
+        where T : Assumption
+    {
+        foreach (T entry in cache?.Values ?? Enumerable.Empty<T>())
+        {
+            entry.Break();
+        }
+
+        cache?.Clear();
+    }
+
+    /// <summary>The bytes go to whatever keeps this shape alive: its table, its prototype, or the state.</summary>
+    private void Charge(long bytes)
+    {
+        if ((Owner is not null ? this : Delegation?.Prototype?.Shape) is { } holder)
+        {
+            holder.Bytes += bytes;
+        }
+        else
+        {
+            Tree.Bytes += bytes;
+        }
     }
 
     private bool MayBranch(LuaString key, bool isComputed) =>

@@ -31,6 +31,15 @@ internal sealed class ShapeTree
     /// <summary>The shape of a new table with no inline slots.</summary>
     public Shape Empty { get; }
 
+    /// <summary>Null if the state has no limit on time or memory. It is here because tables can reach this.</summary>
+    public Quota? Quota { get; set; }
+
+    /// <summary>What shared shapes and their caches take. They last as long as the state.</summary>
+    public long Bytes { get; set; }
+
+    /// <summary>What the caches of one shape may take. They start afresh after that, since loaded code can name any number of keys.</summary>
+    public long MaxCacheBytes { get; set; } = 8 << 20;
+
     /// <summary>The special keys that any metatable of this state has had.</summary>
     public SpecialKeys SeenInMetatables { get; private set; }
 

@@ -202,6 +202,8 @@ internal partial class Table
         int size = ArraySize;
         if ((ulong)(key - 1) < (uint)size)
         {
+            // Integer keys in the hash part may be on their way into the array, and then it is too late to refuse.
+            Shape.Tree.Quota?.Demand(Hash is { IntegerKeys: > 0 } ? 0 : 16L * size, 8L * size);
             ResizeArray(size, value);
             Wide(key - 1) = value;
             return;
@@ -239,6 +241,11 @@ internal partial class Table
     private void ResizeArray(int size, Value incoming)
     {
         int kept = Math.Min(size, ArraySize);
+        if (size > kept)
+        {
+            Shape.Tree.Quota?.Demand((WideSize == 0 && ValueWord.TryPack(incoming, out _) ? 8L : 16L) * size, (16L * WideSize) + (8L * PackedSize));
+        }
+
         if (size == 0)
         {
             (Elements, WideSize, PackedSize) = (null, 0, 0);
@@ -313,7 +320,9 @@ internal partial class Table
         else
         {
             // The slack keeps the cost of rebuilding constant for each insertion, in a table that also loses keys.
-            Hash = new HashPart((int)Math.Max(4, BitOperations.RoundUpToPowerOf2((uint)(live + 1 + (live / 2)))));
+            int capacity = (int)Math.Max(4, BitOperations.RoundUpToPowerOf2((uint)(live + 1 + (live / 2))));
+            Shape.Tree.Quota?.Demand((long)HashPart.EntrySize * capacity, (long)HashPart.EntrySize * used);
+            Hash = new HashPart(capacity);
         }
 
         for (int i = 0; i < used; i++)

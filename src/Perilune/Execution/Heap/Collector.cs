@@ -23,6 +23,9 @@ internal sealed class Collector
     private bool _isClosed;
     private long _stepCredit;
 
+    /// <summary>What the last full pass reached, with the engine's own data; and how much of it only due finalizers keep.</summary>
+    private (long All, long Finalizable) _lastPass;
+
     public Collector(VirtualMachine machine)
     {
         _machine = machine;
@@ -82,18 +85,24 @@ internal sealed class Collector
         _fullMark = (_fullMark % MarksOfEachKind) + 1;
         var marker = new Marker((byte)_fullMark, onlyMeasures: false);
         ReachRoots(marker);
+        long strong = marker.Bytes;
+        Finalizers.ReachDue(marker);
+        marker.Propagate();
+        long dueBefore = marker.Bytes - strong;
 
         // An object that only a finalizer will see leaves weak values before that runs, but weak keys only afterwards.
         marker.Weak.ClearValues();
+        long before = marker.Bytes;
         Finalizers.SeparateDead(marker);
         Finalizers.ReachDue(marker);
         marker.Propagate();
+        long finalizable = dueBefore + marker.Bytes - before;
         marker.Weak.ClearValues();
         marker.Weak.ClearKeys();
 
         _machine.Context.Enter(_machine.Context.Fiber);
         TakeLiveSize(marker);
-        _stepCredit = 0;
+        (_stepCredit, _lastPass) = (0, (AllOf(marker), finalizable));
         UpdatePacing();
         Pacer.NotePass(marker, start);
         return true;
@@ -102,11 +111,56 @@ internal sealed class Collector
     /// <summary>Takes the live size and changes nothing. What weak tables and the list of finalizers hold counts as live.</summary>
     public void Measure()
     {
-        _measuringMark = (_measuringMark % MarksOfEachKind) + 1;
-        var marker = new Marker((byte)(MarksOfEachKind + _measuringMark), onlyMeasures: true);
+        var marker = new Marker(NextMeasuringMark(), onlyMeasures: true);
         Finalizers.ReachAll(marker);
+        Finalizers.ReachDue(marker);
         ReachRoots(marker);
         TakeLiveSize(marker);
+    }
+
+    /// <summary>For the memory limit: the size of what is surely live, and of all that is held. It gives up when the time does.</summary>
+    /// <param name="tidies">Whether an interrupt is being served, so that what dead slots and caches keep can be let go.</param>
+    public (long Live, long Held) Weigh(bool tidies)
+    {
+        List<Table> deferred = [];
+        var marker = new Marker(NextMeasuringMark(), onlyMeasures: true)
+        {
+            Deferred = deferred,
+            Watched = _machine,
+            Clears = tidies ? fiber => SeesAllFrames || fiber.Status is FiberStatus.Suspended or FiberStatus.Dead : null,
+        };
+        if (tidies)
+        {
+            Array.Clear(_machine.Context.Spills);
+            _machine.Reads.Clear();
+            _machine.Writes.Clear();
+        }
+
+        ReachRoots(marker);
+        long live = AllOf(marker);
+        marker.Deferred = null;
+        deferred.ForEach(marker.ReachContents);
+        Finalizers.ReachAll(marker);
+        Finalizers.ReachDue(marker);
+        marker.Propagate();
+        return (live, AllOf(marker));
+    }
+
+    /// <summary>The same after a full pass, whose finalizers run next. Null if there can be none here.</summary>
+    public (long Live, long Held)? Reclaim()
+    {
+        if (!SeesAllFrames)
+        {
+            return null;
+        }
+
+        Collect();
+        if (Finalizers.CanRun && !Finalizers.IsInside)
+        {
+            CallStack.TryInterpose(_machine.Context, Finalizers.Runner, []);
+        }
+
+        return (_lastPass.All - _lastPass.Finalizable, _lastPass.All);
     }
 
     /// <summary>Brings <see cref="Bytes"/> up to date if reference Lua would have run a cycle by now. On average that takes constant time.</summary>
@@ -170,9 +224,12 @@ internal sealed class Collector
 
         _machine.Scheduler.Trace(marker);
         Roots?.Invoke(marker);
-        Finalizers.ReachDue(marker);
         marker.Propagate();
     }
+
+    private byte NextMeasuringMark() => (byte)(MarksOfEachKind + (_measuringMark = (_measuringMark % MarksOfEachKind) + 1));
+
+    private long AllOf(Marker marker) => marker.Bytes + marker.EngineBytes + _machine.Shapes.Bytes;
 
     private void TakeLiveSize(Marker marker)
     {

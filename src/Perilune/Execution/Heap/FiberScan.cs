@@ -13,15 +13,15 @@ internal static class FiberScan
     /// <summary>A stack or a resume stack shorter than this is not worth shrinking.</summary>
     private const int SmallLength = 256;
 
-    public static void Trace(Marker marker, Fiber fiber, bool clears)
+    public static void Trace(Marker marker, Fiber fiber, bool clears, bool mayShrink)
     {
         // A root that has returned holds its results, and whoever will take them reaches them.
         clears &= fiber is not { Depth: 0, Status: FiberStatus.Dead, Nesting: 0 };
 
         // A fiber that has not started holds a function and its arguments.
-        int done = fiber.Depth == 0 && fiber.Status != FiberStatus.Dead ? Keep(marker, fiber, 0, 0, fiber.Stack.Length, clears) : 0;
+        int done = fiber.Depth == 0 && fiber.Status == FiberStatus.Suspended ? Keep(marker, fiber, 0, 0, fiber.Stack.Length, clears) : 0;
         int needed = done;
-        bool mayShrink = clears;
+        mayShrink &= clears;
         foreach (ref ResumePoint frame in fiber.Frames.AsSpan(0, fiber.Depth))
         {
             marker.Reach(frame.Function);

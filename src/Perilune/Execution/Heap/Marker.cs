@@ -17,9 +17,22 @@ internal sealed class Marker(byte mark, bool onlyMeasures) : ITracer
 
     private readonly Stack<Value> _unscanned = new();
     private WeakTables? _weak;
+    private int _scanned;
 
     /// <summary>The estimated size of all that is reached so far.</summary>
     public long Bytes { get; private set; }
+
+    /// <summary>The estimated size of the compiled code and the caches of all that. Only the memory limit counts it.</summary>
+    public long EngineBytes { get; private set; }
+
+    /// <summary>While this is set, a marker that only measures leaves out weak references, and lists the tables that have some.</summary>
+    public List<Table>? Deferred { get; set; }
+
+    /// <summary>For a marker that only measures: the fibers whose dead slots it may clear.</summary>
+    public Func<Fiber, bool>? Clears { get; init; }
+
+    /// <summary>For a marker that only measures: it gives up when this says that the state may not go on.</summary>
+    public GlobalState? Watched { get; init; }
 
     public WeakTables Weak => _weak ??= new WeakTables(this);
 
@@ -47,6 +60,12 @@ internal sealed class Marker(byte mark, bool onlyMeasures) : ITracer
         {
             while (_unscanned.TryPop(out Value next))
             {
+                if (++_scanned % 1024 == 0 && Watched?.MayGoOn() == false)
+                {
+                    _unscanned.Clear();
+                    return;
+                }
+
                 Scan(next);
             }
         }
@@ -89,7 +108,7 @@ internal sealed class Marker(byte mark, bool onlyMeasures) : ITracer
                 Reach(cell.Value);
                 break;
             case Fiber fiber:
-                FiberScan.Trace(this, fiber, clears: !onlyMeasures);
+                FiberScan.Trace(this, fiber, clears: !onlyMeasures || Clears?.Invoke(fiber) == true, mayShrink: !onlyMeasures);
                 break;
             case Extern function:
                 Bytes += Sizes.Extern;
@@ -120,6 +139,7 @@ internal sealed class Marker(byte mark, bool onlyMeasures) : ITracer
         {
             function.Mark = mark;
             Bytes += Sizes.Of(function);
+            EngineBytes += Sizes.OfCode(function);
             if (function.Parent is null)
             {
                 Prototype chunk = function.Prototype;
@@ -137,6 +157,7 @@ internal sealed class Marker(byte mark, bool onlyMeasures) : ITracer
         {
             // Shared shapes are few and hold names from source text, but a unique one keeps whatever keys its table was given.
             Bytes += Sizes.OfUnique(shape);
+            EngineBytes += shape.Bytes;
             for (int slot = 0; slot < shape.Count; slot++)
             {
                 Reach(shape.Properties[slot].Key);
@@ -146,12 +167,23 @@ internal sealed class Marker(byte mark, bool onlyMeasures) : ITracer
         if (table.Metatable is { } metatable)
         {
             Reach(metatable);
-            if ((metatable.Shape.SpecialKeys & SpecialKeys.Mode) != 0 && !onlyMeasures && Weak.TryAdd(table, metatable.Get(MetaNames.Mode)))
+            if ((metatable.Shape.SpecialKeys & SpecialKeys.Mode) != 0 && TakesAsWeak(table, metatable.Get(MetaNames.Mode)))
             {
                 return;
             }
         }
 
+        ReachContents(table);
+    }
+
+    private bool TakesAsWeak(Table table, Value mode)
+    {
+        Deferred?.Add(table);
+        return onlyMeasures ? Deferred is not null : Weak.TryAdd(table, mode);
+    }
+
+    public void ReachContents(Table table)
+    {
         ReachListAndSlots(table);
         if (table.Hash is not { } hash)
         {
@@ -161,7 +193,7 @@ internal sealed class Marker(byte mark, bool onlyMeasures) : ITracer
         bool hasRemovedKeys = false;
         foreach (ref HashPart.Entry entry in hash.Entries.AsSpan(0, hash.Used))
         {
-            if (entry.Value.IsNil && !onlyMeasures)
+            if (entry.Value.IsNil && (!onlyMeasures || Deferred is not null))
             {
                 hasRemovedKeys = hasRemovedKeys || IsUnreached(entry.Key);
                 continue;
@@ -171,7 +203,11 @@ internal sealed class Marker(byte mark, bool onlyMeasures) : ITracer
             Reach(entry.Value);
         }
 
-        if (hasRemovedKeys)
+        if (hasRemovedKeys && onlyMeasures)
+        {
+            Deferred!.Add(table);
+        }
+        else if (hasRemovedKeys)
         {
             Weak.AddRemovedKeys(hash);
         }

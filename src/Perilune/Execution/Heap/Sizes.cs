@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Perilune.Bytecode;
+using Perilune.Jit;
 using Perilune.Runtime;
 using Perilune.Values;
 
@@ -16,6 +17,13 @@ internal static class Sizes
     /// <summary>A userdata or an extern's state, before what it charges itself.</summary>
     public const int HostObject = 48;
 
+    /// <summary>An operation that a fiber waits for.</summary>
+    public const int Wait = 96;
+
+    /// <summary>One compilation, and each instruction in it: the machine code, and the descriptions of its exits.</summary>
+    private const int Compilation = 4096;
+    private const int CompiledInstruction = 64;
+
     private const int ArrayHeader = 24;
     private const int ShortString = 56;
 
@@ -28,6 +36,9 @@ internal static class Sizes
 
     /// <summary>A site is taken to have as much again in caches and feedback.</summary>
     public static long Of(LinkedFunction function) => 160 + (2L * Unsafe.SizeOf<Site>() * (function.Sites?.Length ?? 0));
+
+    public static long OfCode(LinkedFunction function) =>
+        function.Tiering is FunctionCode code ? (1L + code.ContinuationCount) * (Compilation + (CompiledInstruction * (long)function.Prototype.Code.Length)) : 0;
 
     public static long OfUnique(Shape shape) => 320 + (80L * shape.Count);
 

@@ -3,7 +3,7 @@ using Perilune.Values;
 
 namespace Perilune.Execution;
 
-/// <summary>Unwinding that no script can catch, for cancellation and limits.</summary>
+/// <summary>Unwinding that no script can catch, for cancellation, disposal and limits.</summary>
 /// <remarks>
 /// Every frame of a chain of coroutines is dropped at once, so no <c>pcall</c> or message handler is left to see the error.
 /// Each fiber gets one frame instead, which closes its variables and then fails, passing the error on to the resumer's.
@@ -40,6 +40,18 @@ internal static class Aborting
         }
 
         Begin(innermost, error);
+    }
+
+    /// <summary>Makes a chain dead on the spot, whatever state its frames are in, and lets go of all that it holds.</summary>
+    public static void Discard(Fiber innermost)
+    {
+        for (Fiber? fiber = innermost, resumer; fiber is not null; fiber = resumer)
+        {
+            fiber.Unwind(0);
+            (resumer, fiber.Resumer, fiber.Closables, fiber.Pending, fiber.Callbacks, fiber.Catchers) = (fiber.Resumer, null, null, null, 0, 0);
+            (fiber.Status, fiber.Error) = (FiberStatus.Dead, new(Scheduler.CancelledError));
+            (fiber.Stack, fiber.Frames) = (new Value[2 + Extern.Headroom], new ResumePoint[1]);
+        }
     }
 
     /// <summary>Whether the chain that a fiber belongs to is running its close handlers after an abort.</summary>

@@ -49,6 +49,7 @@ internal sealed class ChannelWait : PendingOperation
 
     public override void Trace(ITracer tracer)
     {
+        tracer.Charge(Sizes.Wait);
         tracer.Reach(_channel);
         tracer.Reach(Value);
     }

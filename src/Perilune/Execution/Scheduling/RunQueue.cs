@@ -26,6 +26,13 @@ internal sealed class RunQueue
         _deferred?.Clear();
     }
 
+    public void Clear()
+    {
+        _ready.Clear();
+        _urgent.Clear();
+        _deferred?.Clear();
+    }
+
     public ScheduledFiber? Take()
     {
         while (!IsEmpty)

@@ -96,6 +96,7 @@ internal sealed class ScheduledFiber(Scheduler scheduler, Fiber root, int argume
         tracer.Reach(Root);
         tracer.Reach(Innermost);
         Innermost.Pending?.Trace(tracer);
+        tracer.Charge(16L * Results.Length);
         foreach (Value value in Results)
         {
             tracer.Reach(value);

@@ -45,12 +45,18 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
     /// <summary>Set by <see cref="Halt"/>. Once it is cleared, the fibers can go on.</summary>
     public bool IsHalted { get => _isHalted; set => _isHalted = value; }
 
+    /// <summary>False while the scheduler is halted, or the state is over a limit.</summary>
+    public bool MayRun => !_isHalted && !machine.IsOverLimit;
+
+    /// <summary>How many fibers may be live before a script is refused another.</summary>
+    public int MaxFibers { get; set; } = int.MaxValue;
+
     /// <summary>Cancelled with the running fiber. Pass it to the .NET operations that the fiber waits for.</summary>
     public CancellationToken CancellationToken =>
         Current is null ? machine.SynchronousCalls.CancellationToken : (Current.CancellationSource ??= new()).Token;
 
     /// <summary>Whether fibers are left, and each waits for another.</summary>
-    public bool IsDeadlocked => _live.Count > 0 && _outsideWaits == 0 && Current is null && _queue.IsEmpty && !Mailbox.HasMail;
+    public bool IsDeadlocked => _live.Count > 0 && _outsideWaits == 0 && Current is null && _queue.IsEmpty && !Mailbox.HasMail && !machine.IsOverLimit;
 
     /// <summary>Queues a root fiber, whose stack holds a function and its arguments.</summary>
     public ScheduledFiber Spawn(Fiber root, int arguments, FiberScope? scope = null)
@@ -124,14 +130,14 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
     /// <summary>Runs fibers until none is ready, or until the condition holds between two turns.</summary>
     public void RunReady(Func<bool> isDone)
     {
-        for (int turns = 0; !_isHalted && !isDone(); turns++)
+        for (int turns = 0; MayRun && !isDone(); turns++)
         {
             if (turns % TurnsBetweenPolls == 0 || _queue.IsEmpty)
             {
                 Poll();
             }
 
-            if (_queue.Take() is { } fiber)
+            if (MayRun && _queue.Take() is { } fiber)
             {
                 RunTurn(fiber);
                 if (fiber.Progress == Progress.Paused)
@@ -288,6 +294,27 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
         }
     }
 
+    /// <summary>Ends every fiber as cancelled, without running any Lua code.</summary>
+    public void DiscardAll()
+    {
+        while (_live is [.., var fiber])
+        {
+            if (fiber.Progress == Progress.Parked)
+            {
+                EndWait(fiber);
+            }
+
+            fiber.Progress = Progress.Ended;
+            CancelOperations(fiber);
+            Aborting.Discard(fiber.Innermost);
+            fiber.Cancellation = Cancellation.Begun;
+            End(fiber, 0);
+        }
+
+        _queue.Clear();
+        machine.SynchronousCalls.CancelOperations();
+    }
+
     /// <summary>Synchronous calls, of finalizers, still work afterwards.</summary>
     public void Dispose()
     {
@@ -371,6 +398,9 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
         fiber.Innermost = machine.Dispatcher.LastFiber!;
         switch (outcome)
         {
+            case RunOutcome.OverLimit:
+                fiber.Progress = Progress.Paused;
+                return null;
             case RunOutcome.Waiting or RunOutcome.Paused when IsCancellationDue(fiber):
                 return Abort(fiber);
             case RunOutcome.Waiting:
@@ -457,6 +487,12 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
     private void End(ScheduledFiber fiber, int results)
     {
         (fiber.Progress, fiber.Results) = (Progress.Ended, Slots.Slice(fiber.Root.Stack, 0, results));
+        if (!fiber.HasFailed)
+        {
+            // A handle keeps the root, where no heap pass would look.
+            Array.Clear(fiber.Root.Stack);
+        }
+
         ScheduledFiber last = _live[^1];
         (_live[fiber.Index], last.Index) = (last, fiber.Index);
         _live.RemoveAt(_live.Count - 1);

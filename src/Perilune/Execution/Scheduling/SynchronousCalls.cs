@@ -129,6 +129,12 @@ internal sealed class SynchronousCalls(VirtualMachine machine)
         Fiber? frames = null;
         while (outcome != RunOutcome.Finished)
         {
+            if (outcome == RunOutcome.OverLimit)
+            {
+                (FailedFrames, _fibers[Depth - 1]) = (root, null);
+                return false;
+            }
+
             if (outcome == RunOutcome.Waiting)
             {
                 Fiber waiting = _dispatcher.LastFiber!;

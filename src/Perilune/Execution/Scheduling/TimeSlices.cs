@@ -56,7 +56,7 @@ internal sealed class TimeSlices(Scheduler scheduler, RunQueue queue, JitContext
 
     private ScheduledFiber? Next()
     {
-        while (!scheduler.IsHalted && !IsOver)
+        while (scheduler.MayRun && !IsOver)
         {
             if (queue.Take() is { } fiber)
             {

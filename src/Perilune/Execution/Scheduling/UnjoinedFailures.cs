@@ -32,9 +32,14 @@ internal sealed class UnjoinedFailures
 
     public void Trace(ITracer tracer)
     {
-        foreach (ScheduledFiber fiber in _kept ?? [])
+        // One that has been joined meanwhile is dropped, or it would hold memory that no pass counts.
+        for (int count = _kept?.Count ?? 0; count > 0; count--)
         {
-            tracer.Reach(fiber.IsObserved ? null : fiber);
+            if (_kept!.Dequeue() is { IsObserved: false } fiber)
+            {
+                _kept.Enqueue(fiber);
+                tracer.Reach(fiber);
+            }
         }
     }
 

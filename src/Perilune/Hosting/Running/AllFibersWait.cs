@@ -11,6 +11,8 @@ internal sealed class AllFibersWait(Embedding embedding, CancellationToken cance
 
     public SynchronizationContext? Context { get; } = Pump.HostContext;
 
+    public long Deadline { get; } = embedding.Pump.NextDeadline;
+
     private Scheduler Scheduler => embedding.Machine.Scheduler;
 
     public static Task Start(Embedding embedding, CancellationToken cancellationToken)
@@ -32,9 +34,9 @@ internal sealed class AllFibersWait(Embedding embedding, CancellationToken cance
 
         Scheduler.Failures.ReportAll();
         embedding.FlushOutput();
-        if (Scheduler.Live.Count > 0)
+        if (Scheduler.Live.Count > 0 || embedding.Machine.IsOverLimit)
         {
-            Fail(new LuaException(DeadlockReport.Of(embedding.Machine)));
+            Fail(embedding.LimitError() ?? new LuaException(DeadlockReport.Of(embedding.Machine)));
             return;
         }
 

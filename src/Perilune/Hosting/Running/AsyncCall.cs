@@ -14,6 +14,8 @@ internal sealed class AsyncCall<TResult>(Embedding embedding, Fiber root, Cancel
 
     public SynchronizationContext? Context { get; } = Pump.HostContext;
 
+    public long Deadline { get; } = embedding.Pump.NextDeadline;
+
     /// <summary>Starts the call. One that a host function makes has its first turn after that of the function's fiber.</summary>
     public static Task<TResult> Start(Embedding embedding, Fiber root, int arguments, bool isNested, CancellationToken cancellationToken) =>
         cancellationToken.IsCancellationRequested

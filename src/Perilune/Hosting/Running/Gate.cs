@@ -94,7 +94,7 @@ internal sealed class Gate(Embedding embedding)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Leave()
     {
-        if (_isClosing || embedding.Pump.IsNeeded || embedding.HasBufferedOutput)
+        if (_isClosing || embedding.Pump.IsNeeded || embedding.HasBufferedOutput || embedding.Machine.Limiter is { IsEngaged: true })
         {
             LeaveWithWork();
         }
@@ -115,6 +115,7 @@ internal sealed class Gate(Embedding embedding)
                 return;
             }
 
+            embedding.SettleLimits();
             canRest = !embedding.Pump.IsNeeded || embedding.Pump.TryRest();
             embedding.FlushOutput();
         }

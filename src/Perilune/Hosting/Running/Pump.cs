@@ -8,6 +8,9 @@ internal interface IOutstanding
     /// <summary>Where the host was when it asked, and so where scripts should go on: a user interface's thread, for example.</summary>
     SynchronizationContext? Context { get; }
 
+    /// <summary>When its time is up, as a timestamp.</summary>
+    long Deadline { get; }
+
     void Fail(Exception exception);
 }
 
@@ -30,6 +33,12 @@ internal sealed class Pump : IThreadPoolWorkItem
 
     public bool IsNeeded => _newest is not null;
 
+    /// <summary>The soonest deadline, which is that of the oldest call.</summary>
+    public long Deadline => _outstanding?.First?.Value.Deadline ?? long.MaxValue;
+
+    /// <summary>The deadline of a call that starts now.</summary>
+    public long NextDeadline => _embedding.Machine.Limiter?.NextDeadline ?? long.MaxValue;
+
     public static SynchronizationContext? HostContext => SynchronizationContext.Current is { } context and not FiberContext ? context : null;
 
     /// <summary>Those of the outstanding waits that are for all fibers.</summary>
@@ -46,6 +55,10 @@ internal sealed class Pump : IThreadPoolWorkItem
     {
         node.List?.Remove(node);
         _newest = _outstanding!.Last?.Value;
+        if (IsNeeded)
+        {
+            _embedding.Machine.Limiter?.Deadline = Deadline;
+        }
     }
 
     public void FailAll(Exception exception)

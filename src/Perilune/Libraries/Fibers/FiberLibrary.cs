@@ -133,6 +133,11 @@ internal sealed class FiberLibrary(Table handles, Table channels) : ExternState
             return call.TypeError(1, "function");
         }
 
+        if (call.Machine.Scheduler.Live.Count >= call.Machine.Scheduler.MaxFibers)
+        {
+            return call.Error(FormattableString.Invariant($"too many fibers (limit is {call.Machine.Scheduler.MaxFibers})"));
+        }
+
         Fiber root = VirtualMachine.NewFiber(call[1], call.Count - 1);
         call.Slots(2, call.Count - 1).CopyTo(root.Stack.AsSpan(1));
         ScheduledFiber fiber = call.Machine.Scheduler.Spawn(root, call.Count - 1);

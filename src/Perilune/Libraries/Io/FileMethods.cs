@@ -78,6 +78,11 @@ internal sealed class FileMethods : HostLibrary
                 return call.TypeError(i, "string");
             }
 
+            if (!call.State.MayGoOn())
+            {
+                return call.StopAtLimit();
+            }
+
             if (error == SystemError.None)
             {
                 error = output is null ? Refuse(value) : value.IsString ? output.Append(value.String.Span) : AppendNumber(output, value);
@@ -144,7 +149,7 @@ internal sealed class FileMethods : HostLibrary
     }
 
     private static JitResult Describe(ExternCall call) =>
-        call.Check(1, TypeName, out LuaFile? file) ? call.Return(LuaString.From($"file ({(file.IsClosed ? "closed" : ValueText.Address(file))})")) : JitResult.Panic;
+        call.Check(1, TypeName, out LuaFile? file) ? call.Return(LuaString.From($"file ({(file.IsClosed ? "closed" : call.State.AddressOf(file))})")) : JitResult.Panic;
 
     private JitResult Close(ExternCall call) => call.TryReturnStatus() ? JitResult.Ok : CheckOpen(call, out LuaFile? file) ? Close(call, file) : JitResult.Panic;
 

@@ -140,6 +140,13 @@ internal static class FileReader
             files.Output.Flush();
         }
 
+        // A file that never ends never has to wait either.
+        if (!call.State.MayGoOn())
+        {
+            call.StopAtLimit();
+            return false;
+        }
+
         return file.Input.Fill(out isAtEnd, out error) is not { } arrival || !call.Parks(arrival, slot, slot);
     }
 }

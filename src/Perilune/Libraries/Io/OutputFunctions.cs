@@ -25,6 +25,11 @@ internal sealed class OutputFunctions(HostAccess host) : HostLibrary(host)
                 return call.Leave;
             }
 
+            if (!call.State.MayGoOn())
+            {
+                return call.StopAtLimit();
+            }
+
             output.Append(i > 1 ? "\t"u8 : []);
             output.Append(text.Span);
         }

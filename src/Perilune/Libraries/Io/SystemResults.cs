@@ -38,16 +38,26 @@ internal static class SystemResults
     {
         if (task.IsCompleted || !call.Machine.Scheduler.CanWait)
         {
-            task.Block();
-            return false;
+            return !task.Block(call.State) && call.StopAtLimit() == JitResult.Panic;
         }
 
         call.Wait(new TaskOperation(task), step, slots);
         return true;
     }
 
-    /// <summary>Holds the thread until a task is complete, however it ends.</summary>
-    public static void Block(this Task task) => task.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
+    /// <summary>Holds the thread until a task is complete, however it ends. False if the state's time is up first.</summary>
+    public static bool Block(this Task task, GlobalState state)
+    {
+        while (!task.IsCompleted && Task.WaitAny([task], state.Shapes.Quota is null ? Timeout.Infinite : 1) < 0)
+        {
+            if (!state.Shapes.Quota!.MayGoOn())
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
 
     private static JitResult ReturnStatus(ExternCall call, ChildStatus status) => status.Error != SystemError.None
         ? call.ReturnOutcome(status.Error)

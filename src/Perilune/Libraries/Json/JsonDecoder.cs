@@ -67,6 +67,11 @@ internal sealed class JsonDecoder(LuaString source, JsonNull nothing) : ExternSt
 
     private JitResult Take(ExternCall call, ref Utf8JsonReader reader)
     {
+        if (!call.State.TryAllocate(reader.ValueSpan.Length))
+        {
+            return call.StopAtLimit();
+        }
+
         switch (reader.TokenType)
         {
             case JsonTokenType.StartArray or JsonTokenType.StartObject:

@@ -201,7 +201,7 @@ internal sealed class JsonEncoder(ByteBuilder text) : ExternState
     {
         ReadOnlySpan<byte> bytes = value.Span;
         text.Append((byte)'"');
-        for (int position = 0; !text.HasFailed; position++)
+        for (int position = 0; text.MayGoOn(); position++)
         {
             int start = position;
             position = Unescaped.Skip(value, start, bytes.Length);

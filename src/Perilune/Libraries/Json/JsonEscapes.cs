@@ -23,7 +23,7 @@ internal static class JsonEscapes
     {
         Span<byte> encoded = stackalloc byte[4];
         ReadOnlySpan<byte> rest = escaped;
-        for (int plain; (plain = rest.IndexOf((byte)'\\')) >= 0;)
+        for (int plain; text.MayGoOn() && (plain = rest.IndexOf((byte)'\\')) >= 0;)
         {
             text.Append(rest[..plain]);
             rest = rest[plain..];

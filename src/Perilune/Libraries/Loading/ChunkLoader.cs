@@ -7,6 +7,9 @@ namespace Perilune.Libraries;
 /// <summary>Turns text, dumps and files into functions. Each method gives the function, or else a message as a string.</summary>
 internal static class ChunkLoader
 {
+    /// <summary>No script sees this message, since the run stops first.</summary>
+    private static LuaString OverLimit => LuaString.From("a limit was reached while loading"u8);
+
     public static Value Load(HostAccess host, ReadOnlySpan<byte> chunk, LuaString name, LuaString? mode, Value environment)
     {
         bool isBinary = ChunkDump.IsBinary(chunk);
@@ -22,8 +25,18 @@ internal static class ChunkLoader
 
         try
         {
-            Prototype prototype = isBinary ? ChunkDump.Read(chunk, name) : ChunkCompiler.Compile(chunk, name);
+            Action? poll = host.Machine.Limiter?.WatchCompilation();
+            Prototype prototype = isBinary ? ChunkDump.Read(chunk, name, poll) : ChunkCompiler.Compile(chunk, name, poll);
+            if (host.Machine.Limiter is { LimitsMemory: true })
+            {
+                CountConstants(prototype);
+            }
+
             return host.Machine.Load(prototype, environment);
+        }
+        catch (QuotaException)
+        {
+            return OverLimit;
         }
         catch (CompileException error)
         {
@@ -37,11 +50,11 @@ internal static class ChunkLoader
             ? LuaString.Concat(ChunkNames.ShortBytes(name), LuaString.From(problem).Span)
             : Load(host, chunk, name, mode, environment);
 
-    /// <summary>Loads a file, or the rest of standard input if there is no path.</summary>
+    /// <summary>Loads a file, or the rest of standard input if there is no path. The caller must have checked that it may.</summary>
     public static Value LoadFile(HostAccess host, LuaString? path, LuaString? mode, Value environment)
     {
         SystemError error = SystemError.None;
-        using Stream? stream = path is null ? null : host.OpenFile(path, OpenMode.Read, out error);
+        using Stream? stream = path is null ? null : host.System.Open(path, OpenMode.Read, out error);
         LuaString name = path is null ? LuaString.From("=stdin"u8) : Messages.Join("@"u8, path.Span);
         if (error != SystemError.None)
         {
@@ -56,7 +69,11 @@ internal static class ChunkLoader
                 return Failure("read", name, "not enough memory");
             }
 
-            input.Fill(out isAtEnd, out error)?.Block();
+            if (input.Fill(out isAtEnd, out error)?.Block(host.Machine) == false)
+            {
+                return OverLimit;
+            }
+
             if (error != SystemError.None)
             {
                 return Failure("read", name, error.Message());
@@ -66,6 +83,18 @@ internal static class ChunkLoader
         ReadOnlySpan<byte> contents = input.Unread;
         input.Skip(contents.Length);
         return LoadSaved(host, contents, name, mode, environment);
+    }
+
+    /// <summary>No other state shares this chunk, and its strings can outlive it. So the heap pass has to count them.</summary>
+    private static void CountConstants(Prototype prototype)
+    {
+        foreach (Value constant in prototype.Constants)
+        {
+            (constant.Reference as LuaString)?.Mark = 0;
+        }
+
+        Array.ForEach(prototype.Templates, static template => Array.ForEach(template.Keys, static key => key?.Mark = 0));
+        Array.ForEach(prototype.Children, CountConstants);
     }
 
     private static LuaString Failure(string action, LuaString name, string reason) =>

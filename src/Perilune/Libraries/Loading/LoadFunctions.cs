@@ -15,7 +15,8 @@ internal sealed class LoadFunctions(HostAccess host) : HostLibrary(host)
         functions.Define(globals, "loadfile"u8, functions.LoadFile, Capabilities.Files);
     }
 
-    private static JitResult Conclude(ExternCall call, Value loaded) => loaded.IsFunction ? call.Return(loaded) : call.Return(Value.Nil, loaded);
+    private static JitResult Conclude(ExternCall call, Value loaded) =>
+        loaded.IsFunction ? call.Return(loaded) : call.State.IsOverLimit ? call.StopAtLimit() : call.Return(Value.Nil, loaded);
 
     /// <summary>Parks the fiber until all of standard input has arrived, if that is what is to be loaded. False if the extern must leave.</summary>
     private bool AwaitInput(ExternCall call, LuaString? path)

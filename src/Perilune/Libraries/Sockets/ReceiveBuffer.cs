@@ -35,7 +35,7 @@ internal sealed class ReceiveBuffer
         if (_end == _bytes.Length)
         {
             long capacity = Math.Min(Math.Max(2L * Count, FirstCapacity), state.MaxStringLength);
-            if ((capacity <= _bytes.Length ? _bytes : ByteBuilder.Allocate(state, capacity)) is not { } bytes)
+            if ((capacity <= _bytes.Length ? _bytes : ByteBuilder.Allocate(state, capacity, _bytes.Length)) is not { } bytes)
             {
                 return [];
             }

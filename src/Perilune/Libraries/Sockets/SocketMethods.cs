@@ -68,7 +68,7 @@ internal static class SocketMethods
         TcpSocket.Check(call, SocketRole.Any, out TcpSocket? socket) ? call.Return(socket.Received.Count > 0) : JitResult.Panic;
 
     public static JitResult Describe(ExternCall call) =>
-        TcpSocket.Check(call, SocketRole.Any, out TcpSocket? socket) ? call.Return(LuaString.From($"{socket.ClassName}: {ValueText.Address(socket)}")) : JitResult.Panic;
+        TcpSocket.Check(call, SocketRole.Any, out TcpSocket? socket) ? call.Return(LuaString.From($"{socket.ClassName}: {call.State.AddressOf(socket)}")) : JitResult.Panic;
 
     private static JitResult ReturnAddress(ExternCall call, Func<TcpSocket, EndPoint?> find)
     {

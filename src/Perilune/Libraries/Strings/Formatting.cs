@@ -138,7 +138,7 @@ internal static class Formatting
                     return false;
                 }
 
-                conversion.Write(text, default, 0, Encoding.ASCII.GetBytes(AddressOf(call[argument])));
+                conversion.Write(text, default, 0, Encoding.ASCII.GetBytes(AddressOf(call.State, call[argument])));
                 return true;
             case 'q' when conversion.ModifierCount == 0:
                 return WriteLiteral(call, text, argument);
@@ -216,10 +216,11 @@ internal static class Formatting
         conversion.Write(text, prefix, zeros, digits[start..], mayPadWithZeros: !hasPrecision);
     }
 
-    private static string AddressOf(Value value) =>
+    /// <summary>A string's own hash would show which keys collide in a table, so this one has another seed.</summary>
+    private static string AddressOf(GlobalState state, Value value) =>
         value is { IsString: true, String: { Length: <= MaxSharedLength } text }
-            ? string.Create(CultureInfo.InvariantCulture, $"0x7f00{text.Length:x2}{text.Hash:x8}")
-            : (value.Kind & (Kinds.Nil | Kinds.Scalar)) != 0 ? "(null)" : ValueText.Address(value.As<LuaObject>());
+            ? string.Create(CultureInfo.InvariantCulture, $"0x7f00{text.Length:x2}{Encoding.Latin1.GetString(text.Span).GetHashCode(StringComparison.Ordinal):x8}")
+            : (value.Kind & (Kinds.Nil | Kinds.Scalar)) != 0 ? "(null)" : state.AddressOf(value.As<LuaObject>());
 
     /// <summary>Writes source text that reads back as the same value.</summary>
     private static bool WriteLiteral(ExternCall call, ByteBuilder text, int argument)
@@ -252,7 +253,7 @@ internal static class Formatting
     {
         ReadOnlySpan<byte> bytes = value.Span;
         text.Append((byte)'"');
-        for (int position = 0; !text.HasFailed;)
+        for (int position = 0; text.MayGoOn();)
         {
             int end = Unquoted.Skip(value, position, bytes.Length);
             text.Append(bytes[position..end]);

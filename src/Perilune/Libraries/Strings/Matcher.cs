@@ -77,6 +77,12 @@ internal sealed class Matcher : ExternState
             return false;
         }
 
+        if (!call.State.TryAllocate(End - Start < Quota.LargeSize ? 0 : CapturedBytes(pattern, subject, count)))
+        {
+            call.StopAtLimit();
+            return false;
+        }
+
         for (int i = 0; i < count; i++)
         {
             call.Slot(slot + i) = Capture(pattern, subject, i);
@@ -114,6 +120,19 @@ internal sealed class Matcher : ExternState
         }
 
         return position;
+    }
+
+    /// <summary>A capture of the whole subject is not copied.</summary>
+    private long CapturedBytes(Pattern pattern, LuaString subject, int count)
+    {
+        long bytes = 0;
+        for (int i = 0; i < count; i++)
+        {
+            int length = pattern.CaptureCount == 0 ? End - Start : (pattern.PositionCaptures & (1u << i)) != 0 ? 0 : Text(subject, i).Length;
+            bytes += length == subject.Length ? 0 : length;
+        }
+
+        return bytes;
     }
 
     private void Leave(ExternCall call, int slot)

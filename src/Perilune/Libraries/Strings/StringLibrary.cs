@@ -8,6 +8,9 @@ namespace Perilune.Libraries;
 /// <summary>The <c>string</c> library, and its functions that need no file of their own.</summary>
 internal static class StringLibrary
 {
+    /// <summary>The bytes changed between two looks at the time limit.</summary>
+    private const int BlockLength = 1 << 18;
+
     private static readonly FunctionSet Functions = new FunctionSet()
         .Add("byte"u8, Bytes, Intrinsic.StringByte)
         .Add("char"u8, Characters, Intrinsic.StringChar)
@@ -47,8 +50,14 @@ internal static class StringLibrary
 
     private static JitResult Sub(ExternCall call) =>
         call.CheckString(1, out LuaString? text) && call.CheckInteger(2, out long first) && call.OptionalInteger(3, -1, out long last)
-            ? call.Return(Substrings.Sub(text, first, last))
+            ? text.Length < Quota.LargeSize || MayCopy(call.State, text, first, last) ? call.Return(Substrings.Sub(text, first, last)) : call.StopAtLimit()
             : JitResult.Panic;
+
+    private static bool MayCopy(GlobalState state, LuaString text, long first, long last)
+    {
+        long start = Substrings.StartOffset(first, text.Length), end = Substrings.EndOffset(last, text.Length);
+        return start >= end || end - start == text.Length || state.TryAllocate(end - start);
+    }
 
     private static JitResult Bytes(ExternCall call)
     {
@@ -105,8 +114,9 @@ internal static class StringLibrary
 
     private static JitResult Dump(ExternCall call) =>
         !call[1].IsFunction ? call.TypeError(1, "function")
-        : call[1].Is(out Closure? closure) ? call.Return(LuaString.Adopt(ChunkDump.Write(closure.Function.Prototype, call[2].IsTruthy)))
-        : call.Error("unable to dump given function");
+        : !call[1].Is(out Closure? closure) ? call.Error("unable to dump given function")
+        : !call.State.TryAllocate(closure.Function.Prototype.Source.Text.Count) ? call.StopAtLimit()
+        : call.Return(LuaString.Adopt(ChunkDump.Write(closure.Function.Prototype, call[2].IsTruthy)));
 
     private static JitResult Transform(ExternCall call, Change change)
     {
@@ -137,8 +147,18 @@ internal static class StringLibrary
             return ByteBuilder.Refuse(call, text.Length);
         }
 
-        text.Span.CopyTo(bytes);
-        Apply(change, bytes);
+        for (int done = 0, block; done < bytes.Length; done += block)
+        {
+            if (!call.State.MayGoOn())
+            {
+                return call.StopAtLimit();
+            }
+
+            block = bytes.Length - done < 2 * BlockLength ? bytes.Length - done : BlockLength;
+            text.Span.Slice(change == Change.Reverse ? bytes.Length - done - block : done, block).CopyTo(bytes.AsSpan(done));
+            Apply(change, bytes.AsSpan(done, block));
+        }
+
         return call.Return(LuaString.Adopt(bytes));
     }
 

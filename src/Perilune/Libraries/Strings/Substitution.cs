@@ -128,7 +128,7 @@ internal sealed class Substitution(Pattern pattern, long limit) : ExternState
     private bool Expand(ExternCall call, LuaString subject, Matcher matcher, ReadOnlySpan<byte> template)
     {
         ByteBuilder text = SkipMatch(call, subject);
-        for (int escape; (escape = template.IndexOf((byte)'%')) >= 0; template = template[(escape + 2)..])
+        for (int escape; text.MayGoOn() && (escape = template.IndexOf((byte)'%')) >= 0; template = template[(escape + 2)..])
         {
             text.Append(template[..escape]);
             byte code = escape + 1 < template.Length ? template[escape + 1] : default;

@@ -28,8 +28,8 @@ internal abstract class KeySort : ExternState
         bool IsBefore(TKey other);
     }
 
-    /// <summary>The sort that suits the first element, if there is one and all the elements are in the array part.</summary>
-    public static KeySort? For(Table table, int length) => length > table.ArraySize ? null : table.Get(1).Kind switch
+    /// <summary>The sort that suits the first element, if there is one, all the elements are in the array part, and two copies fit in memory.</summary>
+    public static KeySort? For(Table table, int length) => length > table.ArraySize || table.Shape.Tree.Quota?.Affords(32L * length) == false ? null : table.Get(1).Kind switch
     {
         Kinds.Integer => new Merge<IntegerKey>(length),
         Kinds.Float => new Merge<FloatKey>(length),

@@ -15,7 +15,7 @@ internal static class DateFormat
     /// <summary>Appends the time. Gives -1, or the position of the first <c>%</c> that starts no conversion.</summary>
     public static int Append(ByteBuilder text, ReadOnlySpan<byte> format, CivilTime time)
     {
-        for (int i = 0; i < format.Length; i++)
+        for (int i = 0; i < format.Length && text.MayGoOn(); i++)
         {
             if (format[i] != '%')
             {

@@ -59,7 +59,7 @@ internal static class Concatenation
         }
 
         LuaString head = parts[0].IsString ? parts[0].String : NumberText.Format(parts[0]);
-        if (head.Length + bound > LuaString.MaxLength)
+        if (head.Length + bound >= Quota.LargeSize && !MayJoin(context.State, head, bound))
         {
             context.Fail("string length overflow");
             return null;
@@ -84,6 +84,10 @@ internal static class Concatenation
 
         return LuaString.Concat(head, tail[..length]);
     }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static bool MayJoin(GlobalState state, LuaString head, long extra) =>
+        state.MayGoOn() && state.TryAllocate(head.HasRoomFor(extra) ? extra : head.Length + extra) && head.Length + extra <= state.MaxStringLength;
 
     private static Value JoinByMetamethod(JitContext context, Value left, Value right, int operand, int window)
     {

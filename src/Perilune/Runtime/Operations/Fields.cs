@@ -53,6 +53,9 @@ internal sealed class AccessCache(bool forWrites)
         return _entries?[index] is { } access && access.ShapeId == table.LayoutId && access.Key.Equals(key) ? access : Resolve(table, key, index);
     }
 
+    /// <summary>Lets go of the entries, which can keep dead prototypes alive.</summary>
+    public void Clear() => _entries?.AsSpan().Clear();
+
     private FieldAccess Resolve(Table table, LuaString key, int index)
     {
         FieldAccess access = forWrites ? FieldAccess.ForWrite(table.Shape, key) : FieldAccess.ForRead(table.Shape, key);

@@ -1,0 +1,86 @@
+using System.Diagnostics;
+
+namespace Perilune.Execution;
+
+/// <summary>Something that the ticker looks at, at times that it chooses itself.</summary>
+/// <remarks>
+/// One thread serves the watches of the whole process, and sleeps while none is set. It is not a timer of the thread pool,
+/// because scripts that never end may be holding every thread of that. Times are those of <see cref="Stopwatch"/>.
+/// </remarks>
+internal abstract class Watch
+{
+    protected const long Never = long.MaxValue;
+
+    protected static readonly long Millisecond = Stopwatch.Frequency / 1000;
+
+    private static readonly List<Watch> Active = [];
+    private static Thread? _ticker;
+    private static long _nextTick = Never;
+
+    private bool _isActive;
+
+    protected static long After(TimeSpan delay) => Stopwatch.GetTimestamp() + (long)Math.Min(delay.TotalSeconds * Stopwatch.Frequency, long.MaxValue / 2);
+
+    /// <summary>Has <see cref="Ring"/> called at that time, and perhaps before.</summary>
+    protected void RingBy(long time)
+    {
+        lock (Active)
+        {
+            if (!_isActive)
+            {
+                Active.Add(this);
+            }
+
+            _isActive = true;
+            if (_ticker is null)
+            {
+                _ticker = new Thread(Tick) { IsBackground = true, Name = "Perilune ticker" };
+                _ticker.UnsafeStart();
+            }
+            else if (time < _nextTick)
+            {
+                Monitor.Pulse(Active);
+            }
+        }
+    }
+
+    protected void Withdraw()
+    {
+        lock (Active)
+        {
+            _isActive = false;
+            Active.Remove(this);
+        }
+    }
+
+    /// <summary>Gives the time to ring again, or <see cref="Never"/>. It runs under the ticker's lock, so it must not call the host.</summary>
+    protected abstract long Ring(long now);
+
+    private static void Tick()
+    {
+        lock (Active)
+        {
+            while (true)
+            {
+                long now = Stopwatch.GetTimestamp();
+                _nextTick = RingAll(now);
+                double milliseconds = Math.Ceiling((_nextTick - now) * 1000.0 / Stopwatch.Frequency);
+                Monitor.Wait(Active, _nextTick == Never ? Timeout.Infinite : (int)Math.Min(milliseconds, int.MaxValue));
+            }
+        }
+    }
+
+    /// <summary>Gives the time to look again. It is a method of its own so that the sleeping thread holds no state alive.</summary>
+    private static long RingAll(long now)
+    {
+        long soonest = Never;
+        foreach (Watch watch in Active)
+        {
+            long next = watch.Ring(now);
+            (watch._isActive, soonest) = (next != Never, Math.Min(soonest, next));
+        }
+
+        Active.RemoveAll(static watch => !watch._isActive);
+        return soonest;
+    }
+}

@@ -1,0 +1,2 @@
+local list = {}
+for i = 1, math.huge do list[i] = i end

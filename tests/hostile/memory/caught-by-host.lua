@@ -1,0 +1,2 @@
+swallow(function() return ("x"):rep(1 << 30) end)
+escaped()

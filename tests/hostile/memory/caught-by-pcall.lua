@@ -1,0 +1,2 @@
+pcall(string.rep, "x", 1 << 30)
+escaped()

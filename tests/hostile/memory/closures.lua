@@ -1,0 +1,5 @@
+local chain = print
+while true do
+  local previous = chain
+  chain = function() return previous end
+end

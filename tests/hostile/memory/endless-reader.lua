@@ -1,0 +1,1 @@
+load(function() return ("-- comment\n"):rep(100) end)

@@ -1,0 +1,2 @@
+local text = ("x"):rep(1e5)
+text:gsub(".", text)

@@ -1,0 +1,2 @@
+local head
+while true do head = {head, swallow(function() return ("x"):rep(5000) end)} end

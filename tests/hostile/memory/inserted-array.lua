@@ -1,0 +1,2 @@
+local list = {}
+while true do table.insert(list, list) end

@@ -1,0 +1,1 @@
+require "json".decode("[" .. ("{},"):rep(3e5) .. "{}]")

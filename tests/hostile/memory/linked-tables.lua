@@ -1,0 +1,2 @@
+local head
+while true do head = {next = head} end

@@ -1,0 +1,3 @@
+collectgarbage "stop"
+local head
+while true do head = {head} end

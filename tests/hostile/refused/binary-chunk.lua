@@ -1,0 +1,2 @@
+-- binary chunk
+assert(load(string.dump(function() end)))

@@ -1,0 +1,3 @@
+-- stack overflow
+local function dive() local _ <close> = setmetatable({}, {__close = dive}) end
+dive()

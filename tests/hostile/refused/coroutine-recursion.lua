@@ -1,0 +1,3 @@
+-- stack overflow
+local function dive() return coroutine.wrap(dive)() end
+dive()

@@ -1,0 +1,3 @@
+-- stack overflow
+local function dive() string.gsub("a", "a", dive) end
+dive()

@@ -1,0 +1,3 @@
+-- stack overflow
+local function dive() forward(dive) end
+dive()

@@ -1,0 +1,4 @@
+-- chain too long
+local object = {}
+setmetatable(object, {__index = object})
+return object.missing

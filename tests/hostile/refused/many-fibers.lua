@@ -1,0 +1,3 @@
+-- too many fibers
+local fiber = require "fiber"
+while true do fiber.spawn(function() end) end

@@ -1,0 +1,2 @@
+-- too many results
+table.unpack({}, 1, 1e7)

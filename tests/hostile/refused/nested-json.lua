@@ -1,0 +1,2 @@
+-- nesting deeper than
+require "json".decode(("["):rep(1e5))

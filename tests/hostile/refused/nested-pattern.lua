@@ -1,0 +1,2 @@
+-- pattern too complex
+string.match(("a"):rep(1000), ("a?"):rep(1000))

@@ -1,0 +1,3 @@
+-- stack overflow
+local object = setmetatable({}, {__concat = function(a, b) return a .. b end})
+return object .. object

@@ -1,0 +1,3 @@
+-- stack overflow
+local function dive() assert(pcall(dive)) end
+dive()

@@ -1,0 +1,3 @@
+-- stack overflow
+local function dive() return 1 + dive() end
+dive()

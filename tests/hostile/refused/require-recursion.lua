@@ -1,0 +1,3 @@
+-- stack overflow
+package.preload.again = function() require "again" end
+require "again"

@@ -1,0 +1,3 @@
+-- stack overflow
+local function dive() table.sort({1, 2}, dive) end
+dive()

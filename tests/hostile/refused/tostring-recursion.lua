@@ -1,0 +1,2 @@
+-- stack overflow
+tostring(setmetatable({}, {__tostring = tostring}))

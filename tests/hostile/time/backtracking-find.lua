@@ -1,0 +1,2 @@
+begin()
+string.find(("a"):rep(3000), (".-"):rep(30) .. "b")

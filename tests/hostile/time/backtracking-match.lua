@@ -1,0 +1,2 @@
+begin()
+string.match(("a"):rep(60), ("a?"):rep(60) .. ("a"):rep(60) .. "b")

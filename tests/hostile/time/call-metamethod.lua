@@ -1,0 +1,3 @@
+local object = setmetatable({}, {__call = function(self) return self() end})
+begin()
+object()

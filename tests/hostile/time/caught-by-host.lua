@@ -1,0 +1,3 @@
+begin()
+swallow(function() while true do end end)
+escaped()

@@ -1,0 +1,3 @@
+begin()
+load(function() while true do end end)
+escaped()

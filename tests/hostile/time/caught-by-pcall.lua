@@ -1,0 +1,2 @@
+begin()
+while true do pcall(function() while true do end end) end

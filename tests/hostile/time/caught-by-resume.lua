@@ -1,0 +1,3 @@
+begin()
+coroutine.resume(coroutine.create(function() while true do end end))
+escaped()

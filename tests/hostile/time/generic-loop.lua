@@ -1,0 +1,2 @@
+begin()
+for _ in rawequal, 1, 1 do end

@@ -1,0 +1,3 @@
+begin()
+::again::
+goto again

@@ -1,0 +1,3 @@
+setmetatable({}, {__gc = function() begin() while true do end end})
+collectgarbage()
+escaped()

@@ -1,0 +1,2 @@
+begin()
+xpcall(error, function() while true do end end)

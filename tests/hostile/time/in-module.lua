@@ -1,0 +1,3 @@
+package.preload.slow = function() while true do end end
+begin()
+require "slow"

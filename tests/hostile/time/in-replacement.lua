@@ -1,0 +1,2 @@
+begin()
+string.gsub("a", "a", function() while true do end end)

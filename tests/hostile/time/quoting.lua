@@ -1,0 +1,3 @@
+local text = ("\1"):rep(8e6)
+begin()
+while true do string.format("%q", text) end

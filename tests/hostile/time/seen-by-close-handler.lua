@@ -1,0 +1,3 @@
+local _ <close> = setmetatable({}, {__close = escaped})
+begin()
+while true do end

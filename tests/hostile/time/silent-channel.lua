@@ -1,0 +1,3 @@
+local fiber = require "fiber"
+begin()
+fiber.channel():receive()

@@ -1,0 +1,2 @@
+begin()
+table.move({}, 1, 1 << 60, 2)

@@ -1,0 +1,2 @@
+begin()
+string.find(("("):rep(4e6), "%b()")

@@ -1,0 +1,2 @@
+begin()
+while true do end
