@@ -9,7 +9,7 @@ internal sealed class Session(CommandLine line, StandaloneState state, ControlC 
 {
     private static readonly LuaString ArgumentsName = LuaString.Literal("arg"u8);
 
-    private readonly RawArguments _arguments = new(line.Arguments, state.Host);
+    private readonly RawArguments _arguments = new(line.Arguments);
     private readonly Table _globals = state.Machine.Globals;
 
     /// <summary>False if an error ended the run. It has been reported.</summary>

@@ -38,7 +38,13 @@ internal sealed class SymbolTable
         ReadOnlySpan<byte> rest = Spelling.Keywords;
         for (TokenKind kind = TokenKind.And; !rest.IsEmpty; kind++)
         {
-            int end = rest.IndexOf((byte)' ');
+            // IndexOf would load the framework's vector types, which takes longer than compiling a short script.
+            int end = 0;
+            while (rest[end] != ' ')
+            {
+                end++;
+            }
+
             Intern(rest[..end]).Kind = kind;
             rest = rest[(end + 1)..];
         }

@@ -54,7 +54,7 @@ internal sealed class JitContext(GlobalState state)
     public ResumePoint Suspension;
 
     /// <summary>Where compiled code puts its locals as it leaves, and the description of the first exit taken.</summary>
-    public Value[] Spills = [];
+    public Value[] Spills = Slots.None;
     public object? Exit;
 
     private long _lastToken;
