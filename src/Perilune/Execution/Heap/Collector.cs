@@ -16,6 +16,7 @@ internal sealed class Collector
     private const int AllocationGrain = 8 * 1024;
 
     private readonly VirtualMachine _machine;
+    private readonly NoWeakTables _noWeakTables;
     private int _fullMark;
     private int _measuringMark;
     private long _meterAtLiveSize;
@@ -31,7 +32,8 @@ internal sealed class Collector
         _machine = machine;
         Pacer = new Pacer(machine.Context, Meter);
         Finalizers = new Finalizers(machine);
-        new NoWeakTables(this).DependOn(machine.Shapes.NoMetatableHas(SpecialKeys.Mode));
+        _noWeakTables = new NoWeakTables(this);
+        _noWeakTables.DependOn(machine.Shapes.NoMetatableHas(SpecialKeys.Mode));
     }
 
     public AllocationMeter Meter { get; } = new();

@@ -1,0 +1,56 @@
+using System.Runtime.CompilerServices;
+using Perilune.Execution;
+using Perilune.Libraries;
+using Perilune.Runtime;
+using Perilune.Tests.Support;
+using Perilune.Values;
+
+namespace Perilune.Tests.Execution;
+
+/// <summary>A state that keeps loading code does not keep what it has finished with.</summary>
+public class RetentionTests
+{
+    [Theory]
+    [InlineData("baseline")]
+    [InlineData("optimizing")]
+    public void The_code_of_a_dead_function_is_freed_while_its_state_lives(string mode)
+    {
+        using var state = new StandaloneState(Script.Options(mode), new HostEnvironment());
+        WeakReference[] functions = [.. Enumerable.Range(0, 10).Select(_ => RunHot(state))];
+        GC.Collect();
+        GC.WaitForPendingFinalizers();
+        GC.Collect();
+        GC.WaitForPendingFinalizers();
+        GC.Collect();
+
+        // The latest may still be in a dead slot, or in the compiler's hands.
+        Assert.InRange(functions.Count(function => function.IsAlive), 0, 2);
+    }
+
+    [Fact]
+    public void The_caches_of_a_shape_do_not_grow_with_the_names_that_code_has_used()
+    {
+        using var state = new StandaloneState(Script.Options("off"), new HostEnvironment());
+        state.Machine.Shapes.MaxCacheBytes = 64 << 10;
+        Assert.Null(state.Run(Load(state, """
+            local function read() return later end
+            for i = 1, 2000 do assert(read() == nil and load("return name" .. i)() == nil) end
+            later = 1
+            assert(read() == 1)
+            """u8)));
+        Assert.InRange(state.Machine.Globals.Shape.Reads.Count, 1, 500);
+    }
+
+    private static Value Load(StandaloneState state, ReadOnlySpan<byte> source) =>
+        ChunkLoader.Load(state.Host, source, LuaString.From("@test.lua"), null, state.Machine.Globals);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static WeakReference RunHot(StandaloneState state)
+    {
+        Value chunk = Load(state, "local function hot(i) return math.abs(i) end for i = 1, 100 do hot(i) hot(i) end for i = 1, 10 do hot(i) end return hot"u8);
+        Assert.Null(state.Call(chunk, [], out Value[] results));
+        LinkedFunction hot = results[0].As<Closure>().Function;
+        Assert.NotEqual(0, TierManager.TierOf(hot));
+        return new WeakReference(hot);
+    }
+}
