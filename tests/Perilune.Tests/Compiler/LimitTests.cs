@@ -1,11 +1,17 @@
 using Perilune.Bytecode;
 using Perilune.Compiler;
+using Perilune.Values;
 using static Perilune.Tests.Compiler.Source;
 
 namespace Perilune.Tests.Compiler;
 
 public class LimitTests
 {
+    [Fact]
+    public void A_chunk_that_is_too_long_is_refused_before_it_is_read() => Assert.Equal(
+        "big:1: chunk is too long (limit is 134217728 bytes)",
+        Assert.Throws<CompileException>(() => ChunkCompiler.Compile(new byte[Limits.SourceLength + 1], LuaString.From("=big"))).Message);
+
     public static TheoryData<string, string, string, string> Nestings => new()
     {
         { "return ", "(", "1", ")" },
