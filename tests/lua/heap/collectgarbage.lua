@@ -14,10 +14,14 @@ for _, size in ipairs { 0, 1 } do
   repeat until collectgarbage("step", size) and not weak[1]
 end
 
+-- The least of several readings, since the compiler may allocate between a pass and the count.
 local function live()
-  collectgarbage()
-  collectgarbage()
-  return collectgarbage "count" * 1024
+  local least = math.huge
+  for _ = 1, 4 do
+    collectgarbage()
+    least = math.min(least, collectgarbage "count" * 1024)
+  end
+  return least
 end
 expect.values(math.type(collectgarbage "count"))("float")
 
