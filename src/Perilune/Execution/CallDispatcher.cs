@@ -336,8 +336,9 @@ internal sealed class CallDispatcher(VirtualMachine machine)
             throw new InternalErrorException("a call's window is outside the stack");
         }
 
-        if (fiber.Catchers > MaxCatchers + machine.HandlerAllowance)
+        if (fiber.Catchers > MaxCatchers && fiber.Catchers > fiber.RefusedCatchers + machine.HandlerAllowance)
         {
+            fiber.RefusedCatchers = fiber.Catchers;
             return context.Fail("C stack overflow");
         }
 

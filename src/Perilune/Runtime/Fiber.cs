@@ -48,6 +48,12 @@ internal sealed class Fiber() : LuaObject(Kinds.Thread)
     /// <summary>The recorded frames that catch errors. Those on the native stack are few, and are not counted.</summary>
     public int Catchers;
 
+    /// <summary>
+    /// The catchers for which a call was last refused, or as many as are left of them. Compiled code may be far past the limit
+    /// by then, and the message handlers and close handlers of those levels must still be called.
+    /// </summary>
+    public int RefusedCatchers;
+
     /// <summary>The callbacks and resumes in progress in the chain of resumers, which count towards the same limit.</summary>
     public int Nesting;
 
@@ -117,6 +123,7 @@ internal sealed class Fiber() : LuaObject(Kinds.Thread)
             EndCall(ref Top);
         }
 
+        RefusedCatchers = Math.Min(RefusedCatchers, Catchers);
         HandlerDepth = HandlerDepth > depth ? 0 : HandlerDepth;
         if (Hook is { } hook && hook.PausedAt > depth)
         {
