@@ -18,7 +18,8 @@ internal static class Command
         HostEnvironment environment = StandardStreams.Open(line.IgnoresEnvironment);
         if (line.Problem is not null || line.ShowsHelp)
         {
-            StandardStreams.WriteLine(line.Problem is null ? environment.Output : environment.Error, line.Problem is null ? CommandLine.Usage : $"perilune: {line.Problem}\n{CommandLine.Usage}");
+            StandardStreams.WriteLine(line.Problem is null ? environment.Output : environment.Error,
+                line.Problem is null ? CommandLine.Usage : $"perilune: {line.Problem}\n{CommandLine.Usage}");
             return line.Problem is null ? 0 : Failure;
         }
 
@@ -41,7 +42,8 @@ internal static class Command
 
         if (picksSeed && status is not (0 or StandardOutputStream.BrokenPipeStatus))
         {
-            StandardStreams.WriteLine(environment.Error, "perilune: repeat this run with --jit=stress --jit-seed=" + jit.StressSeed.ToString(CultureInfo.InvariantCulture));
+            StandardStreams.WriteLine(environment.Error,
+                "perilune: repeat this run with --jit=stress --jit-seed=" + jit.StressSeed.ToString(CultureInfo.InvariantCulture));
         }
 
         return status;
@@ -63,7 +65,8 @@ internal static class Command
         catch (Exception exception)
         {
             bool isMemory = exception is OutOfMemoryException;
-            StandardStreams.WriteLine(state.Host.Environment.Error, isMemory ? "perilune: not enough memory" : $"perilune: internal error, please report it: {exception}");
+            StandardStreams.WriteLine(state.Host.Environment.Error,
+                isMemory ? "perilune: not enough memory" : $"perilune: internal error, please report it: {exception}");
             return isMemory ? Failure : InternalFailure;
         }
     }

@@ -28,7 +28,9 @@ internal sealed class OsLibrary(HostAccess host) : HostLibrary(host)
     }
 
     private static JitResult GetVariable(ExternCall call) =>
-        call.CheckString(1, out LuaString? name) ? call.Return(Environment.GetEnvironmentVariable(name.ToString()) is { } text ? LuaString.From(text) : null) : JitResult.Panic;
+        call.CheckString(1, out LuaString? name)
+            ? call.Return(Environment.GetEnvironmentVariable(name.ToString()) is { } text ? LuaString.From(text) : null)
+            : JitResult.Panic;
 
     /// <summary>There is only the "C" locale, which is also the native one that the empty name asks for.</summary>
     private static JitResult SetLocale(ExternCall call) =>
@@ -43,10 +45,12 @@ internal sealed class OsLibrary(HostAccess host) : HostLibrary(host)
         : Host.StartProcess(command, ChildPipe.None, out SystemError error) is { } child ? call.ReturnStatus(child)
         : call.ReturnOutcome(error);
 
-    private JitResult Remove(ExternCall call) => call.CheckString(1, out LuaString? path) ? call.ReturnOutcome(Host.System.Remove(path), path) : JitResult.Panic;
+    private JitResult Remove(ExternCall call) =>
+        call.CheckString(1, out LuaString? path) ? call.ReturnOutcome(Host.System.Remove(path), path) : JitResult.Panic;
 
     private JitResult Rename(ExternCall call) =>
         call.CheckString(1, out LuaString? from) && call.CheckString(2, out LuaString? to) ? call.ReturnOutcome(Host.System.Rename(from, to)) : JitResult.Panic;
 
-    private JitResult TemporaryName(ExternCall call) => Host.System.NewTemporaryName() is { } name ? call.Return(name) : call.Error("unable to generate a unique filename");
+    private JitResult TemporaryName(ExternCall call) =>
+        Host.System.NewTemporaryName() is { } name ? call.Return(name) : call.Error("unable to generate a unique filename");
 }

@@ -59,7 +59,10 @@ internal sealed class StandaloneState : IDisposable
         return null;
     }
 
-    /// <summary>Runs what <see cref="ChunkLoader"/> gave, and then the fibers that it left. Null, or the message of an error in loading or in running it.</summary>
+    /// <summary>
+    /// Runs what <see cref="ChunkLoader"/> gave, and then the fibers that it left. Null, or the message of an error in loading or in
+    /// running it.
+    /// </summary>
     public LuaString? Run(Value loaded) => Finish(loaded.IsFunction ? Call(loaded, Slots.None, out _) : loaded.String, runsFibers: true);
 
     /// <summary>Lets the remaining fibers end, unless there has been an error, and reports those that failed. Gives the program's error.</summary>

@@ -44,7 +44,8 @@ public sealed class CommandTests : IDisposable
         string[] show = ["-e", "io.write(tostring(x), ' ', package.path)"];
         string standard = Run(show).Output["nil ".Length..];
         Assert.Equal(Printed($"1 a;{standard};b"), Run(show, "", "LUA_INIT=x = 1", "LUA_PATH=a;;b"));
-        Assert.Equal(Printed("2 new"), Run(show, "", "LUA_INIT=x = 1", "LUA_INIT_5_4=@" + _folder.Write("init.lua", "x = 2"), "LUA_PATH=old", "LUA_PATH_5_4=new"));
+        Assert.Equal(Printed("2 new"), Run(show, "", "LUA_INIT=x = 1", "LUA_INIT_5_4=@" + _folder.Write("init.lua", "x = 2"), "LUA_PATH=old",
+            "LUA_PATH_5_4=new"));
         Assert.Equal(Printed("nil " + standard), Run(["-E", .. show], "", "LUA_INIT=x = 1", "LUA_PATH=a"));
     }
 
@@ -57,7 +58,8 @@ public sealed class CommandTests : IDisposable
             local function check(n) assert(n < 500, "too large") end
             for n = 1, 1000 do check(n) end
             """);
-        const string Report = "perilune: stdin:2: too large\nstack traceback:\n\t[C]: in function 'assert'\n\tstdin:2: in local 'check'\n\tstdin:3: in main chunk\n\t[C]: in ?\n";
+        const string Report = "perilune: stdin:2: too large\nstack traceback:\n\t[C]: in function 'assert'\n"
+            + "\tstdin:2: in local 'check'\n\tstdin:3: in main chunk\n\t[C]: in ?\n";
         Assert.Equal(new ProgramResult(1, "closed", Report), result);
     }
 
@@ -130,7 +132,8 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public void The_prompt_runs_expressions_and_statements_and_survives_errors()
     {
-        ProgramResult result = Run(["-e", "x = 1", "-i"], "x + 1, nil\nfunction f()\nreturn 'two lines' end\nerror('oops', 0)\n_PROMPT = '$ '\n=f()\nif x then\n");
+        ProgramResult result = Run(["-e", "x = 1", "-i"],
+            "x + 1, nil\nfunction f()\nreturn 'two lines' end\nerror('oops', 0)\n_PROMPT = '$ '\n=f()\nif x then\n");
         Assert.Equal(0, result.Status);
         Assert.EndsWith("\n> 2\tnil\n> >> > > $ two lines\n$ >> $ \n", result.Output);
         Assert.Matches(@"(?s)^oops\nstack traceback:.*\nstdin:1: 'end' expected near <eof>\n$", result.Error);
@@ -138,5 +141,6 @@ public sealed class CommandTests : IDisposable
 
     private static ProgramResult Printed(string output) => new(0, output, "");
 
-    private static ProgramResult Run(string[] arguments, string input = "", params string[] variables) => RunningProgram.Run(RunningProgram.Perilune, arguments, input, variables);
+    private static ProgramResult Run(string[] arguments, string input = "", params string[] variables) =>
+        RunningProgram.Run(RunningProgram.Perilune, arguments, input, variables);
 }

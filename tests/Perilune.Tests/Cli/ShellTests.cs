@@ -26,7 +26,8 @@ public sealed class ShellTests
 
     [SkippableFact]
     public void Output_that_cannot_be_written_is_a_failure() =>
-        Assert.Equal(new ProgramResult(1, "", "perilune: cannot write to standard output: No space left on device\n"), Shell("perilune -e 'print(1)' > /dev/full"));
+        Assert.Equal(new ProgramResult(1, "", "perilune: cannot write to standard output: No space left on device\n"),
+            Shell("perilune -e 'print(1)' > /dev/full"));
 
     [SkippableFact]
     public void Arguments_keep_bytes_that_are_not_UTF8() =>
@@ -57,7 +58,8 @@ public sealed class ShellTests
     [InlineData("fiber.spawn(function() print 'ready' fiber.sleep(1e6) end)")]
     public void Control_C_ends_a_program_that_waits(string source)
     {
-        using var program = new RunningProgram(RunningProgram.Perilune, ["-lfiber", "-e", "kept = setmetatable({}, {__gc = function() print 'finalized' end})", "-e", source]);
+        using var program = new RunningProgram(RunningProgram.Perilune,
+            ["-lfiber", "-e", "kept = setmetatable({}, {__gc = function() print 'finalized' end})", "-e", source]);
         InterruptWhenReady(program);
         Assert.Equal("finalized", program.ReadLine());
         ProgramResult result = program.Finish();
@@ -81,5 +83,6 @@ public sealed class ShellTests
     }
 
     private static ProgramResult Shell(string command, params string[] arguments) =>
-        RunningProgram.Run("/bin/sh", ["-c", command, "sh", .. arguments], "", $"PATH={Path.GetDirectoryName(RunningProgram.Perilune)}:{Environment.GetEnvironmentVariable("PATH")}");
+        RunningProgram.Run("/bin/sh", ["-c", command, "sh", .. arguments], "",
+            $"PATH={Path.GetDirectoryName(RunningProgram.Perilune)}:{Environment.GetEnvironmentVariable("PATH")}");
 }

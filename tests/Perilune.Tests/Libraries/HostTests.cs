@@ -21,7 +21,8 @@ public class HostTests
             end
             """;
         string[] Functions(Capabilities granted) => Script.Run(List, Script.Options("off"), granted).Succeeded().Output.Split('\n');
-        Assert.Equal(names.Split(' '), Functions(Capabilities.All).Except(Functions(Capabilities.All & ~Enum.Parse<Capabilities>(capability))).Order(StringComparer.Ordinal));
+        string[] remaining = Functions(Capabilities.All & ~Enum.Parse<Capabilities>(capability));
+        Assert.Equal(names.Split(' '), Functions(Capabilities.All).Except(remaining).Order(StringComparer.Ordinal));
     }
 
     [Fact]
@@ -51,7 +52,8 @@ public class HostTests
 
     [Fact]
     public void Warnings_are_shown_only_while_they_are_on() =>
-        Assert.Equal("Lua warning: @off1\n", Script.Run("warn 'a' warn '@on' warn '@other' warn('@off', 1) pcall(warn, 'b', {}) warn '@off' warn 'c'").Succeeded().ErrorOutput);
+        Assert.Equal("Lua warning: @off1\n",
+            Script.Run("warn 'a' warn '@on' warn '@other' warn('@off', 1) pcall(warn, 'b', {}) warn '@off' warn 'c'").Succeeded().ErrorOutput);
 
     [Theory]
     [MemberData(nameof(Script.Modes), MemberType = typeof(Script))]
@@ -124,7 +126,8 @@ public class HostTests
     private sealed class CentralEuropeanClock : TimeProvider
     {
         public override TimeZoneInfo LocalTimeZone { get; } = TimeZoneInfo.CreateCustomTimeZone("CET", TimeSpan.FromHours(1), "CET", "CET", "CEST",
-            [TimeZoneInfo.AdjustmentRule.CreateAdjustmentRule(DateTime.MinValue, DateTime.MaxValue.Date, TimeSpan.FromHours(1), LastSunday(3, 2), LastSunday(10, 3))]);
+            [TimeZoneInfo.AdjustmentRule.CreateAdjustmentRule(DateTime.MinValue, DateTime.MaxValue.Date, TimeSpan.FromHours(1), LastSunday(3, 2),
+                LastSunday(10, 3))]);
 
         public override DateTimeOffset GetUtcNow() => DateTimeOffset.FromUnixTimeSeconds(1_720_000_000);
 

@@ -41,13 +41,15 @@ public sealed class SavedScriptTests : IDisposable
     [InlineData("utf-16LE")]
     [InlineData("utf-16BE")]
     public void UTF16_without_a_mark_is_named(string name) =>
-        Assert.Equal("saved.lua:1: the file looks like UTF-16 without a byte-order mark; save it as UTF-8", Run(Encoding.GetEncoding(name).GetBytes(Source)).Error);
+        Assert.Equal("saved.lua:1: the file looks like UTF-16 without a byte-order mark; save it as UTF-8",
+            Run(Encoding.GetEncoding(name).GetBytes(Source)).Error);
 
     [Theory]
     [InlineData(new byte[] { 0x41 })]
     [InlineData(new byte[] { 0x00, 0xD8, 0x41, 0x00 })]
     public void Damaged_UTF16_is_refused_with_its_line(byte[] damage) =>
-        Assert.Equal("saved.lua:3: the file is marked as UTF-16, but this line is not valid UTF-16", Run([.. Encoding.Unicode.GetBytes("\uFEFFx = 1\r\n\r\n--"), .. damage]).Error);
+        Assert.Equal("saved.lua:3: the file is marked as UTF-16, but this line is not valid UTF-16",
+            Run([.. Encoding.Unicode.GetBytes("\uFEFFx = 1\r\n\r\n--"), .. damage]).Error);
 
     [Fact]
     public void Coloured_text_is_not_taken_for_a_damaged_dump() => Assert.Contains("colour code", Run("\e[32mprint\e[0m(1)"u8.ToArray()).Error);

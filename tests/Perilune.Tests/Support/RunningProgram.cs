@@ -40,7 +40,8 @@ internal sealed class RunningProgram : IDisposable
 
     /// <summary>The command, built in the same configuration as the tests.</summary>
     public static string Perilune { get; } =
-        Repository.PathOf("artifacts", "bin", "Perilune.Cli", new DirectoryInfo(AppContext.BaseDirectory).Name, OperatingSystem.IsWindows() ? "perilune.exe" : "perilune");
+        Repository.PathOf("artifacts", "bin", "Perilune.Cli", new DirectoryInfo(AppContext.BaseDirectory).Name,
+            OperatingSystem.IsWindows() ? "perilune.exe" : "perilune");
 
     public int Id => _process.Id;
 

@@ -32,12 +32,15 @@ internal static class Script
     public static ScriptResult Run(string source, JitSetting setting = JitSetting.Off) => Run(source, new JitOptions(setting) { StressSeed = 1 });
 
     /// <summary>Runs source text as the chunk <c>test.lua</c>.</summary>
-    public static ScriptResult Run(string source, JitOptions jit, Capabilities capabilities = Capabilities.All, Stream input = null, TimeProvider time = null) =>
-        Run(jit, capabilities, new HostEnvironment { Input = input ?? Stream.Null, Time = time ?? TimeProvider.System }, state => ChunkLoader.Load(state.Host, Encoding.UTF8.GetBytes(source), LuaString.From("@test.lua"), null, state.Machine.Globals));
+    public static ScriptResult Run(string source, JitOptions jit, Capabilities capabilities = Capabilities.All, Stream input = null,
+        TimeProvider time = null) =>
+        Run(jit, capabilities, new HostEnvironment { Input = input ?? Stream.Null, Time = time ?? TimeProvider.System },
+            state => ChunkLoader.Load(state.Host, Encoding.UTF8.GetBytes(source), LuaString.From("@test.lua"), null, state.Machine.Globals));
 
     /// <summary>Runs a file under its bare name. <c>require</c> finds the modules beside it, in <c>tests/lua</c> and in <c>examples</c>.</summary>
     /// <remarks><c>require "_setting"</c> gives the name of the JIT setting.</remarks>
-    public static ScriptResult RunFile(string path, JitOptions jit, SystemServices system = null) => Run(jit, Capabilities.All, new() { System = system ?? SystemServices.Native }, state =>
+    public static ScriptResult RunFile(string path, JitOptions jit, SystemServices system = null) =>
+        Run(jit, Capabilities.All, new() { System = system ?? SystemServices.Native }, state =>
     {
         Table package = state.Machine.Loaded.Get(LuaString.From("package")).Table;
         string[] folders = [Path.GetDirectoryName(path), Repository.PathOf("tests", "lua"), Repository.PathOf("examples")];

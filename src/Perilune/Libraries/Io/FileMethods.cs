@@ -127,7 +127,8 @@ internal sealed class FileMethods : HostLibrary
 
     private static JitResult Seek(ExternCall call)
     {
-        if (!CheckOpen(call, out LuaFile? file) || !call.CheckOption(2, "cur", ["set", "cur", "end"], out int origin) || !call.OptionalInteger(3, 0, out long offset))
+        if (!CheckOpen(call, out LuaFile? file) || !call.CheckOption(2, "cur", ["set", "cur", "end"], out int origin)
+            || !call.OptionalInteger(3, 0, out long offset))
         {
             return JitResult.Panic;
         }
@@ -149,9 +150,12 @@ internal sealed class FileMethods : HostLibrary
     }
 
     private static JitResult Describe(ExternCall call) =>
-        call.Check(1, TypeName, out LuaFile? file) ? call.Return(LuaString.From($"file ({(file.IsClosed ? "closed" : call.State.AddressOf(file))})")) : JitResult.Panic;
+        call.Check(1, TypeName, out LuaFile? file)
+            ? call.Return(LuaString.From($"file ({(file.IsClosed ? "closed" : call.State.AddressOf(file))})"))
+            : JitResult.Panic;
 
-    private JitResult Close(ExternCall call) => call.TryReturnStatus() ? JitResult.Ok : CheckOpen(call, out LuaFile? file) ? Close(call, file) : JitResult.Panic;
+    private JitResult Close(ExternCall call) =>
+        call.TryReturnStatus() ? JitResult.Ok : CheckOpen(call, out LuaFile? file) ? Close(call, file) : JitResult.Panic;
 
     private JitResult Release(ExternCall call)
     {
@@ -163,7 +167,9 @@ internal sealed class FileMethods : HostLibrary
     }
 
     private JitResult Lines(ExternCall call) =>
-        CheckOpen(call, out LuaFile? file) && LineIterator.Create(call, Host, file, closesAtEnd: false) is { } iterator ? call.Return(iterator) : JitResult.Panic;
+        CheckOpen(call, out LuaFile? file) && LineIterator.Create(call, Host, file, closesAtEnd: false) is { } iterator
+            ? call.Return(iterator)
+            : JitResult.Panic;
 
     private JitResult Read(ExternCall call) => call.Check(1, TypeName, out LuaFile? file) ? FileReader.Read(call, Host.Files, file, 2) : JitResult.Panic;
 

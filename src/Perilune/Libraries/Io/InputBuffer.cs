@@ -73,7 +73,8 @@ internal sealed class InputBuffer(Stream stream)
         }
 
         long size = Math.Max(Math.Min(2L * (length + Size), state.MaxStringLength), (long)length + Size);
-        if ((_bytes.Length >= size || _bytes.Length - length >= Math.Max(Size, length) ? _bytes : ByteBuilder.Allocate(state, size, _bytes.Length)) is not { } target)
+        bool isLargeEnough = _bytes.Length >= size || _bytes.Length - length >= Math.Max(Size, length);
+        if ((isLargeEnough ? _bytes : ByteBuilder.Allocate(state, size, _bytes.Length)) is not { } target)
         {
             return false;
         }

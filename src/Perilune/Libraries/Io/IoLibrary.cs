@@ -132,7 +132,9 @@ internal sealed class IoLibrary(HostAccess host) : HostLibrary(host)
     }
 
     private JitResult OpenTemporary(ExternCall call) =>
-        Host.System.OpenTemporary(out SystemError error) is { } stream ? call.Return(_methods.Adopt(new LuaFile(stream, OpenMode.Update))) : call.ReturnOutcome(error);
+        Host.System.OpenTemporary(out SystemError error) is { } stream
+            ? call.Return(_methods.Adopt(new LuaFile(stream, OpenMode.Update)))
+            : call.ReturnOutcome(error);
 
     private JitResult OpenPipe(ExternCall call)
     {

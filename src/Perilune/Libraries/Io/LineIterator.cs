@@ -51,7 +51,8 @@ internal sealed class LineIterator(HostAccess host, LuaFile file, Value[] format
             formats.CopyTo(call.Slots(FirstFormat, formats.Length));
         }
 
-        JitResult result = FileReader.Read(new ExternCall(call.Context, call.Window, formats.Length + 1, call.Step), host.Files, file, FirstFormat, raises: true);
+        var withFormats = new ExternCall(call.Context, call.Window, formats.Length + 1, call.Step);
+        JitResult result = FileReader.Read(withFormats, host.Files, file, FirstFormat, raises: true);
         if (result != JitResult.Ok || !call.Slot(0).IsNil)
         {
             return result;

@@ -7,7 +7,8 @@ internal sealed class OpenFiles(HostEnvironment environment)
 
     public LuaFile Input { get; } = new(environment.Input, OpenMode.Read) { IsStandard = true };
 
-    public LuaFile Output { get; } = new(environment.Output, OpenMode.Write, environment.IsOutputInteractive ? Buffering.Line : Buffering.Full) { IsStandard = true };
+    public LuaFile Output { get; } =
+        new(environment.Output, OpenMode.Write, environment.IsOutputInteractive ? Buffering.Line : Buffering.Full) { IsStandard = true };
 
     public LuaFile Error { get; } = new(environment.Error, OpenMode.Write, Buffering.None) { IsStandard = true };
 

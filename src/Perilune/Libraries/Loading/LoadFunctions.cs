@@ -35,7 +35,9 @@ internal sealed class LoadFunctions(HostAccess host) : HostLibrary(host)
         Value environment = call.Count >= 4 ? call[4] : call.State.Globals;
         if (call[1].IsString || call[1].IsNumber)
         {
-            return call.CheckString(1, out LuaString? chunk) ? Conclude(call, ChunkLoader.Load(Host, chunk.Span, name ?? chunk, mode, environment)) : JitResult.Panic;
+            return call.CheckString(1, out LuaString? chunk)
+                ? Conclude(call, ChunkLoader.Load(Host, chunk.Span, name ?? chunk, mode, environment))
+                : JitResult.Panic;
         }
 
         if (!call[1].IsFunction)

@@ -65,7 +65,8 @@ internal sealed class PackageLibrary(HostAccess host, Table package) : HostLibra
         }
 
         LuaString? found = SearchPath.Find(
-            Host, name.Span, templates, separator is null ? "."u8 : separator.Span, replacement is null ? SearchPath.DirectorySeparator : replacement.Span, out LuaString tried);
+            Host, name.Span, templates, separator is null ? "."u8 : separator.Span,
+            replacement is null ? SearchPath.DirectorySeparator : replacement.Span, out LuaString tried);
         return found is null ? call.Return(Value.Nil, tried) : call.Return(found);
     }
 

@@ -65,7 +65,9 @@ internal static class SearchPath
     private static LuaString Expand(ReadOnlySpan<byte> given, ReadOnlySpan<byte> standard)
     {
         int mark = given.IndexOf(";;"u8);
-        return mark < 0 ? LuaString.From(given) : Messages.Join(mark > 0 ? given[..(mark + 1)] : default, standard, mark + 2 < given.Length ? given[(mark + 1)..] : default);
+        return mark < 0
+            ? LuaString.From(given)
+            : Messages.Join(mark > 0 ? given[..(mark + 1)] : default, standard, mark + 2 < given.Length ? given[(mark + 1)..] : default);
     }
 
     /// <summary>Null if the result would be longer than <see cref="MaxLength"/>.</summary>

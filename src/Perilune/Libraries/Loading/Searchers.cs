@@ -33,7 +33,8 @@ internal sealed class Searchers(HostAccess host, Table package, Table preload, B
 
     private static JitResult Found(ExternCall call, Value loaded, LuaString file) => loaded.IsFunction
         ? call.Return(loaded, file)
-        : call.Error(Messages.Join(Messages.Join("error loading module '"u8, call[1].String.Span, "' from file '"u8, file.Span).Span, "':\n\t"u8, loaded.String.Span));
+        : call.Error(Messages.Join(Messages.Join("error loading module '"u8, call[1].String.Span, "' from file '"u8, file.Span).Span, "':\n\t"u8,
+            loaded.String.Span));
 
     private JitResult SearchPreload(ExternCall call)
     {
@@ -71,7 +72,9 @@ internal sealed class Searchers(HostAccess host, Table package, Table preload, B
             return call.Return();
         }
 
-        return Search(call, name.Span, PathName, out JitResult result) is { } file ? Found(call, ChunkLoader.LoadFile(Host, file, null, call.State.Globals), file) : result;
+        return Search(call, name.Span, PathName, out JitResult result) is { } file
+            ? Found(call, ChunkLoader.LoadFile(Host, file, null, call.State.Globals), file)
+            : result;
     }
 
     private JitResult SearchNative(ExternCall call)

@@ -54,7 +54,8 @@ internal sealed class PortableServices : SystemServices
             return new AppendingStream(path, access);
         }
 
-        return new FileStream(path, (mode & OpenMode.Write) != 0 ? FileMode.Create : FileMode.Open, access, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0, options);
+        return new FileStream(path, (mode & OpenMode.Write) != 0 ? FileMode.Create : FileMode.Open, access, FileShare.ReadWrite | FileShare.Delete,
+            bufferSize: 0, options);
     }
 
     private static Child Start(string command, ChildPipe pipe)
@@ -65,7 +66,12 @@ internal sealed class PortableServices : SystemServices
         start.RedirectStandardOutput = pipe == ChildPipe.FromChild;
         start.RedirectStandardInput = pipe == ChildPipe.ToChild;
         Process process = Process.Start(start)!;
-        return new Child(process, pipe == ChildPipe.FromChild ? process.StandardOutput.BaseStream : pipe == ChildPipe.ToChild ? process.StandardInput.BaseStream : null);
+        return new Child(process, pipe switch
+        {
+            ChildPipe.FromChild => process.StandardOutput.BaseStream,
+            ChildPipe.ToChild => process.StandardInput.BaseStream,
+            _ => null,
+        });
     }
 
     private static SystemError Attempt(Action action)

@@ -43,7 +43,8 @@ internal sealed unsafe partial class PosixChild(int process, Stream? pipe) : Chi
         return null;
     }
 
-    public override Task<ChildStatus> WaitAsync() => Task.Factory.StartNew(Wait, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    public override Task<ChildStatus> WaitAsync() =>
+        Task.Factory.StartNew(Wait, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     private static SystemError Spawn(LuaString command, int childEnd, int standardDescriptor, out int process)
     {

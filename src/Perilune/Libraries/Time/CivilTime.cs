@@ -86,7 +86,9 @@ internal sealed class CivilTime
 
     private static DateTime Fold(long time, out long cycles)
     {
-        cycles = time < FirstDirect ? FloorDivide(time - FirstDirect, SecondsPerCycle) : time > LastDirect ? ((time - LastDirect - 1) / SecondsPerCycle) + 1 : 0;
+        cycles = time < FirstDirect ? FloorDivide(time - FirstDirect, SecondsPerCycle)
+            : time > LastDirect ? ((time - LastDirect - 1) / SecondsPerCycle) + 1
+            : 0;
         return DateTime.UnixEpoch.AddTicks((time - (cycles * SecondsPerCycle)) * TimeSpan.TicksPerSecond);
     }
 }

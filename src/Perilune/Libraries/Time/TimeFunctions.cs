@@ -82,7 +82,8 @@ internal sealed class TimeFunctions(HostAccess host) : HostLibrary(host)
         ReadOnlySpan<byte> format = given is null ? "%c"u8 : given.Span;
         bool isUniversal = format.StartsWith((byte)'!');
         format = isUniversal ? format[1..] : format;
-        if (seconds is < -MaxTime or > MaxTime || new CivilTime(seconds, isUniversal ? null : Host.Environment.Time.LocalTimeZone) is not { IsRepresentable: true } time)
+        TimeZoneInfo? zone = isUniversal ? null : Host.Environment.Time.LocalTimeZone;
+        if (seconds is < -MaxTime or > MaxTime || new CivilTime(seconds, zone) is not { IsRepresentable: true } time)
         {
             return call.Error("date result cannot be represented in this installation");
         }
