@@ -229,10 +229,15 @@ internal sealed class CallDispatcher(VirtualMachine machine)
         {
             context.Result = JitResult.Ok;
             OnExit?.Invoke();
-            if (context.Exit is { } exit)
+            if (context.HasLeftCompiledCode)
             {
-                context.Exit = null;
-                machine.Tiers.OnExit(Unsafe.As<DeoptInfo>(exit), result);
+                context.HasLeftCompiledCode = false;
+                machine.Counters.CallExits += result == JitResult.Call ? 1 : 0;
+                if (context.Exit is { } exit)
+                {
+                    context.Exit = null;
+                    machine.Tiers.OnExit(Unsafe.As<DeoptInfo>(exit), result);
+                }
             }
 
             if (context.Invalidated)
@@ -252,6 +257,7 @@ internal sealed class CallDispatcher(VirtualMachine machine)
                     continue;
                 case JitResult.Call when context.Request == CallRequest.Yield:
                     result = ReturnToResumer(fiber, FiberStatus.Suspended, context.RequestWindow, context.RequestCount);
+                    result = result == JitResult.Ok ? GoOnAfterSwitch(context.Fiber) : result;
                     continue;
                 case JitResult.WaitIo:
                     if (fiber.Depth == 0 || fiber.Top.State != FrameState.Waiting || fiber.Pending?.Token != context.WaitToken)
@@ -412,7 +418,37 @@ internal sealed class CallDispatcher(VirtualMachine machine)
         return result;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private JitResult RunClosure(Fiber fiber)
+    {
+        JitContext context = _context;
+        ref ResumePoint frame = ref fiber.Top;
+        var closure = Unsafe.As<Closure>(frame.Function);
+        if (frame.State != FrameState.Calling || (frame.Flags & FrameFlags.Compiled) == 0 || closure.Function.AfterCalls?[frame.Pc] is not { } entry
+            || !HasRoomForCompiledCode(frame.Base, closure.Function))
+        {
+            return FinishAndRunClosure(fiber);
+        }
+
+        for (int i = context.ResultCount; i < frame.Wanted; i++)
+        {
+            context.Stack[frame.Top + i].SetNil();
+        }
+
+        machine.Counters.CompiledResumes++;
+        return EnterCompiledCode(fiber, ref frame, entry, frame.Top + context.ResultCount);
+    }
+
+    /// <summary>Hands the top frame to compiled code, which records it anew if it leaves again.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private JitResult EnterCompiledCode(Fiber fiber, ref ResumePoint frame, GeneralEntry entry, int top)
+    {
+        _context.Top = top;
+        (int depth, int window, bool isTail) = (--fiber.Depth, frame.Window, (frame.Flags & FrameFlags.TailCalled) != 0);
+        return AfterCompiledCode(fiber, depth, window, isTail, entry(_context, Unsafe.As<Closure>(frame.Function), window, frame.Base));
+    }
+
+    private JitResult FinishAndRunClosure(Fiber fiber)
     {
         JitContext context = _context;
         if (fiber.Top.State == FrameState.Calling)
@@ -430,10 +466,7 @@ internal sealed class CallDispatcher(VirtualMachine machine)
             var closure = Unsafe.As<Closure>(frame.Function);
             if (context.NativeLimit != nuint.MaxValue && machine.Tiers.ContinuationOf(closure, frame) is { } entry && HasRoomForCompiledCode(frame.Base, closure.Function))
             {
-                // Compiled code records its own frame if it leaves again.
-                context.Top = frame.Top;
-                int depth = --fiber.Depth;
-                return AfterCompiledCode(fiber, depth, frame.Window, (frame.Flags & FrameFlags.TailCalled) != 0, entry(context, closure, frame.Window, frame.Base));
+                return EnterCompiledCode(fiber, ref frame, entry, frame.Top);
             }
 
             frame.Flags &= ~FrameFlags.Compiled;
@@ -494,7 +527,20 @@ internal sealed class CallDispatcher(VirtualMachine machine)
         fiber.Nesting = resumer.Nesting + resumer.Callbacks + 1;
         Switch(fiber);
         context.ResultCount = count;
-        return fiber.Depth == 0 ? context.RequestCall(0, count) : JitResult.Ok;
+        return fiber.Depth == 0 ? context.RequestCall(0, count) : GoOnAfterSwitch(fiber);
+    }
+
+    /// <summary>Does at once what the next two turns would, if the extern that switched only hands the values on to a closure.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private JitResult GoOnAfterSwitch(Fiber fiber)
+    {
+        if (fiber.Depth < 2 || fiber.Top.Pc != ExternCall.Forward || fiber.Frames[fiber.Depth - 2].Function.Kind != Kinds.Closure || _context.NativeLimit == nuint.MaxValue)
+        {
+            return JitResult.Ok;
+        }
+
+        fiber.Depth--;
+        return RunClosure(fiber);
     }
 
     private JitResult ReturnToResumer(Fiber fiber, FiberStatus status, int first, int count)

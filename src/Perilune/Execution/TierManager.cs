@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Perilune.Bytecode;
 using Perilune.Jit;
 using Perilune.Runtime;
 using Perilune.Values;
@@ -123,20 +124,16 @@ internal sealed class TierManager
         return code.Entry;
     }
 
-    /// <summary>Compiled code has left, through this exit first.</summary>
+    /// <summary>Compiled code has left because a guard failed or a poll said to.</summary>
     public void OnExit(DeoptInfo exit, JitResult result)
     {
         if (result == JitResult.Deopt)
         {
             OnDeopt(exit);
         }
-        else if (result == JitResult.Call)
+        else if (_policy.IsAdaptive && exit.Code.Tier == 1 && exit.Code.Function.LoopHeat < 0)
         {
-            _machine.Counters.CallExits++;
-            if (exit.Code.Tier == 1 && exit.Code.Function.LoopHeat < 0)
-            {
-                OnHotCompiledLoop(exit.Code);
-            }
+            OnHotCompiledLoop(exit.Code);
         }
     }
 
@@ -245,12 +242,13 @@ internal sealed class TierManager
         continuation?.Point.Admit(_machine.Context.Stack.AsSpan(frameBase));
         code.Tier = Math.Max(code.Tier, _policy.FirstTier);
         var compiled = new CompiledCode(function, code.Tier, continuation?.Point, Retire);
+        SetPending(compiled, true);
         if (Build(compiled) is not { } graph)
         {
+            SetPending(compiled, false);
             return;
         }
 
-        SetPending(compiled, true);
         foreach (Assumption assumption in graph.Assumptions)
         {
             compiled.DependOn(assumption);
@@ -339,6 +337,11 @@ internal sealed class TierManager
         if (compiled.Osr is { } osr)
         {
             code.Continuations![osr.Pc]!.Code = compiled;
+            if (!osr.IsLoop && (compiled.Tier == 2 || !_policy.IsAdaptive) && osr.Pc > 0 && function.Sites[osr.Pc - 1].Op == OpCode.Call)
+            {
+                (function.AfterCalls ??= new GeneralEntry[function.Sites.Length])[osr.Pc - 1] = compiled.Entry;
+            }
+
             return;
         }
 
@@ -364,6 +367,7 @@ internal sealed class TierManager
         else if (compiled.Osr is { } osr && code.Continuations![osr.Pc] is { } continuation && continuation.Code == compiled)
         {
             (continuation.Code, continuation.Misses) = (null, 0);
+            function.AfterCalls?[Math.Max(osr.Pc - 1, 0)] = null;
         }
         else if (compiled.IsInstalled)
         {

@@ -84,7 +84,7 @@ internal static class Feedback
             site.Cache.Bits = closure.LayoutId;
             profile.Note(closure.Function);
         }
-        else if (callee is Extern { Upvalue: null } shared)
+        else if (callee is Extern shared && (shared.Upvalue is null || shared.Typed is not null))
         {
             site.Cache.Reference = shared;
             profile.Note(shared);

@@ -22,7 +22,7 @@ internal static class RawSteps
         {
             if (access.ShapeId != target.Table.LayoutId)
             {
-                access = Recache(function, ref site, context.State.Reads.Find(target.Table, access.Key));
+                access = Recache(function, ref site, (access.Cache ??= context.State.Shapes.CacheFor(access.Key, false)).Find(target.Table));
             }
 
             if (!Fields.TryGet(access, target.Table, out value))
@@ -34,8 +34,7 @@ internal static class RawSteps
         else
         {
             site.Seen |= (uint)(target.IsString ? Paths.StringReceiver : Paths.OtherReceiver);
-            Value methods = Indexing.IndexHandler(context.State.MetatableOf(target));
-            value = methods.IsTable ? methods.Table.Get(access.Key) : default;
+            value = Fields.MethodOf(context.State, target, access.Cache ??= context.State.Shapes.CacheFor(access.Key, false));
             if (value.IsNil)
             {
                 site.Seen |= (uint)Paths.Delegated;
@@ -60,7 +59,7 @@ internal static class RawSteps
         FieldAccess access = site.CacheAs<FieldAccess>();
         if (access.ShapeId != target.Table.LayoutId)
         {
-            access = Recache(function, ref site, context.State.Writes.Find(target.Table, access.Key));
+            access = Recache(function, ref site, (access.Cache ??= context.State.Shapes.CacheFor(access.Key, true)).Find(target.Table));
         }
 
         if (Fields.TrySet(access, target.Table, value))
@@ -203,7 +202,7 @@ internal static class RawSteps
 
         if (TMode.Profiles)
         {
-            Paths path = !stepped ? Paths.Delegated : slots[3].IsInteger ? Paths.Table : Feedback.PathOf(slots[1].Table, slots[2].Integer + 1);
+            Paths path = !stepped ? Paths.Delegated : slots[3].IsInteger ? Paths.Cursor : Feedback.PathOf(slots[1].Table, slots[2].Integer + 1);
             Unsafe.Add(ref site, 1).Seen |= (uint)path;
             site.Seen |= !stepped ? 0 : Site.Pair(slots[4].Kind, slots[4].IsNil ? Kinds.None : slots[5].Kind);
         }
@@ -214,7 +213,13 @@ internal static class RawSteps
     private static FieldAccess Recache(LinkedFunction function, ref Site site, FieldAccess access)
     {
         site.Cache.Reference = access;
-        function.ProfileAt(Feedback.PcOf(function, ref site)).Note(access);
+        if ((site.Seen & (uint)Paths.ManyShapes) == 0)
+        {
+            SiteProfile profile = function.ProfileAt(Feedback.PcOf(function, ref site));
+            profile.Note(access);
+            site.Seen |= profile.IsMegamorphic ? (uint)Paths.ManyShapes : 0;
+        }
+
         return access;
     }
 }

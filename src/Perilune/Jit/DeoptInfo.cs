@@ -6,9 +6,13 @@ using Perilune.Values;
 namespace Perilune.Jit;
 
 /// <summary>Where an exit finds one value: among the spills, as a constant, or by making an object that compiled code never made.</summary>
-internal readonly record struct ValueSource(int Spill, SlotKind Kind, Value Constant, int Object)
+internal readonly struct ValueSource(int spill, Value constant, int made)
 {
     public const int None = -1;
+
+    public readonly Value Constant = constant;
+    public readonly int Spill = spill;
+    public readonly int Object = made;
 }
 
 /// <summary>An object to make at an exit, as the node that <see cref="Op.Virtual"/> stands for would have.</summary>
@@ -16,52 +20,87 @@ internal sealed record ObjectRecipe(object? Model, int ListLength, ValueSource[]
 
 /// <summary>The one owner of leaving compiled code: it turns raw locals back into values in windows, and records a frame for each function.</summary>
 /// <remarks>The code itself only dumps its locals into <see cref="JitContext.Spills"/>. That keeps each exit a few instructions long.</remarks>
-internal sealed class DeoptInfo(CompiledCode code, Exit exit, ValueSource[] sources, ObjectRecipe[] objects)
+internal sealed class DeoptInfo
 {
-    private readonly ExitFrame[] _frames = exit.Frames;
-    private readonly int[] _slots = exit.Slots;
-    private readonly int _count = exit.Count;
-    private readonly int? _tailWindow = exit.TailWindow;
+    // Every yield and every wait comes this way, so the common sources have arrays of their own, which need no tests.
+    private readonly SpillMove[] _spilled;
+    private readonly SlotMove[] _others;
+    private readonly ExitFrame[] _frames;
+    private readonly ValueSource[] _functions;
+    private readonly ObjectRecipe[] _objects;
+    private readonly int _count;
+    private readonly int? _tailWindow;
 
-    public CompiledCode Code { get; } = code;
+    public DeoptInfo(CompiledCode code, Exit exit, ValueSource[] sources, ObjectRecipe[] objects)
+    {
+        (Code, Kind, Guards, _frames, _objects, _count, _tailWindow) = (code, exit.Kind, exit.Guards, exit.Frames, objects, exit.Count, exit.TailWindow);
+        List<SpillMove> spilled = [];
+        List<SlotMove> others = [];
+        for (int i = 0; i < sources.Length; i++)
+        {
+            if (exit.Slots[i] != Exit.NoSlot && sources[i].Spill != ValueSource.None)
+            {
+                spilled.Add(new SpillMove(exit.Slots[i], sources[i].Spill, sources[i].Constant.Reference));
+            }
+            else if (exit.Slots[i] != Exit.NoSlot)
+            {
+                others.Add(new SlotMove(exit.Slots[i], sources[i]));
+            }
+        }
 
-    public ExitKind Kind { get; } = exit.Kind;
+        (_spilled, _others) = ([.. spilled], [.. others]);
+        _functions = Array.ConvertAll(_frames, frame => sources[frame.Function]);
+    }
 
-    public List<GuardSite> Guards { get; } = exit.Guards;
+    public CompiledCode Code { get; }
+
+    public ExitKind Kind { get; }
+
+    public List<GuardSite> Guards { get; }
 
     public int Failures { get; set; }
 
     /// <summary>Leaves compiled code whose outermost frame has this window and base.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public JitResult Leave(JitContext context, int window, int frameBase)
     {
         Value[] stack = context.Stack, spills = context.Spills;
-        LuaObject?[]? made = objects.Length == 0 ? null : new LuaObject[objects.Length];
-        for (int i = 0; i < _slots.Length; i++)
+        foreach (ref readonly SpillMove move in _spilled.AsSpan())
         {
-            if (_slots[i] != Exit.NoSlot)
-            {
-                stack[frameBase + _slots[i]].Set(Read(sources[i], spills, made));
-            }
+            ref Value from = ref spills[move.Spill];
+            stack[frameBase + move.Slot].Set(move.Tag ?? from.Reference, from.Bits);
         }
 
-        if (_tailWindow is int tail && context.Result != JitResult.Ok)
+        LuaObject?[]? made = _objects.Length == 0 ? null : new LuaObject[_objects.Length];
+        foreach (ref readonly SlotMove move in _others.AsSpan())
+        {
+            stack[frameBase + move.Slot].Set(ReferenceOf(move.Source, spills, made), move.Source.Constant.Bits);
+        }
+
+        FrameFlags resumption = FrameFlags.Compiled;
+        if (context.Result == JitResult.Ok)
+        {
+            resumption = Decide(context, window, frameBase) ? FrameFlags.None : resumption;
+        }
+        else if (_tailWindow is int tail)
         {
             context.MarkTailCall(tail == Exit.NoSlot ? window : frameBase + tail);
         }
 
-        bool interprets = context.Result == JitResult.Ok && Decide(context, window, frameBase);
-        context.Exit ??= this;
-        foreach (ref readonly ExitFrame frame in _frames.AsSpan())
+        context.HasLeftCompiledCode = true;
+        Fiber fiber = context.Fiber;
+        for (int i = 0; i < _frames.Length; i++)
         {
-            Function function = Read(sources[frame.Function], spills, made).As<Function>();
-            ref ResumePoint point = ref context.Fiber.Push(function, frame.Window == Exit.NoSlot ? window : frameBase + frame.Window, frameBase + frame.Base);
+            ref readonly ExitFrame frame = ref _frames[i];
+            var function = Unsafe.As<Function>(ReferenceOf(_functions[i], spills, made)!);
+            ref ResumePoint point = ref fiber.Push(function, frame.Window == Exit.NoSlot ? window : frameBase + frame.Window, frameBase + frame.Base);
             point.Pc = frame.Pc;
-            point.Top = frame.TopSource == TopSource.Context ? context.Top : frameBase + frame.Top + (frame.TopSource == TopSource.Results ? context.ResultCount : 0);
-            point.Wanted = 0;
+            point.Top = frame.TopSource == TopSource.Fixed ? frameBase + frame.Top : frame.TopSource == TopSource.Context ? context.Top : frameBase + frame.Top + context.ResultCount;
+            point.Wanted = frame.Wanted;
             point.State = frame.State;
-            point.Flags = frame.Flags | (interprets ? FrameFlags.None : FrameFlags.Compiled);
-            context.Fiber.Catchers += (frame.Flags & FrameFlags.Catching) != 0 ? 1 : 0;
-            interprets = false;
+            point.Flags = frame.Flags | resumption;
+            fiber.Catchers += (frame.Flags & FrameFlags.Catching) != 0 ? 1 : 0;
+            resumption = FrameFlags.Compiled;
         }
 
         return context.Result;
@@ -77,6 +116,7 @@ internal sealed class DeoptInfo(CompiledCode code, Exit exit, ValueSource[] sour
             return false;
         }
 
+        context.Exit = this;
         context.ResultCount = _count >= 0 ? _count : context.ResultCount;
         if (Kind == ExitKind.Result)
         {
@@ -94,26 +134,20 @@ internal sealed class DeoptInfo(CompiledCode code, Exit exit, ValueSource[] sour
         return !polled;
     }
 
+    /// <summary>For a raw number or boolean among the spills, the constant supplies the tag.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Value Read(in ValueSource source, Value[] spills, LuaObject?[]? made)
-    {
-        if (source.Spill == ValueSource.None)
-        {
-            return source.Object == ValueSource.None ? source.Constant : made![source.Object] ??= Make(objects[source.Object], spills, made);
-        }
-
-        // For a raw number or boolean, the constant supplies the tag.
-        Value value = spills[source.Spill];
-        value.Reference = source.Constant.Reference ?? value.Reference;
-        return value;
-    }
+    private object? ReferenceOf(in ValueSource source, Value[] spills, LuaObject?[]? made) =>
+        source.Object != ValueSource.None ? made![source.Object] ??= Make(_objects[source.Object], spills, made)
+        : source.Spill == ValueSource.None ? source.Constant.Reference
+        : source.Constant.Reference ?? spills[source.Spill].Reference;
 
     private LuaObject Make(ObjectRecipe recipe, Value[] spills, LuaObject?[] made)
     {
         var inputs = new Value[recipe.Inputs.Length];
         for (int i = 0; i < inputs.Length; i++)
         {
-            inputs[i] = Read(recipe.Inputs[i], spills, made);
+            ValueSource source = recipe.Inputs[i];
+            inputs[i].Set(ReferenceOf(source, spills, made), source.Spill == ValueSource.None ? source.Constant.Bits : spills[source.Spill].Bits);
         }
 
         switch (recipe.Model)
@@ -135,5 +169,18 @@ internal sealed class DeoptInfo(CompiledCode code, Exit exit, ValueSource[] sour
             default:
                 return new UpValue { Value = inputs[0] };
         }
+    }
+
+    private readonly struct SpillMove(int slot, int spill, object? tag)
+    {
+        public readonly object? Tag = tag;
+        public readonly int Slot = slot;
+        public readonly int Spill = spill;
+    }
+
+    private readonly struct SlotMove(int slot, ValueSource source)
+    {
+        public readonly ValueSource Source = source;
+        public readonly int Slot = slot;
     }
 }

@@ -11,10 +11,27 @@ namespace Perilune.Jit;
 internal static class JitHelpers
 {
     public static readonly GeneralEntry Uncompiled = Bounce;
+    private static readonly UpValue Undecided = new();
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(AggressiveInlining)]
     public static JitResult Leave(object[] constants, JitContext context, int exit, int window, int frameBase) =>
         Unsafe.As<DeoptInfo[]>(constants[0])[exit].Leave(context, window, frameBase);
+
+    /// <summary>Records the frame of compiled code whose callee has left.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static void RecordCaller(JitContext context, Closure closure, int window, int pc, int frameBase, int top, int wanted)
+    {
+        ref ResumePoint frame = ref context.Fiber.Push(closure, window, frameBase);
+        (frame.Pc, frame.Top, frame.Wanted, frame.State, frame.Flags) = (pc, top, (short)wanted, FrameState.Calling, FrameFlags.Compiled);
+        context.HasLeftCompiledCode = true;
+    }
+
+    /// <summary>Raises what a host's delegate threw, and records the frame that its extern would have had.</summary>
+    public static void FailInHost(Exception exception, JitContext context, Extern callee, int window)
+    {
+        HostErrors.Raise(context, exception);
+        context.TakeSuspension(ref context.Fiber.Push(callee, window, window + 1));
+    }
 
     public static Exception Unreachable() => new InternalErrorException("compiled code went where its types said that it could not");
 
@@ -48,7 +65,7 @@ internal static class JitHelpers
     {
         if (Frames.Enter(context, closure, window, count))
         {
-            context.Exit ??= constants[^1];
+            (context.Exit, context.HasLeftCompiledCode) = (constants[^1], true);
             context.Result = JitResult.Deopt;
         }
 
@@ -88,7 +105,12 @@ internal static class JitHelpers
             return CallClosure(context, callee.As<Closure>(), window, count);
         }
 
-        context.Stack[window].Set(callee);
+        if (callee.Kind == Kinds.Extern)
+        {
+            return context.CallExtern(callee.As<Extern>(), window, count);
+        }
+
+        context.Stack[window] = callee;
         return context.Call(window, count);
     }
 
@@ -97,14 +119,29 @@ internal static class JitHelpers
         closure.Function.Entry is { } entry ? entry(context, closure, window, count) : Bounce(context, closure, window, count);
 
     [MethodImpl(NoInlining)]
-    public static Value GetField(JitContext context, Value target, LuaString key, int window) =>
-        target.IsTable && Fields.TryGet(context.State.Reads.Find(target.Table, key), target.Table, out Value value) ? value : Indexing.Get(context, target, key, window);
+    public static Value GetField(JitContext context, Value target, FieldCache cache, int window)
+    {
+        Value value = LookUp(context, target, cache);
+        return value.Reference != Undecided ? value : Indexing.Get(context, target, cache.Key, window);
+    }
+
+    /// <summary>Reads a field if that needs no metamethod; otherwise gives an object of <see cref="Kinds.Internal"/>.</summary>
+    [MethodImpl(NoInlining)]
+    public static Value LookUp(JitContext context, Value target, FieldCache cache)
+    {
+        if (target.IsTable)
+        {
+            return Fields.TryGet(cache.Find(target.Table), target.Table, out Value value) ? value : Undecided;
+        }
+
+        return Fields.MethodOf(context.State, target, cache) is { IsNil: false } method ? method : Undecided;
+    }
 
     [MethodImpl(NoInlining)]
-    public static JitResult SetField(JitContext context, Value target, LuaString key, Value value, int window) =>
-        target.IsTable && Fields.TrySet(context.State.Writes.Find(target.Table, key), target.Table, value)
+    public static JitResult SetField(JitContext context, Value target, FieldCache cache, Value value, int window) =>
+        target.IsTable && Fields.TrySet(cache.Find(target.Table), target.Table, value)
             ? context.LeaveIfInvalidated()
-            : Indexing.Set(context, target, key, value, window, isComputed: false);
+            : Indexing.Set(context, target, cache.Key, value, window, isComputed: false);
 
     [MethodImpl(NoInlining)]
     public static Value GetAny(Table table, Value key) => table.Get(key);
@@ -150,7 +187,8 @@ internal static class JitHelpers
     public static long CompareStrings(LuaString left, LuaString right) => LuaString.Compare(left, right);
 
     [MethodImpl(NoInlining)]
-    public static LuaString? JoinTwo(JitContext context, Value first, Value second) => Concatenation.JoinText(context, [first, second]);
+    public static LuaString? JoinTwo(JitContext context, Value first, Value second) =>
+        first.IsString && second.IsString && LuaString.TryConcatShort(first.String, second.String) is { } joined ? joined : Concatenation.JoinText(context, [first, second]);
 
     [MethodImpl(NoInlining)]
     public static LuaString? JoinThree(JitContext context, Value first, Value second, Value third) => Concatenation.JoinText(context, [first, second, third]);
@@ -193,7 +231,7 @@ internal static class JitHelpers
     public static long Truncate(double number) => double.ConvertToIntegerNative<long>(number);
 
     [MethodImpl(AggressiveInlining)]
-    public static bool IsInteger(double number) => Numbers.TryToInteger(number, out _);
+    public static bool IsInteger(double number) => Truncate(number) == number && number < -(double)long.MinValue;
 
     [MethodImpl(AggressiveInlining)]
     public static LuaString TypeName(Value value) => TypeNames.Of(value.Kind);

@@ -24,7 +24,7 @@ internal static class BaseLibrary
         .Add("rawequal"u8, RawEqual, Intrinsic.RawEqual)
         .Add("rawget"u8, RawGet, Intrinsic.RawGet)
         .Add("rawlen"u8, RawLength, Intrinsic.RawLength)
-        .Add("rawset"u8, RawSet, Intrinsic.RawSet)
+        .Add("rawset"u8, RawSet)
         .Add("select"u8, Select, Intrinsic.Select)
         .Add("setmetatable"u8, SetMetatable, Intrinsic.SetMetatable)
         .Add("tonumber"u8, ToNumber)

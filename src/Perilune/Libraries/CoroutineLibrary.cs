@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Perilune.Execution;
 using Perilune.Runtime;
 using Perilune.Values;
@@ -72,6 +73,7 @@ internal static class CoroutineLibrary
     }
 
     /// <summary>Why the fiber cannot be resumed with so many values; null if it can, and now has room for them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static string? Obstacle(ExternCall call, Fiber fiber, int values)
     {
         if (fiber.Status != FiberStatus.Suspended)

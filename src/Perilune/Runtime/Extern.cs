@@ -36,7 +36,6 @@ internal enum Intrinsic : byte
     RawEqual,
     RawGet,
     RawLength,
-    RawSet,
     Select,
     SetMetatable,
     Type,
@@ -59,7 +58,6 @@ internal enum Intrinsic : byte
     StringSub,
     TableInsert,
     TableRemove,
-    TableUnpack,
 }
 
 /// <summary>A function written in C#. <see cref="ExternCall"/> explains how to write one.</summary>

@@ -26,12 +26,20 @@ internal readonly struct ExternCall(JitContext context, int window, int count, i
     /// <summary>Nested callbacks and resumes. Lua programs rely on this limit being small, though none of them holds native stack here.</summary>
     public const int MaxNesting = 195;
 
+    private const int SlotBits = 21;
+    private const int SlotMask = (1 << SlotBits) - 1;
+
     public readonly JitContext Context = context;
-    public readonly int Window = window;
-    public readonly int Count = count;
+
+    /// <summary>Three numbers in one word, so that a call travels in two registers. None can be larger than a stack.</summary>
+    private readonly long _place = (uint)window | ((long)count << SlotBits) | ((long)step << (2 * SlotBits));
+
+    public int Window { [MethodImpl(AggressiveInlining)] get => (int)_place & SlotMask; }
+
+    public int Count { [MethodImpl(AggressiveInlining)] get => (int)(_place >> SlotBits) & SlotMask; }
 
     /// <summary>0 on the first run.</summary>
-    public readonly int Step = step;
+    public int Step { [MethodImpl(AggressiveInlining)] get => (int)(_place >> (2 * SlotBits)); }
 
     public GlobalState State => Context.State;
 

@@ -72,7 +72,7 @@ internal sealed class Fiber() : LuaObject(Kinds.Thread)
     /// <summary>The debug hook. While it is active, the fiber is interpreted and each call goes through the dispatcher.</summary>
     public Hook? Hook { get; set; }
 
-    public ref ResumePoint Top => ref Frames[Depth - 1];
+    public ref ResumePoint Top { [MethodImpl(MethodImplOptions.AggressiveInlining)] get => ref Frames[Depth - 1]; }
 
     /// <summary>The first slot above everything that the top frame uses, unless that frame is calling.</summary>
     public int FreeSlot =>
@@ -111,7 +111,7 @@ internal sealed class Fiber() : LuaObject(Kinds.Thread)
     {
         for (int low = depth, high = Depth - 1; low < high; low++, high--)
         {
-            (Frames[low], Frames[high]) = (Frames[high], Frames[low]);
+            ResumePoint.Swap(ref Frames[low], ref Frames[high]);
         }
     }
 

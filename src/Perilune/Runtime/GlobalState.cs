@@ -14,8 +14,6 @@ internal abstract class GlobalState
 
     public readonly ShapeTree Shapes = new();
     public readonly JitContext Context;
-    public readonly AccessCache Reads = new(forWrites: false);
-    public readonly AccessCache Writes = new(forWrites: true);
 
     /// <summary>The builder that the next library call reuses.</summary>
     public ByteBuilder? SpareBuilder;
@@ -59,7 +57,7 @@ internal abstract class GlobalState
     /// <summary>Extra nesting, and 20 times as many slots, that a running message handler gets so that it can report an overflow.</summary>
     public int HandlerAllowance { get; set; }
 
-    public int StackLimit => MaxStackSize + (HandlerAllowance * 20);
+    public int StackLimit { [MethodImpl(MethodImplOptions.AggressiveInlining)] get => MaxStackSize + (HandlerAllowance * 20); }
 
     /// <summary>How often a loop's back edge is taken before the first <see cref="OnHotLoop"/>.</summary>
     public abstract int LoopThreshold { get; }

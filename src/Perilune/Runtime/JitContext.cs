@@ -53,8 +53,11 @@ internal sealed class JitContext(GlobalState state)
     /// <summary>Where the extern that is leaving will go on.</summary>
     public ResumePoint Suspension;
 
-    /// <summary>Where compiled code puts its locals as it leaves, and the description of the first exit taken.</summary>
+    /// <summary>Where compiled code puts its locals as it leaves.</summary>
     public Value[] Spills = Slots.None;
+    public bool HasLeftCompiledCode;
+
+    /// <summary>The exit that compiled code took of its own accord, if that is why it is leaving.</summary>
     public object? Exit;
 
     private long _lastToken;
@@ -134,7 +137,7 @@ internal sealed class JitContext(GlobalState state)
         frame.Wanted = Suspension.Wanted;
         frame.State = Suspension.State;
         frame.Flags |= Suspension.Flags;
-        Suspension = default;
+        (Suspension.Pc, Suspension.Top, Suspension.Wanted, Suspension.State, Suspension.Flags) = (0, 0, 0, FrameState.Ready, FrameFlags.None);
         if (frame.State == FrameState.Calling && (Unsafe.As<Extern>(frame.Function).Traits & ExternTraits.Catches) != 0)
         {
             frame.Flags |= FrameFlags.Catching;

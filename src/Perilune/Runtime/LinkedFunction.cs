@@ -31,6 +31,9 @@ internal sealed class LinkedFunction
     /// <summary>Null while the function is interpreted.</summary>
     public GeneralEntry? Entry;
 
+    /// <summary>By the pc of a call: the final code for what follows it. This is the short way back into a frame that left there.</summary>
+    public GeneralEntry?[]? AfterCalls;
+
     /// <summary>The most slots that any of its compiled code needs above its arguments, inlined frames included.</summary>
     public int CompiledStackSize { get; set; }
 

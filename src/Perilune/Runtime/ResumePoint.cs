@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Perilune.Runtime;
 
 /// <summary>A shadow frame: all that is needed, beside the values in its window, to continue a function. 32 bytes.</summary>
@@ -7,9 +9,6 @@ namespace Perilune.Runtime;
 /// </remarks>
 internal struct ResumePoint
 {
-    /// <summary>For <see cref="Wanted"/>: as many results as there are.</summary>
-    public const short AllResults = -1;
-
     public Function Function;
 
     /// <summary>The instruction of a closure, or the step of an extern.</summary>
@@ -28,12 +27,26 @@ internal struct ResumePoint
     /// </summary>
     public int Top;
 
-    /// <summary>The results that an extern wants from its callee; missing ones become nil. A closure's instruction says it.</summary>
+    /// <summary>The results wanted from the callee; missing ones become nil. An interpreted frame leaves that to its instruction.</summary>
     public short Wanted;
     public FrameState State;
     public FrameFlags Flags;
 
     public readonly int ArgumentCount => Base - Window - 1;
+
+    /// <summary>Field by field: a frame has just been written so, and a wider read of it would stall the processor.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Swap(ref ResumePoint first, ref ResumePoint second)
+    {
+        (first.Function, second.Function) = (second.Function, first.Function);
+        (first.Pc, second.Pc) = (second.Pc, first.Pc);
+        (first.Window, second.Window) = (second.Window, first.Window);
+        (first.Base, second.Base) = (second.Base, first.Base);
+        (first.Top, second.Top) = (second.Top, first.Top);
+        (first.Wanted, second.Wanted) = (second.Wanted, first.Wanted);
+        (first.State, second.State) = (second.State, first.State);
+        (first.Flags, second.Flags) = (second.Flags, first.Flags);
+    }
 }
 
 internal enum FrameState : byte
@@ -63,5 +76,5 @@ internal enum FrameFlags : byte
     InCallback = 4,
 
     /// <summary>The extern catches errors of its pending call, and counts in <see cref="Fiber.Catchers"/>.</summary>
-    Catching = 128,
+    Catching = 8,
 }

@@ -74,17 +74,17 @@ internal enum Paths : uint
     StringReceiver = 1 << 22,
     OtherReceiver = 1 << 23,
 
-    /// <summary>The table itself had nil for the key.</summary>
-    Missing = 1 << 24,
+    /// <summary>The site's profile is megamorphic, and needs no more cases.</summary>
+    ManyShapes = 1 << 24,
 
-    /// <summary>A table was indexed.</summary>
-    Table = 1 << 25,
+    /// <summary>A loop over <c>next</c> used its cursor.</summary>
+    Cursor = 1 << 25,
 }
 
 /// <summary>The feedback of a site that does not fit in it.</summary>
 internal sealed class SiteProfile
 {
-    public const int MaxCases = 6;
+    public const int MaxCases = 8;
 
     /// <summary>The distinct cases seen: a field's <see cref="FieldAccess"/>es; a call's or a metamethod's <see cref="LinkedFunction"/>s and <see cref="Extern"/>s.</summary>
     public readonly List<object> Cases = new(2);

@@ -35,6 +35,9 @@ internal sealed class FieldAccess : Assumption
     public int Slot;
     public Table? Holder;
 
+    /// <summary>Where a site that holds this access finds those for other shapes.</summary>
+    public FieldCache? Cache;
+
     private FieldAccess(Shape? shape, LuaString key)
     {
         Shape = shape!;

@@ -151,6 +151,26 @@ internal sealed class LuaString : LuaObject, IEquatable<LuaString>
     /// <summary>Whether <see cref="Concat"/> would add so many bytes to this string without a new buffer.</summary>
     public bool HasRoomFor(long extra) => (Flags & ObjectFlags.OwnsTail) != 0 && Length + extra <= _buffer!.Length;
 
+    /// <summary>Joins two strings with a few shifts, if the result fits in its head; otherwise null.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static LuaString? TryConcatShort(LuaString left, LuaString right)
+    {
+        if (left.Length == 0 || right.Length == 0)
+        {
+            return left.Length == 0 ? right : left;
+        }
+
+        if ((long)left.Length + right.Length > InlineLength || !BitConverter.IsLittleEndian)
+        {
+            return null;
+        }
+
+        int shift = left.Length * 8;
+        return shift < 64
+            ? FromHead(left.Head.Low | (right.Head.Low << shift), (right.Head.Low >> (64 - shift)) | (right.Head.High << shift), left.Length + right.Length)
+            : FromHead(left.Head.Low, left.Head.High | (right.Head.Low << (shift - 64)), left.Length + right.Length);
+    }
+
     /// <summary>An array to fill completely and then <see cref="Adopt"/>.</summary>
     public static byte[] NewBuffer(int length) => length < 2048 ? new byte[length] : GC.AllocateUninitializedArray<byte>(length);
 

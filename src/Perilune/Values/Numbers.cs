@@ -107,7 +107,7 @@ internal static class Numbers
     public static double Modulo(double left, double right)
     {
         // Whole numbers are the usual case, and integer division is several times as fast as the C library's fmod.
-        long a = double.ConvertToIntegerNative<long>(left), b = double.ConvertToIntegerNative<long>(right);
+        long a = (long)left, b = (long)right;
         if (a == left && b == right && a is >= 1 and < long.MaxValue && b is >= 1 and < long.MaxValue)
         {
             return a % b;
@@ -132,7 +132,8 @@ internal static class Numbers
     [MethodImpl(AggressiveInlining)]
     public static bool TryToInteger(double number, out long result)
     {
-        result = double.ConvertToIntegerNative<long>(number);
+        // The processor's own conversion is a little faster, but no method that uses it can be precompiled.
+        result = (long)number;
         return result == number && number < TwoToThe63;
     }
 

@@ -5,6 +5,7 @@ namespace Perilune.Values;
 /// <summary>The roots of one state's shapes, their budget, and what is known about all of its metatables.</summary>
 internal sealed class ShapeTree
 {
+    private const int MaxCachedKeys = 8192;
     private const int ShapeBudget = 32768;
 
     /// <summary>The part of the budget that computed keys cannot use up.</summary>
@@ -18,6 +19,8 @@ internal sealed class ShapeTree
     private readonly Shape?[] _roots = new Shape[InlineTables.MaxCapacity + 1];
     private readonly Assumption?[] _absences = new Assumption[8];
     private readonly Delegation _opaque = new(null, 0);
+    private Dictionary<LuaString, FieldCache>? _reads;
+    private Dictionary<LuaString, FieldCache>? _writes;
     private int _nextId = Tags.FirstLayoutId;
     private int _budget = ShapeBudget;
     private int _prototypes;
@@ -50,6 +53,33 @@ internal sealed class ShapeTree
     {
         int capacity = InlineTables.CapacityFor(expectedFields);
         return _roots[capacity] ??= new Shape(this, capacity);
+    }
+
+    public FieldCache CacheFor(LuaString key, bool isForWrites)
+    {
+        Dictionary<LuaString, FieldCache> caches = isForWrites ? _writes ??= [] : _reads ??= [];
+        if (caches.Count == MaxCachedKeys)
+        {
+            // Sites keep the caches that they have. This only stops endless loading of code from growing the list.
+            caches.Clear();
+        }
+
+        return caches.TryGetValue(key, out FieldCache? cache) ? cache : caches[key] = new FieldCache(key, isForWrites);
+    }
+
+    /// <summary>Lets go of the cached accesses, which can keep dead prototypes alive.</summary>
+    public void ClearCaches()
+    {
+        Clear(_reads);
+        Clear(_writes);
+
+        static void Clear(Dictionary<LuaString, FieldCache>? caches)
+        {
+            foreach (KeyValuePair<LuaString, FieldCache> entry in caches ?? [])
+            {
+                entry.Value.Clear();
+            }
+        }
     }
 
     public bool TakeFromBudget(bool isComputed)

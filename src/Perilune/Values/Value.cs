@@ -114,10 +114,12 @@ internal struct Value
     public void SetNil() => Reference = null;
 
     [MethodImpl(AggressiveInlining)]
-    public void Set(in Value value)
+    public void Set(in Value value) => Set(value.Reference, value.Bits);
+
+    [MethodImpl(AggressiveInlining)]
+    public void Set(object? reference, long bits)
     {
-        Bits = value.Bits;
-        object? reference = value.Reference;
+        Bits = bits;
         if (Reference != reference)
         {
             Reference = reference;

@@ -134,8 +134,7 @@ internal sealed class Collector
         if (tidies)
         {
             Array.Clear(_machine.Context.Spills);
-            _machine.Reads.Clear();
-            _machine.Writes.Clear();
+            _machine.Shapes.ClearCaches();
         }
 
         ReachRoots(marker);

@@ -14,7 +14,7 @@ internal static class CallLowering
     {
         Instruction instruction = frame.Instruction;
         int window = frame.Base + instruction.A, wanted = instruction.Op == OpCode.Call ? instruction.C - 1 : -1;
-        var place = new CallPlace(frame.Calling(window), window, [], wanted);
+        var place = new CallPlace(frame.Calling(window), window, [], wanted) { OftenLeaves = IsResumedOften(frame) };
         CallPlace? tail = instruction.Op == OpCode.TailCall ? frame.Place with { IsTail = true } : null;
         frame.Call(place, tail, frame[instruction.A], frame.List(instruction.A + 1, instruction.B - 1));
         Assign(frame, instruction.A, wanted, frame.TakeResults(place));
@@ -193,10 +193,13 @@ internal static class CallLowering
             graph.Invoke(Helpers.MoveSlots, graph.SlotIndex(first), graph.Arithmetic(Operator.Add, window, graph.Constant(1)), count);
         }
 
-        Node call = graph.Emit(Op.Call, Kinds.None, callee, window, count);
+        Node call = graph.Emit(Op.Call, Kinds.None, place.OftenLeaves ? 1 : 0, callee, window, count);
         call.Exit = place.NewExit();
         Entries.Return(graph, place, new ValueList([], place.Window), call.Exit);
     }
+
+    private static bool IsResumedOften(FrameBuilder frame) =>
+        FunctionCode.Of(frame.Function).Continuations?[frame.Pc + 1] is { Point.IsLoop: false } after && (after.Code is not null || after.IsPending);
 
     private static Node GuardClosure(this FrameBuilder frame, Node callee, LinkedFunction function)
     {

@@ -52,13 +52,19 @@ internal static class FieldLowering
                 return result;
             }
 
+            Node cache = graph.Graph.Handle(graph.State.Shapes.CacheFor(key, isForWrites: false));
+            if (frame.Speculates && frame.Site.Seen != 0 && (frame.Site.Paths & Paths.Delegated) == 0)
+            {
+                return frame.Cast(graph.Invoke(Helpers.LookUp, target, cache), expected & ~Kinds.Internal);
+            }
+
             FrameSnapshot snapshot = frame.Calling(frame.Scratch);
             if (frame.Instruction.Op == OpCode.Self)
             {
                 snapshot.Add(frame.Base + frame.Instruction.A + 1, target);
             }
 
-            return graph.Invoke(Helpers.GetField, FrameSnapshot.ToExit(snapshot), target, frame.Constant, graph.SlotIndex(frame.Scratch));
+            return graph.Invoke(Helpers.GetField, FrameSnapshot.ToExit(snapshot), target, cache, graph.SlotIndex(frame.Scratch));
         }
     }
 
@@ -113,7 +119,7 @@ internal static class FieldLowering
 
         Node General()
         {
-            frame.General(Helpers.SetField, target, frame.Constant, value);
+            frame.General(Helpers.SetField, target, graph.Graph.Handle(graph.State.Shapes.CacheFor(key, isForWrites: true)), value);
             return value;
         }
     }

@@ -28,6 +28,16 @@ internal sealed class FrameSnapshot(FrameSnapshot? caller, Node function, ExitFr
         return new Exit(kind, [.. frames], [.. slots], [.. values]) { TailWindow = tailWindow };
     }
 
+    /// <summary>An exit just after a call that is complete, with its one result or none.</summary>
+    public static Exit WithResults(CallPlace place, Node[] results)
+    {
+        Exit calling = ToExit(place.Caller);
+        return new Exit(ExitKind.Interpret, calling.Frames, results.Length == 0 ? calling.Slots : [.. calling.Slots, place.Window], [.. calling.Values, .. results])
+        {
+            Count = results.Length,
+        };
+    }
+
     /// <summary>An exit with no frame, which only fills the window of the outermost function.</summary>
     public static Exit InWindow(ExitKind kind, Node[] values, int count)
     {
@@ -61,6 +71,9 @@ internal sealed record ValueList(Node[] Values, int? OpenSlot = null)
 /// <param name="IsTail">Whether the callee takes the place of its caller.</param>
 internal sealed record CallPlace(FrameSnapshot? Caller, int Window, List<CallEnd>? Returns, int Wanted, bool IsTail = false)
 {
+    /// <summary>Whether the callee yields, waits or is interpreted so often that the caller's exit should be quick rather than short.</summary>
+    public bool OftenLeaves { get; init; }
+
     public Exit NewExit() => FrameSnapshot.ToExit(Caller, ExitKind.Guard, IsTail ? Window : null);
 }
 

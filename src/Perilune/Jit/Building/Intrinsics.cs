@@ -20,6 +20,12 @@ internal static class Intrinsics
             return true;
         }
 
+        if (callee.Typed is { } host && !arguments.IsOpen && arguments.Values.Length >= host.Parameters.Length)
+        {
+            frame.CallHost(place, callee, arguments.Values);
+            return true;
+        }
+
         if (callee.Intrinsic == Intrinsic.Next && !arguments.IsOpen && arguments.Values.Length is 1 or 2)
         {
             frame.Next(place, arguments.Values);
@@ -192,6 +198,33 @@ internal static class Intrinsics
         frame.Guard(graph.Test(Condition.InBounds, index, graph.Constant(GlobalState.DefaultStackLimit)), true, BadArgument);
         Node first = graph.SlotIndex(place.Window + 1), count = CallLowering.MoveList(graph, arguments, place.Window + 1);
         return [graph.Invoke(Helpers.Vararg, graph.Arithmetic(Operator.Add, first, index), graph.Arithmetic(Operator.Add, first, count))];
+    }
+
+    private static void CallHost(this FrameBuilder frame, CallPlace place, Extern callee, Node[] arguments)
+    {
+        GraphBuilder graph = frame.Graph;
+        TypedDelegate host = callee.Typed!;
+        var inputs = new Node[host.Parameters.Length];
+        for (int i = 0; i < inputs.Length; i++)
+        {
+            Type type = host.Parameters[i];
+            inputs[i] = type == typeof(bool) ? graph.Compare(graph.Test(Condition.IsTruthy, arguments[i]))
+                : type == typeof(double) ? graph.ToFloat(frame.Cast(arguments[i], Kinds.Number))
+                : frame.Position(arguments[i]);
+            if (type == typeof(int))
+            {
+                frame.Guard(graph.Test(Condition.InBounds, graph.Arithmetic(Operator.Subtract, inputs[i], graph.Constant(int.MinValue - 1L)), graph.Constant(1L << 32)), true, BadArgument);
+            }
+        }
+
+        Kinds kinds = host.Result == typeof(void) ? Kinds.None : host.Result == typeof(bool) ? Kinds.Boolean : host.Result == typeof(double) ? Kinds.Float : Kinds.Integer;
+        Node call = graph.Emit(Op.HostCall, kinds, [graph.SlotIndex(place.Window), .. inputs]);
+        (call.Payload, call.Exit) = (callee, place.NewExit());
+        Node[] results = kinds == Kinds.None ? [] : [call];
+
+        // The host may have changed what this code assumes.
+        graph.Guard(graph.Test(Condition.IsInvalidated), false, FrameSnapshot.WithResults(place, results));
+        Entries.Return(graph, place, new ValueList(results));
     }
 
     private static void Next(this FrameBuilder frame, CallPlace place, Node[] arguments)

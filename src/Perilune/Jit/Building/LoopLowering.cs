@@ -87,7 +87,7 @@ internal static class LoopLowering
         int a = frame.Instruction.A, call = frame.Instruction.Target;
         Extern? iterator = SoleIterator(frame, call);
         if (frame.Speculates && frame.Site.First == Kinds.Nil && frame.Function.FindProfile(call) is { } profile
-            && (iterator?.Intrinsic == Intrinsic.Next ? frame.Function.Sites[call + 1].Paths == Paths.Table : !profile.Cases.Exists(IsNext)))
+            && (iterator?.Intrinsic == Intrinsic.Next ? frame.Function.Sites[call + 1].Paths == Paths.Cursor : !profile.Cases.Exists(IsNext)))
         {
             frame.Cast(frame[a + 3], Kinds.Nil);
             if (iterator is not null)

@@ -16,6 +16,7 @@ internal static class Adapters
 
     private static readonly Type[] Common = [typeof(object[]), typeof(JitContext), typeof(Closure), typeof(int)];
     private static readonly Dictionary<string, Delegate> Bridges = [];
+    private static readonly Dictionary<Type, DynamicMethod> HostCallers = [];
 
     private static readonly Type[] DelegateTypes =
     [
@@ -108,6 +109,32 @@ internal static class Adapters
         {
             return Bridges.TryGetValue(signature, out Delegate? bridge) ? bridge : Bridges[signature] = NewBridge(descriptor);
         }
+    }
+
+    /// <summary>A method that calls a host's delegate and catches what it throws. A handler in the caller would keep its locals out of registers.</summary>
+    public static DynamicMethod HostCallerFor(TypedDelegate host)
+    {
+        lock (HostCallers)
+        {
+            return HostCallers.TryGetValue(host.Target.GetType(), out DynamicMethod? caller) ? caller : HostCallers[host.Target.GetType()] = NewHostCaller(host);
+        }
+    }
+
+    private static DynamicMethod NewHostCaller(TypedDelegate host)
+    {
+        Type[] parameters = [typeof(JitContext), typeof(Extern), host.Target.GetType(), typeof(int), .. host.Parameters];
+        var il = new IlWriter(new DynamicMethod("host call", host.Result, parameters, typeof(Adapters).Module, skipVisibility: true), null);
+        LocalBuilder? result = host.Result == typeof(void) ? null : il.NewLocal(host.Result);
+        il.BeginTry().Argument(2);
+        for (int i = 0; i < host.Parameters.Length; i++)
+        {
+            il.Argument(4 + i);
+        }
+
+        il.Invoke(InvokeOf(host.Target));
+        (result is null ? il : il.Store(result)).BeginCatch(typeof(Exception));
+        il.Argument(0).Argument(1).Argument(3).Call(Members.Helper(nameof(JitHelpers.FailInHost))).EndTry();
+        return (result is null ? il : il.Load(result)).Op(OpCodes.Ret).Method;
     }
 
     private static Delegate NewBridge(FrameDescriptor descriptor)

@@ -17,11 +17,12 @@ internal sealed class CallEmitter(Operands operands, ExitEmitter exits, Graph gr
         {
             Op.Invoke => Invoke(node.Helper.Method, node.Inputs),
             Op.TypedCall => CallTyped(node),
+            Op.HostCall => CallHost(node),
             _ => Call(node),
         };
         if (returned == typeof(JitResult))
         {
-            _ = node.Exit is null ? _il.Op(OpCodes.Pop) : _il.Op(OpCodes.Brtrue, exits.LabelOf(node.Exit));
+            _ = node.Exit is null ? _il.Op(OpCodes.Pop) : _il.Op(OpCodes.Brtrue, node is { Op: Op.Call, Number: 1 } ? exits.QuickLabelOf(node.Exit) : exits.LabelOf(node.Exit));
             return;
         }
 
@@ -78,6 +79,22 @@ internal sealed class CallEmitter(Operands operands, ExitEmitter exits, Graph gr
         operands.PushInt(node.Inputs[1]);
         operands.PushInt(node.Inputs[2]).Invoke(Members.InvokeEntry);
         return typeof(JitResult);
+    }
+
+    private Type CallHost(Node node)
+    {
+        TypedDelegate host = ((Extern)node.Payload!).Typed!;
+        _il.Argument(Operands.Context);
+        operands.PushObject(node.Payload!);
+        operands.PushObject(host.Target);
+        operands.PushInt(node.Inputs[0]);
+        for (int i = 0; i < host.Parameters.Length; i++)
+        {
+            _ = host.Parameters[i] == typeof(int) ? operands.PushInt(node.Inputs[1 + i]) : operands.Push(node.Inputs[1 + i], FormOf(host.Parameters[i]));
+        }
+
+        _il.Call(Adapters.HostCallerFor(host));
+        return host.Result;
     }
 
     private Type CallTyped(Node node)

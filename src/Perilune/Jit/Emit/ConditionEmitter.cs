@@ -69,6 +69,9 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
             case Condition.IsInterrupted:
                 to.IfNonZero(_il.Argument(Operands.Context).Op(OpCodes.Volatile).Field(Members.Interrupted));
                 break;
+            case Condition.IsInvalidated:
+                to.IfNonZero(_il.Argument(Operands.Context).Field(Members.Invalidated));
+                break;
             case Condition.IsHot:
                 CountDown(graph.Function, Members.LoopHeat).Op(to.Pick(OpCodes.Blt, OpCodes.Bge), target);
                 break;

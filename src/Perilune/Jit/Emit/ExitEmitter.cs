@@ -1,4 +1,5 @@
 using System.Reflection.Emit;
+using Perilune.Runtime;
 using Perilune.Values;
 
 namespace Perilune.Jit;
@@ -12,10 +13,59 @@ internal sealed class ExitEmitter(Operands operands, CompiledCode code)
 {
     private readonly IlWriter _il = operands.Il;
     private readonly Dictionary<Exit, Label> _labels = [];
+    private readonly List<QuickExit> _quickExits = [];
 
     public Label LabelOf(Exit exit) => _labels.TryGetValue(exit, out Label label) ? label : _labels[exit] = _il.NewLabel();
 
-    /// <summary>Writes the exits. The last thing written leaves a <see cref="Runtime.JitResult"/> on the stack; false if there are none.</summary>
+    /// <summary>For a callee that has left: an exit that stores its values and records its frames itself, if they are plain enough.</summary>
+    public Label QuickLabelOf(Exit exit)
+    {
+        if (exit.TailWindow is not null || Array.Exists(exit.Values, static value => value.Op == Op.Virtual)
+            || !Array.TrueForAll(exit.Frames, static frame => frame is { TopSource: TopSource.Fixed, Flags: FrameFlags.None }))
+        {
+            return LabelOf(exit);
+        }
+
+        _quickExits.Add(new QuickExit(exit, _il.NewLabel()));
+        return _quickExits[^1].Label;
+    }
+
+    /// <summary>Writes the quick exits. Each ends by leaving a <see cref="JitResult"/> on the stack for <paramref name="finish"/>.</summary>
+    public void EmitQuickExits(Action pushBase, Func<int, Action> slotAddress, Action beginBlock, Action finish)
+    {
+        foreach ((Exit exit, Label label) in _quickExits)
+        {
+            _il.Mark(label);
+            beginBlock();
+            for (int i = 0; i < exit.Values.Length; i++)
+            {
+                if (exit.Slots[i] != Exit.NoSlot)
+                {
+                    operands.StoreTo(exit.Values[i], slotAddress(exit.Slots[i]));
+                }
+            }
+
+            foreach (ExitFrame frame in exit.Frames)
+            {
+                _il.Argument(Operands.Context);
+                operands.PushReference(exit.Values[frame.Function]);
+                (frame.Window == Exit.NoSlot ? _il.Argument(Operands.Window) : PushSlot(frame.Window)).Int(frame.Pc);
+                PushSlot(frame.Base);
+                PushSlot(frame.Top).Int(frame.Wanted).Call(Members.Helper(nameof(JitHelpers.RecordCaller)));
+            }
+
+            _il.Argument(Operands.Context).Field(Members.Result);
+            finish();
+        }
+
+        IlWriter PushSlot(int slot)
+        {
+            pushBase();
+            return _il.Plus(slot);
+        }
+    }
+
+    /// <summary>Writes the other exits. The last thing written leaves a <see cref="JitResult"/> on the stack; false if there are none.</summary>
     public bool Emit(Action pushBase)
     {
         if (_labels.Count == 0)
@@ -95,8 +145,8 @@ internal sealed class ExitEmitter(Operands operands, CompiledCode code)
                 SlotKind form = Operands.FormOf(value);
                 Value tag = form == SlotKind.Int64 ? 0 : form == SlotKind.Float64 ? (Value)0.0 : form == SlotKind.Bool ? false : Value.Nil;
                 return IsFixed(value)
-                    ? new ValueSource(ValueSource.None, form, value.IsConstant ? value.Value : default, ValueSource.None)
-                    : new ValueSource(IndexOf(value, spilled), form, tag, ValueSource.None);
+                    ? new ValueSource(ValueSource.None, value.IsConstant ? value.Value : default, ValueSource.None)
+                    : new ValueSource(IndexOf(value, spilled), tag, ValueSource.None);
             }
 
             if (!virtuals.Contains(value))
@@ -106,9 +156,11 @@ internal sealed class ExitEmitter(Operands operands, CompiledCode code)
                 recipes.Add(recipe);
             }
 
-            return new ValueSource(ValueSource.None, SlotKind.Reference, default, virtuals.IndexOf(value));
+            return new ValueSource(ValueSource.None, default, virtuals.IndexOf(value));
         }
     }
+
+    private sealed record QuickExit(Exit Exit, Label Label);
 
     private sealed class Spill(Spill? parent, Node value, int index, Label label)
     {

@@ -54,9 +54,10 @@ internal sealed class MethodEmitter
         }
 
         _graph.Blocks.ForEach(Emit);
+        _exits.EmitQuickExits(() => PushBase(), SlotAddress, () => _hasSlots = false, ReturnAfterLeaving);
         if (_exits.Emit(() => PushBase()))
         {
-            Adapters.ReturnAfterLeaving(_operands, _graph.Typed?.Descriptor);
+            ReturnAfterLeaving();
         }
 
         if (bounce is Label label)
@@ -65,6 +66,8 @@ internal sealed class MethodEmitter
             _il.Call(Members.Helper(nameof(JitHelpers.Bounce))).Op(OpCodes.Ret);
         }
     }
+
+    private void ReturnAfterLeaving() => Adapters.ReturnAfterLeaving(_operands, _graph.Typed?.Descriptor);
 
     /// <summary>Makes the frame of a general call. Gives the label for a call that cannot start here.</summary>
     private Label EmitPrologue()

@@ -36,7 +36,7 @@ internal enum TopSource : byte
 }
 
 /// <summary>One frame to record. Its positions are slots, and <paramref name="Function"/> is an index among the exit's values.</summary>
-internal readonly record struct ExitFrame(int Function, int Window, int Base, int Pc, int Top, TopSource TopSource, FrameState State, FrameFlags Flags);
+internal readonly record struct ExitFrame(int Function, int Window, int Base, int Pc, int Top, TopSource TopSource, FrameState State, FrameFlags Flags, short Wanted = 0);
 
 /// <summary>A speculation, for the log and for giving it up: with its site's feedback and count of deopts when it was made.</summary>
 internal sealed record GuardSite(LinkedFunction Function, int Pc, string Reason, int Digest, int Deopts);
@@ -53,8 +53,8 @@ internal sealed class Exit(ExitKind kind, ExitFrame[] frames, int[] slots, Node[
     /// <summary>Innermost first.</summary>
     public readonly ExitFrame[] Frames = frames;
 
-    /// <summary>Where each value goes.</summary>
-    public readonly int[] Slots = slots;
+    /// <summary>Where each value goes. Copies of an exit share the array.</summary>
+    public int[] Slots = slots;
     public readonly Node[] Values = values;
 
     /// <summary>How many of the values are a finished callee's results, or a bounced call's arguments; -1 if the context has the count.</summary>

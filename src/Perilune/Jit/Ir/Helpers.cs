@@ -28,6 +28,7 @@ internal static class Helpers
     public static readonly Helper SetField = Writing(nameof(JitHelpers.SetField), Effects.All);
 
     // Tables and cells, raw.
+    public static readonly Helper LookUp = Reading(nameof(JitHelpers.LookUp), Effects.All & ~Effects.Cells, Kinds.Any);
     public static readonly Helper GetAny = Reading(nameof(JitHelpers.GetAny), Effects.Fields | ArrayPart, Kinds.Any);
     public static readonly Helper GetString = Reading(nameof(JitHelpers.GetString), Effects.Fields | Effects.Elements, Kinds.Any);
     public static readonly Helper GetHashed = Reading(nameof(JitHelpers.GetHashed), Effects.Elements, Kinds.Any);

@@ -94,13 +94,13 @@ internal enum Op : byte
     /// <summary>Calls the <see cref="Helper"/> in Payload. It has an exit if the helper can leave.</summary>
     Invoke,
 
-    /// <summary>(callee, window, count): a call with its arguments and results in the window.</summary>
+    /// <summary>(callee, window, count): a call with its arguments and results in the window. Number is 1 if it often leaves.</summary>
     Call,
 
     /// <summary>(closure, window, arguments): a call through the <see cref="TypedEntry"/> in Payload.</summary>
     TypedCall,
 
-    /// <summary>(arguments): a call of the host's delegate that the extern in Payload wraps.</summary>
+    /// <summary>(window, arguments): a call of the host's delegate that the extern in Payload wraps.</summary>
     HostCall,
 
     // Each block ends with one of these.
@@ -164,6 +164,9 @@ internal enum Condition : byte
     /// <summary>(cell): some compiled code has folded its value.</summary>
     IsWatched,
     IsInterrupted,
+
+    /// <summary>Some compiled code, perhaps this, has become invalid.</summary>
+    IsInvalidated,
 
     /// <summary>Counts an iteration of a tier 1 loop, and says whether the function is now hot.</summary>
     IsHot,

@@ -32,6 +32,11 @@ internal static class Pipeline
         {
             Simplify(graph, passes);
         }
+
+        if (graph.Typed is null)
+        {
+            ExitTrimming.Run(graph);
+        }
     }
 
     private static void Simplify(Graph graph, Passes passes)

@@ -18,7 +18,7 @@ internal static class TableLibrary
         .Add("pack"u8, Pack)
         .Add("remove"u8, Remove, Intrinsic.TableRemove)
         .Add("sort"u8, Sort)
-        .Add("unpack"u8, Unpack, Intrinsic.TableUnpack);
+        .Add("unpack"u8, Unpack);
 
     public static Table Open(GlobalState state) => Functions.NewTable(state);
 

@@ -17,6 +17,14 @@ internal static class Fields
         return !value.IsNil || access.NilIsFinal;
     }
 
+    /// <summary>What the <c>__index</c> table of a string or a userdata has for a key; nil if the general operation has to decide.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Value MethodOf(GlobalState state, Value target, FieldCache cache)
+    {
+        Value methods = Indexing.IndexHandler(target.IsString ? state.StringMetatable : state.MetatableOf(target));
+        return methods.IsTable && TryGet(cache.Find(methods.Table), methods.Table, out Value value) ? value : default;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TrySet(FieldAccess access, Table table, Value value)
     {
@@ -35,37 +43,5 @@ internal static class Fields
             default:
                 return false;
         }
-    }
-}
-
-/// <summary>A state's cache of accesses by shape and key, for sites that see many shapes.</summary>
-internal sealed class AccessCache(bool forWrites)
-{
-    private const int Size = 2048;
-
-    private FieldAccess?[]? _entries;
-    private int _misses;
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public FieldAccess Find(Table table, LuaString key)
-    {
-        int index = ((table.LayoutId * 157) + key.Hash) & (Size - 1);
-        return _entries?[index] is { } access && access.ShapeId == table.LayoutId && access.Key.Equals(key) ? access : Resolve(table, key, index);
-    }
-
-    /// <summary>Lets go of the entries, which can keep dead prototypes alive.</summary>
-    public void Clear() => _entries?.AsSpan().Clear();
-
-    private FieldAccess Resolve(Table table, LuaString key, int index)
-    {
-        FieldAccess access = forWrites ? FieldAccess.ForWrite(table.Shape, key) : FieldAccess.ForRead(table.Shape, key);
-
-        // A state that runs only a little never pays for the table.
-        if (_entries is not null || ++_misses > 256)
-        {
-            (_entries ??= new FieldAccess[Size])[index] = access;
-        }
-
-        return access;
     }
 }
