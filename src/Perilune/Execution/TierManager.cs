@@ -233,6 +233,13 @@ internal sealed class TierManager
 
     private void Request(LinkedFunction function, Continuation? continuation, int frameBase = 0)
     {
+        long allocated = _machine.Heap.Meter.Bytes;
+        Submit(function, continuation, frameBase);
+        _machine.Heap.Meter.Rewind(allocated);
+    }
+
+    private void Submit(LinkedFunction function, Continuation? continuation, int frameBase)
+    {
         FunctionCode code = FunctionCode.Of(function);
         if (continuation is { IsPending: true } || _pending >= MaxPendingRequests || !code.MayCompile.Holds || _inbox is { IsClosed: true })
         {

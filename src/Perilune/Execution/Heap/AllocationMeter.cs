@@ -22,6 +22,9 @@ internal sealed class AllocationMeter
         }
     }
 
+    /// <summary>Leaves out what was allocated since <see cref="Bytes"/> had this value, because that was the engine's own work.</summary>
+    public void Rewind(long bytes) => _earlierTurns -= Bytes - bytes;
+
     public void BeginTurn()
     {
         Turns++;

@@ -30,9 +30,9 @@ internal static class ElementLowering
         Node table = frame.Narrow(target, Kinds.Table);
         key = (paths & ~Paths.Delegated & ~IntegerKey) == 0 ? frame.Narrow(key, Kinds.Integer) : (paths & ~Paths.Delegated) == Paths.StringKey ? frame.Narrow(key, Kinds.String) : key;
         if (key is { IsConstant: true, Kinds: Kinds.Integer } && graph.FreshLists.Contains(table.Origin) && ItemsOf(table.Origin) is var items
-            && (ulong)(key.Number - 1) < (ulong)items.Length && !items[key.Number - 1].MayBe(Kinds.Nil))
+            && (ulong)(key.Number - 1) < (ulong)items.Length && !delegates && (frame.Site.First & Kinds.Nil) == 0)
         {
-            return items[key.Number - 1];
+            return frame.Cast(items[key.Number - 1], NotNil);
         }
 
         Kinds seen = frame.Site.First;

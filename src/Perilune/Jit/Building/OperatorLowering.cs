@@ -150,9 +150,14 @@ internal static class OperatorLowering
 
         Node table = frame.Narrow(value, Kinds.Table);
         frame.GuardNoMetamethod(table, SpecialKeys.Length);
-        return graph.FreshLists.Contains(table.Origin) && ElementLowering.ItemsOf(table.Origin) is var items && (items.Length == 0 || !items[^1].MayBe(Kinds.Nil))
-            ? graph.Constant(items.Length)
-            : graph.Invoke(Helpers.TableLength, table);
+        if (!graph.FreshLists.Contains(table.Origin) || frame.Profile?.Deopts > 0)
+        {
+            return graph.Invoke(Helpers.TableLength, table);
+        }
+
+        Node[] items = ElementLowering.ItemsOf(table.Origin);
+        frame.Cast(items.Length > 0 ? items[^1] : table, Kinds.Any & ~Kinds.Nil);
+        return graph.Constant(items.Length);
     }
 
     public static Node Concat(this FrameBuilder frame, Node[] parts)

@@ -36,7 +36,7 @@ internal static class DeadCode
         }
     }
 
-    /// <summary>Replaces each phi whose inputs are all one value, however narrowed.</summary>
+    /// <summary>Replaces each phi whose inputs are all one value, however narrowed, or are those of another phi.</summary>
     public static void RemoveTrivialPhis(Graph graph)
     {
         for (bool changed = true; changed;)
@@ -46,12 +46,25 @@ internal static class DeadCode
             {
                 foreach (Node phi in block.Phis)
                 {
-                    phi.Replacement = SoleInput(phi) is { } value ? Narrowed(graph, block, value, phi.Kinds) : null;
+                    phi.Replacement = SoleInput(phi) is { } value ? Narrowed(graph, block, value, phi.Kinds) : EarlierTwin(block, phi);
                 }
 
                 changed |= block.Phis.RemoveAll(static phi => phi.Replacement is not null) > 0;
             }
         }
+    }
+
+    private static Node? EarlierTwin(Block block, Node phi)
+    {
+        foreach (Node other in block.Phis)
+        {
+            if (other == phi || (other.Replacement is null && other.Kinds == phi.Kinds && other.Inputs.AsSpan().SequenceEqual(phi.Inputs)))
+            {
+                return other == phi ? null : other;
+            }
+        }
+
+        return null;
     }
 
     private static Node? SoleInput(Node phi)

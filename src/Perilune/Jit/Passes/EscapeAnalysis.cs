@@ -22,7 +22,7 @@ internal sealed class EscapeAnalysis
     /// <summary>True if another round may find more.</summary>
     public static bool Run(Graph graph)
     {
-        bool progressed = MergeAllocations(graph);
+        bool progressed = false;
         List<Node> allocations = [];
         graph.ForEachNode(node =>
         {
@@ -39,7 +39,7 @@ internal sealed class EscapeAnalysis
         }
 
         DeadCode.Run(graph);
-        return progressed;
+        return MergeAllocations(graph) | progressed;
     }
 
     /// <summary>Turns a phi of tables that were made just for it into one table of phis, so that a value carried round a loop can be virtual too.</summary>

@@ -15,7 +15,7 @@ internal enum Passes
 /// <summary>The order of the passes.</summary>
 internal static class Pipeline
 {
-    private const int EscapeRounds = 4;
+    private const int EscapeRounds = 5;
 
     public static void Optimize(Graph graph) => Optimize(graph, graph.Tier == 2 ? Passes.Optimizing : Passes.Baseline);
 
