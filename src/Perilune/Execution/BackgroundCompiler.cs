@@ -49,23 +49,22 @@ internal sealed class CompilationInbox
 
 /// <summary>The compiler threads that all states share, and the channel to them.</summary>
 /// <remarks>
-/// Synchronous compilations come here too: .NET's compiler needs more stack than a host's thread may have. Tier 1 goes first,
-/// because it is quick and gains most. A state has only so many requests in the channel, so none can starve the others.
+/// Synchronous compilations come here too: .NET's compiler needs more stack than a host's thread may have.
+/// A state has only a few requests in the channel, so none can starve the others.
 /// </remarks>
 internal static class BackgroundCompiler
 {
     private const int StackSize = 16 * 1024 * 1024;
 
-    private static readonly Queue<CompilationRequest> Urgent = new();
-    private static readonly Queue<CompilationRequest> Ordinary = new();
+    private static readonly Queue<CompilationRequest> Requests = new();
     private static int _threads;
     private static int _idleThreads;
 
     public static void Send(CompilationRequest request)
     {
-        lock (Urgent)
+        lock (Requests)
         {
-            (request.IsAwaited || request.Graph.Tier == 1 ? Urgent : Ordinary).Enqueue(request);
+            Requests.Enqueue(request);
 
             // One core is left for the scripts, unless their own threads are waiting for this.
             int limit = Math.Clamp(Environment.ProcessorCount - (request.IsAwaited ? 0 : 1), 1, 4);
@@ -75,7 +74,7 @@ internal static class BackgroundCompiler
                 new Thread(Work, StackSize) { IsBackground = true, Name = "Perilune compiler" }.UnsafeStart();
             }
 
-            Monitor.Pulse(Urgent);
+            Monitor.Pulse(Requests);
         }
     }
 
@@ -91,12 +90,12 @@ internal static class BackgroundCompiler
     private static void CompileNext()
     {
         CompilationRequest? request;
-        lock (Urgent)
+        lock (Requests)
         {
-            while (!Urgent.TryDequeue(out request) && !Ordinary.TryDequeue(out request))
+            while (!Requests.TryDequeue(out request))
             {
                 _idleThreads++;
-                Monitor.Wait(Urgent);
+                Monitor.Wait(Requests);
                 _idleThreads--;
             }
         }

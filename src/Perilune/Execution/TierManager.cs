@@ -9,11 +9,16 @@ namespace Perilune.Execution;
 /// <summary>Decides what one state compiles, installs the results, and retires code that no longer fits. Only the state's thread uses it.</summary>
 internal sealed class TierManager
 {
-    private const int MaxPendingRequests = 64;
+    /// <summary>
+    /// A request that finds so many in the channel is dropped, and made again when its counter next runs out. The hottest code asks
+    /// most often, so it goes first; and its graph is built from the latest feedback.
+    /// </summary>
+    private const int MaxPendingRequests = 3;
     private const int MaxContinuations = 48;
 
-    /// <summary>Calls or iterations between two looks at code that is on its way.</summary>
-    private const int Patience = 256;
+    /// <summary>A function with more calls than this is compiled from its top when a loop in it is hot, until that loop has asked so often.</summary>
+    private const int FewCalls = 4;
+    private const int LoopRequestsBeforeOsr = 20;
 
     private readonly VirtualMachine _machine;
     private readonly TierPolicy _policy;
@@ -80,7 +85,7 @@ internal sealed class TierManager
             Request(function, null);
         }
 
-        function.Heat = function.Heat >= 0 ? function.Heat : !code.MayCompile.Holds ? TierPolicy.Never : code.Entry is null ? Patience : TierPolicy.OptimizingCalls;
+        function.Heat = function.Heat >= 0 ? function.Heat : !code.MayCompile.Holds ? TierPolicy.Never : code.Entry is null ? _policy.Calls : TierPolicy.OptimizingCalls;
     }
 
     public int OnHotLoop(Closure closure, int headerPc, int frameBase)
@@ -91,13 +96,21 @@ internal sealed class TierManager
             return TierPolicy.Never;
         }
 
+        LinkedFunction function = closure.Function;
         loop.Point.IsLoop = true;
-        if (loop.Code is null)
+        if (loop.Code is null && _policy.IsAdaptive && function.ProfiledCalls > FewCalls && ++loop.Misses < LoopRequestsBeforeOsr)
         {
-            Request(closure.Function, loop, frameBase);
+            if (FunctionCode.Of(function) is { Entry: null, PendingTier: 0 })
+            {
+                Request(function, null);
+            }
+        }
+        else if (loop.Code is null)
+        {
+            Request(function, loop, frameBase);
         }
 
-        return loop.Code is not null ? 0 : Patience;
+        return loop.Code is not null ? 0 : _policy.Iterations;
     }
 
     /// <summary>The code in which a ready frame that has left compiled code, or reached a hot loop, can go on.</summary>
@@ -146,9 +159,9 @@ internal sealed class TierManager
 
         // Tier 1 code counts only calls and iterations, and a coroutine's body may do little of either between two yields.
         FunctionCode code = FunctionCode.Of(function);
-        continuation.Misses++;
-        if (continuation.Code is null ? continuation.Misses > _policy.Resumes : (code.Tier == 2 && continuation.Point.IsLoop) || continuation.Misses > TierPolicy.OptimizingCalls)
+        if (++continuation.Misses > _policy.Resumes || (continuation is { Code: not null, Point.IsLoop: true } && code.Tier == 2))
         {
+            continuation.Misses = 0;
             Poll();
             if (continuation.Code?.Tier != 2)
             {
@@ -218,12 +231,12 @@ internal sealed class TierManager
             return;
         }
 
-        failed.Deopts = int.MinValue;
-        if (!_policy.IsAdaptive || failed != code.Entry)
+        failed.Deopts = 0;
+        if (!_policy.IsAdaptive || failed.Osr is not null)
         {
             failed.Break();
         }
-        else if (code.PendingTier == 0)
+        else if (failed == code.Entry && code.PendingTier == 0 && _pending < MaxPendingRequests)
         {
             // The old code serves until the new is ready.
             code.Recompilations++;
@@ -368,7 +381,7 @@ internal sealed class TierManager
         {
             code.Entry = null;
             function.Entry = null;
-            function.Heat = Math.Min(_policy.Calls, Patience / 8);
+            function.Heat = Math.Min(_policy.Calls, 32);
             compiled.Typed?.Target = compiled.Typed.Bridge;
         }
         else if (compiled.Osr is { } osr && code.Continuations![osr.Pc] is { } continuation && continuation.Code == compiled)

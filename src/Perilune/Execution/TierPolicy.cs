@@ -19,7 +19,7 @@ internal sealed record TierPolicy(int FirstTier, int Calls, int Iterations, int 
 
     public static TierPolicy For(JitSetting setting) => setting switch
     {
-        JitSetting.Auto => new(1, 100, 500, 200, 40) { IsAdaptive = true },
+        JitSetting.Auto => new(1, 100, 500, 4000, 40) { IsAdaptive = true },
         JitSetting.Baseline => new(1, 2, 2, 0, 0),
         JitSetting.Optimizing => new(2, 4, 4, 0, 0),
         JitSetting.Stress => new(2, 1, 1, 0, 0),
