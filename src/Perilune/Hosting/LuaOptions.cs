@@ -56,7 +56,8 @@ public sealed record LuaOptions
     public int StackLimit
     {
         get;
-        init => field = value is < 300 or > 100_000_000 ? throw OutOfRange(value, "A stack limit must be from 300 to 100,000,000.") : value;
+        // An ExternCall has 21 bits for a slot.
+        init => field = value is < 300 or > 2_000_000 ? throw OutOfRange(value, "A stack limit must be from 300 to 2,000,000.") : value;
     } = GlobalState.DefaultStackLimit;
 
     /// <summary>How many fibers may be live before <c>fiber.spawn</c> fails; null for no limit.</summary>

@@ -273,6 +273,7 @@ internal readonly struct ExternCall(JitContext context, int window, int count, i
     [MethodImpl(AggressiveInlining)]
     private void Suspend(FrameState state, int top, int wanted, int step)
     {
+        System.Diagnostics.Debug.Assert(step <= SlotMask);
         ref ResumePoint point = ref Context.Suspension;
         point.State = state;
         point.Top = Window + top;

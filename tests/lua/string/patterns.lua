@@ -83,3 +83,6 @@ end
 
 -- More patterns than the cache holds.
 for i = 1, 2000 do is(("<" .. i .. ">"):match("(%p)" .. i .. "%p"))("<") end
+
+-- A plain search that pauses far into its subject goes on from there.
+assert((("a"):rep(9e6) .. "b"):find("ab", 1, true) == 9e6)

@@ -20,7 +20,7 @@ internal static class Searching
 
         if (call[4].IsTruthy || Ordinary.Skip(source, 0, source.Length) == source.Length)
         {
-            return FindPlain(call, subject.Span, source.Span, call.Step == 0 ? start : call.Step);
+            return FindPlain(call, subject.Span, source.Span, call.Step == 0 ? start : (int)call.Slot(call.Count + 1).Integer);
         }
 
         var pattern = Pattern.For(source);
@@ -82,7 +82,7 @@ internal static class Searching
         return isValid;
     }
 
-    /// <summary>When it pauses, its step is the offset to go on from, which by then is above 0.</summary>
+    /// <summary>When it pauses, the slot after its arguments has the offset to go on from.</summary>
     private static JitResult FindPlain(ExternCall call, ReadOnlySpan<byte> subject, ReadOnlySpan<byte> wanted, int start)
     {
         while (wanted.Length <= subject.Length - start)
@@ -102,7 +102,8 @@ internal static class Searching
             start += starts;
             if (call.Context.Interrupted)
             {
-                return call.Pause(start);
+                call.Slot(call.Count + 1) = start;
+                return call.Pause(1, call.Count + 2);
             }
         }
 
