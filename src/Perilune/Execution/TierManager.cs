@@ -269,6 +269,7 @@ internal sealed class TierManager
             return;
         }
 
+        compiled.Referents = _machine.Limiter is { LimitsMemory: true } ? graph.Referents : [];
         foreach (Assumption assumption in graph.Assumptions)
         {
             compiled.DependOn(assumption);

@@ -88,6 +88,7 @@ internal sealed class Embedding
             SettleLimits();
             Machine.Scheduler.Dispose();
             Pump.FailAll(new ObjectDisposedException(nameof(LuaState)));
+            SettleLimits();
             Machine.Scheduler.Failures.ReportAll();
             RunFinalizers();
             foreach (AsyncSequence sequence in _openSequences?.ToArray() ?? [])

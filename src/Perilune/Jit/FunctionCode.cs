@@ -21,6 +21,9 @@ internal sealed class CompiledCode(LinkedFunction function, int tier, OsrEntryPo
     /// <summary>The typed entries that it calls through, and a bridge for each.</summary>
     public Dictionary<TypedEntry, Delegate> Bridges { get; } = [];
 
+    /// <summary>What it may keep alive. Only a state with a memory limit notes that.</summary>
+    public object?[] Referents { get; set; } = [];
+
     public int StackSize { get; set; }
 
     public int SpillCount { get; set; }

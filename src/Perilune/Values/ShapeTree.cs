@@ -16,6 +16,9 @@ internal sealed class ShapeTree
     private const int UsesOfLatePrototype = 8;
     private const int MaxDelegationGeneration = 3;
 
+    /// <summary>No heap pass counts the keys of the list of caches.</summary>
+    private const int MaxCachedKeyLength = 128;
+
     private readonly Shape?[] _roots = new Shape[InlineTables.MaxCapacity + 1];
     private readonly Assumption?[] _absences = new Assumption[8];
     private readonly Delegation _opaque = new(null, 0);
@@ -57,6 +60,11 @@ internal sealed class ShapeTree
 
     public FieldCache CacheFor(LuaString key, bool isForWrites)
     {
+        if (key.Length > MaxCachedKeyLength)
+        {
+            return new FieldCache(key, isForWrites);
+        }
+
         Dictionary<LuaString, FieldCache> caches = isForWrites ? _writes ??= [] : _reads ??= [];
         if (caches.Count == MaxCachedKeys)
         {

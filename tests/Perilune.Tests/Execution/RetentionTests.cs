@@ -41,6 +41,38 @@ public class RetentionTests
         Assert.InRange(state.Machine.Globals.Shape.Reads.Count, 1, 500);
     }
 
+    [Theory]
+    [MemberData(nameof(Script.Modes), MemberType = typeof(Script))]
+    public void Under_a_memory_limit_caches_and_code_let_go_of_dead_tables(string mode)
+    {
+        using var state = new StandaloneState(Script.Options(mode), new HostEnvironment());
+        List<WeakReference> prototypes = [];
+        state.Machine.SetLimits(null, 2 << 20);
+        state.Machine.Globals.Set(LuaString.From("watch"), new Extern(call =>
+        {
+            prototypes.Add(new WeakReference(call[1].Table));
+            return call.Return(call[1]);
+        }));
+        Assert.Null(state.Run(Load(state, """
+            readers = {}
+            local function use(read, n)
+              local object = setmetatable({}, {__index = watch {size = n, filling = ("x"):rep(3e5)}})
+              for _ = 1, 20 do assert(read(object) == n) end
+            end
+            for n = 1, 20 do
+              readers[n] = load "return (...).size"
+              use(readers[n], n)
+            end
+            for n = 1, 10 do use(readers[1], n) end
+            """u8)));
+        GC.Collect();
+        GC.WaitForPendingFinalizers();
+        GC.Collect();
+        GC.WaitForPendingFinalizers();
+        GC.Collect();
+        Assert.InRange(prototypes.Count(prototype => prototype.IsAlive), 0, 10);
+    }
+
     private static Value Load(StandaloneState state, ReadOnlySpan<byte> source) =>
         ChunkLoader.Load(state.Host, source, LuaString.From("@test.lua"), null, state.Machine.Globals);
 

@@ -19,6 +19,7 @@ internal sealed class Collector
     private readonly NoWeakTables _noWeakTables;
     private int _fullMark;
     private int _measuringMark;
+    private int _completeMark;
     private long _meterAtLiveSize;
     private bool _hasWeakTables;
     private bool _isClosed;
@@ -125,10 +126,11 @@ internal sealed class Collector
     public (long Live, long Held) Weigh(bool tidies)
     {
         List<Table> deferred = [];
-        var marker = new Marker(NextMeasuringMark(), onlyMeasures: true)
+        var marker = new Marker(NextMeasuringMark(isComplete: tidies && SeesAllFrames), onlyMeasures: true)
         {
             Deferred = deferred,
             Watched = _machine,
+            Chunks = tidies && SeesAllFrames ? [] : null,
             Clears = tidies ? fiber => SeesAllFrames || fiber.Status is FiberStatus.Suspended or FiberStatus.Dead : null,
         };
         if (tidies)
@@ -144,6 +146,11 @@ internal sealed class Collector
         Finalizers.ReachAll(marker);
         Finalizers.ReachDue(marker);
         marker.Propagate();
+        if (!_machine.IsOverLimit)
+        {
+            marker.Chunks?.ForEach(new StaleCaches(marker).Release);
+        }
+
         return (live, AllOf(marker));
     }
 
@@ -228,7 +235,14 @@ internal sealed class Collector
         marker.Propagate();
     }
 
-    private byte NextMeasuringMark() => (byte)(MarksOfEachKind + (_measuringMark = (_measuringMark % MarksOfEachKind) + 1));
+    /// <summary>Those that the memory limit relies on have half of the range to themselves, so that no old mark hides an object from them.</summary>
+    private byte NextMeasuringMark(bool isComplete = false)
+    {
+        const int Half = MarksOfEachKind / 2;
+        ref int last = ref isComplete ? ref _completeMark : ref _measuringMark;
+        last = (last % Half) + 1;
+        return (byte)(MarksOfEachKind + (isComplete ? Half : 0) + last);
+    }
 
     private long AllOf(Marker marker) => marker.Bytes + marker.EngineBytes + _machine.Shapes.Bytes;
 

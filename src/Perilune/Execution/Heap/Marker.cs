@@ -34,9 +34,14 @@ internal sealed class Marker(byte mark, bool onlyMeasures) : ITracer
     /// <summary>For a marker that only measures: it gives up when this says that the state may not go on.</summary>
     public GlobalState? Watched { get; init; }
 
+    /// <summary>If this is set, it gets the outermost function of each chunk that is reached.</summary>
+    public List<LinkedFunction>? Chunks { get; init; }
+
     public WeakTables Weak => _weak ??= new WeakTables(this);
 
     public bool IsReached(LuaObject target) => target.Mark == mark || target.Mark == LuaObject.SharedMark;
+
+    public bool IsReached(LinkedFunction function) => function.Mark == mark;
 
     /// <summary>Whether the value is an object that is not reached yet.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -142,6 +147,7 @@ internal sealed class Marker(byte mark, bool onlyMeasures) : ITracer
             EngineBytes += Sizes.OfCode(function);
             if (function.Parent is null)
             {
+                Chunks?.Add(function);
                 Prototype chunk = function.Prototype;
                 Bytes += Sizes.OfChunk(chunk);
                 Reach(chunk.ChunkName);

@@ -97,6 +97,11 @@ internal sealed class ScheduledFiber(Scheduler scheduler, Fiber root, int argume
         tracer.Reach(Innermost);
         Innermost.Pending?.Trace(tracer);
         tracer.Charge(16L * Results.Length);
+        for (int index = 0; FailedFrames != Root && index < FailedFrames?.Depth; index++)
+        {
+            tracer.Reach(FailedFrames.Frames[index].Function);
+        }
+
         foreach (Value value in Results)
         {
             tracer.Reach(value);

@@ -16,6 +16,9 @@ internal sealed class Graph(LinkedFunction function, int tier)
 
     public int Tier { get; } = tier;
 
+    /// <summary>The objects that it names or relies on.</summary>
+    public object?[] Referents => [.. _constants.Keys.Select(static key => key.Reference), .. Assumptions];
+
     /// <summary>Each block comes after its predecessors, back edges aside. The first is the entry.</summary>
     public List<Block> Blocks { get; } = [];
 
