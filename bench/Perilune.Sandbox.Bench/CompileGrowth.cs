@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Text;
 using Perilune.Bench.Reporting;
 
@@ -22,7 +21,7 @@ internal static class CompileGrowth
 
     public static void Run(int size)
     {
-        var table = new MarkdownTable(["script", "ms", "ms at 10×", "ratio", "of it collecting", "MB allocated", "MB at 10×", "ratio"]);
+        var table = new MarkdownTable(["script", "ms", "ms at 10×", "ratio", "ms collecting at 10×", "MB allocated", "MB at 10×", "ratio"]);
         foreach (var (name, head, part, tail) in Shapes)
         {
             byte[] Source(int length)
@@ -39,20 +38,20 @@ internal static class CompileGrowth
             // The large one goes first, so that both meet a compiler that .NET has optimized.
             Cost large = Measure(Source(10 * size)), small = Measure(Source(size));
             table.Add([
-                name, $"{small.Milliseconds:0}", $"{large.Milliseconds:0}", $"{large.Milliseconds / small.Milliseconds:0.0}", $"{large.Paused / large.Milliseconds:0%}",
+                name, $"{small.Milliseconds:0}", $"{large.Milliseconds:0}", $"{large.Milliseconds / small.Milliseconds:0.0}", $"{large.Paused:0}",
                 $"{small.Megabytes:0.0}", $"{large.Megabytes:0.0}", $"{large.Megabytes / small.Megabytes:0.0}"]);
         }
 
-        table.Print("Growth of compilation", $"Source text of {size / 1024:N0} KB and of ten times that, the best of {Runs} runs. A ratio of 10 is linear.");
+        table.Print("Growth of compilation", $"Source text of {size / 1024:N0} KB and of ten times that, in processor time, the best of {Runs} runs. A ratio of 10 is linear.");
     }
 
     private static Cost Measure(byte[] source) => Enumerable.Range(0, Runs).Select(_ =>
     {
         GC.Collect();
-        var (bytes, paused, start) = (GC.GetAllocatedBytesForCurrentThread(), GC.GetTotalPauseDuration(), Stopwatch.GetTimestamp());
+        var (bytes, paused, start) = (GC.GetAllocatedBytesForCurrentThread(), GC.GetTotalPauseDuration(), Environment.CpuUsage.TotalTime);
         LuaChunk.CompileBytes(source, "large.lua");
         return new Cost(
-            Stopwatch.GetElapsedTime(start).TotalMilliseconds,
+            (Environment.CpuUsage.TotalTime - start).TotalMilliseconds,
             (GC.GetTotalPauseDuration() - paused).TotalMilliseconds,
             (GC.GetAllocatedBytesForCurrentThread() - bytes) / 1048576.0);
     }).MinBy(cost => cost.Milliseconds);
