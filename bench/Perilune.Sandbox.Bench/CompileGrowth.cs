@@ -42,7 +42,9 @@ internal static class CompileGrowth
                 $"{small.Megabytes:0.0}", $"{large.Megabytes:0.0}", $"{large.Megabytes / small.Megabytes:0.0}"]);
         }
 
-        table.Print("Growth of compilation", $"Source text of {size / 1024:N0} KB and of ten times that, in processor time, the best of {Runs} runs. A ratio of 10 is linear.");
+        table.Print(
+            "Growth of compilation",
+            $"Source text of {size / 1024:N0} KB and of ten times that, in processor time, the best of {Runs} runs. A ratio of 10 is linear.");
     }
 
     private static Cost Measure(byte[] source) => Enumerable.Range(0, Runs).Select(_ =>

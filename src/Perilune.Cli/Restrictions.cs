@@ -28,7 +28,8 @@ internal sealed class Restrictions
         {
             "--timeout" => TryParse(value, out _seconds) ? null : $"'{option}' needs a positive number of seconds, as in --timeout=2.5",
             "--max-memory" => TryParse(value, out _megabytes) ? null : $"'{option}' needs a positive number of megabytes, as in --max-memory=64",
-            "--allow" => TryAllow(value) ? null : $"'{option}' needs a list of files, processes, environment, sockets, debug and binary, as in --allow=files,debug",
+            "--allow" => TryAllow(value) ? null
+                : $"'{option}' needs a list of files, processes, environment, sockets, debug and binary, as in --allow=files,debug",
             _ => option == "--sandbox" ? null : $"'{name}' takes no value",
         };
     }

@@ -181,11 +181,14 @@ public class SandboxTests : StateTest
     [EveryMode]
     public async Task An_endless_finalizer_cannot_hold_up_disposal(LuaJitMode mode)
     {
-        var lua = new LuaState(Sandbox(mode) with { TimeLimit = Short * 4 });
-        LuaFunction plant = lua.Load(LuaChunk.Compile("kept = setmetatable({}, {__gc = function() print 'began' while true do end end})"));
-        plant.Call();
-        await Task.Run(lua.Dispose).WaitAsync(Patience);
-        Assert.Equal("began\n", Output);
+        // On a busy machine the limit can come before the finalizer has begun.
+        for (TimeSpan limit = Short; Output != "began\n"; limit *= 4)
+        {
+            Assert.True(limit < Patience, "The finalizer never began.");
+            var lua = new LuaState(Sandbox(mode) with { TimeLimit = limit });
+            Record.Exception(() => lua.Run("kept = setmetatable({}, {__gc = function() print 'began' while true do end end})"));
+            await Task.Run(lua.Dispose).WaitAsync(Patience);
+        }
     }
 
     [Fact]

@@ -219,7 +219,7 @@ internal static class Formatting
     /// <summary>A string's own hash would show which keys collide in a table, so this one has another seed.</summary>
     private static string AddressOf(GlobalState state, Value value) =>
         value is { IsString: true, String: { Length: <= MaxSharedLength } text }
-            ? string.Create(CultureInfo.InvariantCulture, $"0x7f00{text.Length:x2}{Encoding.Latin1.GetString(text.Span).GetHashCode(StringComparison.Ordinal):x8}")
+            ? string.Create(CultureInfo.InvariantCulture, $"0x7f00{text.Length:x2}{Encoding.Latin1.GetString(text.Span).GetHashCode():x8}")
             : (value.Kind & (Kinds.Nil | Kinds.Scalar)) != 0 ? "(null)" : state.AddressOf(value.As<LuaObject>());
 
     /// <summary>Writes source text that reads back as the same value.</summary>

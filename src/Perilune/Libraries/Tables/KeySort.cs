@@ -29,7 +29,7 @@ internal abstract class KeySort : ExternState
     }
 
     /// <summary>The sort that suits the first element, if there is one, all the elements are in the array part, and two copies fit in memory.</summary>
-    public static KeySort? For(Table table, int length) => length > table.ArraySize || table.Shape.Tree.Quota?.Affords(32L * length) == false ? null : table.Get(1).Kind switch
+    public static KeySort? For(Table table, int length) => !MayCopy(table, length) ? null : table.Get(1).Kind switch
     {
         Kinds.Integer => new Merge<IntegerKey>(length),
         Kinds.Float => new Merge<FloatKey>(length),
@@ -38,6 +38,8 @@ internal abstract class KeySort : ExternState
     };
 
     public abstract KeySortResult Run(JitContext context, Table table);
+
+    private static bool MayCopy(Table table, int length) => length <= table.ArraySize && table.Shape.Tree.Quota?.Affords(32L * length) != false;
 
     private readonly struct IntegerKey(long number) : IKey<IntegerKey>
     {
