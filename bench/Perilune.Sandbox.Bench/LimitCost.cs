@@ -11,7 +11,9 @@ internal static class LimitCost
     public static void Run(DirectoryInfo folder, int runs, string filter)
     {
         LuaChunk? Load(string name) =>
-            Path.Combine(folder.FullName, name + ".lua") is var path && File.Exists(path) ? LuaChunk.CompileBytes(File.ReadAllBytes(path), name + ".lua") : null;
+            Path.Combine(folder.FullName, name + ".lua") is var path && File.Exists(path)
+                ? LuaChunk.CompileBytes(File.ReadAllBytes(path), name + ".lua")
+                : null;
 
         // A longer time limit costs the same, and lets a slow machine finish.
         LuaOptions free = new() { ModuleLoader = Load }, limited = LuaOptions.Sandbox with { ModuleLoader = Load, TimeLimit = TimeSpan.FromMinutes(5) };

@@ -53,7 +53,9 @@ internal static class Soak
                 $"{GC.GetTotalMemory(forceFullCollection: true) / 1048576.0:0.00}", $"{process.Threads.Count}"]);
         }
 
-        table.Print("Soak", $"{Threads} threads. One state in {HotShare} is compiled, and one in {HotShare} is stopped at its memory limit. Managed memory is after a collection.");
+        table.Print(
+            "Soak",
+            $"{Threads} threads. One state in {HotShare} is compiled, and one is stopped at its memory limit. Managed memory is after a collection.");
     }
 
     private static void RunOne(int number)

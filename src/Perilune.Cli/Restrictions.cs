@@ -36,11 +36,15 @@ internal sealed class Restrictions
 
     public void ApplyTo(VirtualMachine machine)
     {
-        if (!IsSandbox && _seconds == 0 && _megabytes == 0)
+        if (IsSandbox || _seconds > 0 || _megabytes > 0)
         {
-            return;
+            Restrict(machine);
         }
+    }
 
+    /// <summary>A method of its own, so that a start without these options does not load its types.</summary>
+    private void Restrict(VirtualMachine machine)
+    {
         machine.SetLimits(
             _seconds > 0 ? TimeSpan.FromSeconds(_seconds) : IsSandbox ? TimeSpan.FromSeconds(SandboxDefaults.Seconds) : null,
             _megabytes > 0 ? (long)(_megabytes * (1 << 20)) : IsSandbox ? SandboxDefaults.Memory : null);
