@@ -24,6 +24,22 @@ public class HostFunctionTests : StateTest
     }
 
     [Theory, EveryMode]
+    public void A_hot_delegate_of_numbers_can_throw_and_can_change_what_its_caller_assumed(LuaJitMode mode)
+    {
+        using LuaState lua = Open(mode);
+        lua["scale"] = 1;
+        lua["step"] = HostFunction.Create((int n, bool fails) =>
+        {
+            lua["scale"] = n == 40 ? 2 : lua["scale"];
+            return fails ? throw new TimeoutException("too late") : n + 1L;
+        });
+        lua.Run("function f(n, fails) return step(n, fails) * scale end for i = 1, 60 do assert(f(i) == (i + 1) * (i < 40 and 1 or 2)) end");
+        Assert.Equal(mode is LuaJitMode.Off or LuaJitMode.Auto, lua.Run<int>("return require('perilune').tier(f)") == 0);
+        Assert.IsType<TimeoutException>(Assert.Throws<LuaException>(() => lua.Run("f(1, true)")).InnerException);
+        Assert.Contains("bad argument #1", Assert.Throws<LuaException>(() => lua.Run("f(1 << 31)")).Message, StringComparison.Ordinal);
+    }
+
+    [Theory, EveryMode]
     public void A_bad_argument_is_reported_as_Lua_does(LuaJitMode mode)
     {
         using LuaState lua = Open(mode);

@@ -158,7 +158,7 @@ internal sealed class DeoptInfo
                 Table table = InlineTables.Create(shape);
                 table.MoveTo(shape);
                 table.Metatable = inputs[0].IsNil ? null : inputs[0].Table;
-                table.Metatable?.Flags |= ObjectFlags.Metatable;
+                table.Flags = shape.IsBornMetatable ? ObjectFlags.Metatable : ObjectFlags.None;
                 for (int slot = 0; slot < shape.Count; slot++)
                 {
                     table.Slot(slot) = inputs[1 + slot];

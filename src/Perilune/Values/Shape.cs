@@ -78,6 +78,12 @@ internal sealed class Shape
     /// <summary>The slot of <c>__index</c>, or -1.</summary>
     public int IndexSlot { get; private set; } = -1;
 
+    /// <summary>
+    /// Whether compiled code marks a new table of this shape as a metatable at once. The object that gets it may exist only in
+    /// registers, so there is no later store that could.
+    /// </summary>
+    public bool IsBornMetatable => IndexSlot >= 0;
+
     /// <summary>Null exactly if tables of this shape have no metatable.</summary>
     public Delegation? Delegation { get; private set; }
 

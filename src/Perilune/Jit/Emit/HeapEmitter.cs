@@ -185,11 +185,6 @@ internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions
             return;
         }
 
-        if (!metatable.IsConstant)
-        {
-            operands.PushReference(metatable).Op(OpCodes.Dup).Field(Members.Flags).Int((int)ObjectFlags.Metatable).Op(OpCodes.Or).SetField(Members.Flags);
-        }
-
         operands.PushReference(table);
         operands.PushReference(metatable).SetField(Members.Metatable);
     }
@@ -214,6 +209,7 @@ internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions
         _il.New(InlineTables.ConstructorFor(shape.InlineCapacity));
         operands.PopParts(node);
         _ = shape.InlineCapacity == 0 ? _il : operands.PushReference(node).Int(shape.InlineCapacity).SetField(Members.InlineCapacity);
+        _ = !shape.IsBornMetatable ? _il : operands.PushReference(node).Int((int)ObjectFlags.Metatable).SetField(Members.Flags);
         SetShape(node, shape, grows: true);
         SetMetatable(node, node.Inputs[0]);
         for (int slot = 0; slot < shape.Count; slot++)
