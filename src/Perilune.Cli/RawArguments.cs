@@ -28,7 +28,7 @@ internal sealed class RawArguments
 
         byte[] bytes = new byte[1024];
         int length = 0;
-        while ((count = Posix.Read(Posix.DescriptorOf(file), bytes.AsSpan(length), bytes.Length - length)) > 0)
+        while ((count = Posix.Read(Posix.DescriptorOf(file), bytes.AsSpan(length))) > 0)
         {
             length += (int)count;
             Array.Resize(ref bytes, length < bytes.Length ? bytes.Length : length * 2);

@@ -36,7 +36,7 @@ internal class DescriptorStream : Stream
     public override int Read(Span<byte> buffer)
     {
         nint count;
-        while ((count = Posix.Read(_descriptor, buffer, buffer.Length)) < 0)
+        while ((count = Posix.Read(_descriptor, buffer)) < 0)
         {
             PrepareRetry(Posix.Readable);
         }
@@ -52,7 +52,7 @@ internal class DescriptorStream : Stream
     {
         while (!buffer.IsEmpty)
         {
-            nint count = Posix.Write(_descriptor, buffer, buffer.Length);
+            nint count = Posix.Write(_descriptor, buffer);
             if (count < 0)
             {
                 PrepareRetry(Posix.Writable);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Perilune.Libraries;
@@ -30,8 +31,12 @@ internal static unsafe partial class Posix
         return bytes;
     }
 
-    [LibraryImport(Library, EntryPoint = "fopen", SetLastError = true)]
-    public static partial nint OpenFile(ReadOnlySpan<byte> path, ReadOnlySpan<byte> mode);
+    // Every run uses these three. They read errno only after a failure, because doing so has .NET compile a stub, which is slow.
+    public static nint OpenFile(ReadOnlySpan<byte> path, ReadOnlySpan<byte> mode) => Checked(OpenUnchecked(path, mode), failure: 0);
+
+    public static nint Read(int descriptor, Span<byte> buffer) => Checked(ReadUnchecked(descriptor, buffer, buffer.Length), failure: -1);
+
+    public static nint Write(int descriptor, ReadOnlySpan<byte> buffer) => Checked(WriteUnchecked(descriptor, buffer, buffer.Length), failure: -1);
 
     [LibraryImport(Library, EntryPoint = "fileno")]
     public static partial int DescriptorOf(nint file);
@@ -41,12 +46,6 @@ internal static unsafe partial class Posix
 
     [LibraryImport(Library, EntryPoint = "close")]
     public static partial int Close(int descriptor);
-
-    [LibraryImport(Library, EntryPoint = "read", SetLastError = true)]
-    public static partial nint Read(int descriptor, Span<byte> buffer, nint length);
-
-    [LibraryImport(Library, EntryPoint = "write", SetLastError = true)]
-    public static partial nint Write(int descriptor, ReadOnlySpan<byte> buffer, nint length);
 
     [LibraryImport(Library, EntryPoint = "lseek", SetLastError = true)]
     public static partial long Seek(int descriptor, long offset, int origin);
@@ -75,6 +74,29 @@ internal static unsafe partial class Posix
         var request = new PollRequest(descriptor, events, 0);
         return Poll(&request, 1, timeout) > 0;
     }
+
+    private static nint Checked(nint result, nint failure)
+    {
+        if (result == failure)
+        {
+            KeepError();
+        }
+
+        return result;
+    }
+
+    /// <summary>The runtime preserves errno while it binds or compiles a method on its first call.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void KeepError() => Marshal.SetLastPInvokeError(Marshal.GetLastSystemError());
+
+    [LibraryImport(Library, EntryPoint = "fopen")]
+    private static partial nint OpenUnchecked(ReadOnlySpan<byte> path, ReadOnlySpan<byte> mode);
+
+    [LibraryImport(Library, EntryPoint = "read")]
+    private static partial nint ReadUnchecked(int descriptor, Span<byte> buffer, nint length);
+
+    [LibraryImport(Library, EntryPoint = "write")]
+    private static partial nint WriteUnchecked(int descriptor, ReadOnlySpan<byte> buffer, nint length);
 
     [LibraryImport(Library, EntryPoint = "poll")]
     private static partial int Poll(PollRequest* requests, nuint count, int timeout);
