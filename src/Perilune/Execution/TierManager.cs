@@ -73,19 +73,19 @@ internal sealed class TierManager
         LinkedFunction function = closure.Function;
         if (function.ProfiledCalls == 0 || IsOff)
         {
-            function.Heat = _policy.Calls - 1;
+            function.Heat = _policy.Calls - 2;
             return;
         }
 
         Poll();
         FunctionCode code = FunctionCode.Of(function);
-        if (code.PendingTier == 0 && function.Heat < 0 && code.Entry?.Tier != 2)
+        if (code.PendingTier == 0 && function.Heat < 0 && (function.Entry is null || code.Entry!.Tier == 1))
         {
-            code.Tier = code.Entry is not null && _policy.IsAdaptive ? 2 : code.Tier;
+            code.Tier = function.Entry is not null && _policy.IsAdaptive ? 2 : code.Tier;
             Request(function, null);
         }
 
-        function.Heat = function.Heat >= 0 ? function.Heat : !code.MayCompile.Holds ? TierPolicy.Never : code.Entry is null ? _policy.Calls : TierPolicy.OptimizingCalls;
+        function.Heat = function.Heat >= 0 ? function.Heat : !code.MayCompile.Holds ? TierPolicy.Never : function.Entry is null ? _policy.Calls : TierPolicy.OptimizingCalls;
     }
 
     public int OnHotLoop(Closure closure, int headerPc, int frameBase)
@@ -232,11 +232,17 @@ internal sealed class TierManager
         }
 
         failed.Deopts = 0;
-        if (!_policy.IsAdaptive || failed.Osr is not null)
+        if (failed.Osr is not null)
         {
             failed.Break();
         }
-        else if (failed == code.Entry && code.PendingTier == 0 && _pending < MaxPendingRequests)
+        else if (!_policy.IsAdaptive && failed.Function.Entry == failed.Entry)
+        {
+            // The function keeps its tier. One more call is interpreted, for its feedback, and the next is compiled anew.
+            code.Recompilations++;
+            Unlink(failed, heat: 1);
+        }
+        else if (_policy.IsAdaptive && failed == code.Entry && code.PendingTier == 0 && _pending < MaxPendingRequests)
         {
             // The old code serves until the new is ready.
             code.Recompilations++;
@@ -372,7 +378,13 @@ internal sealed class TierManager
         function.Heat = compiled.Tier == 1 && _policy.IsAdaptive ? TierPolicy.OptimizingCalls - _policy.Calls : TierPolicy.Never;
     }
 
-    /// <summary>Unlinks code whose assumptions broke. Its frames on the native stack leave before they go on.</summary>
+    private static void Unlink(CompiledCode compiled, int heat)
+    {
+        (compiled.Function.Entry, compiled.Function.Heat) = (null, heat);
+        compiled.Typed?.Target = compiled.Typed.Bridge;
+    }
+
+    /// <summary>Discards code whose assumptions broke. Its frames on the native stack leave before they go on.</summary>
     private void Retire(CompiledCode compiled)
     {
         LinkedFunction function = compiled.Function;
@@ -381,9 +393,7 @@ internal sealed class TierManager
         if (compiled == code.Entry)
         {
             code.Entry = null;
-            function.Entry = null;
-            function.Heat = Math.Min(_policy.Calls, 32);
-            compiled.Typed?.Target = compiled.Typed.Bridge;
+            Unlink(compiled, Math.Min(_policy.Calls, 32));
         }
         else if (compiled.Osr is { } osr && code.Continuations![osr.Pc] is { } continuation && continuation.Code == compiled)
         {

@@ -135,6 +135,11 @@ internal static class RawSteps
     public static int Equal(JitContext context, ref Value left, ref Value right)
     {
         Kinds both = left.Kind | right.Kind;
+        if (both == Kinds.String)
+        {
+            return left.String.Equals(right.String) ? 1 : 0;
+        }
+
         bool mayAsk = both == Kinds.Userdata || (both == Kinds.Table && (context.State.Shapes.SeenInMetatables & SpecialKeys.Equal) != 0);
         return Value.RawEquals(left, right) ? 1 : mayAsk ? -1 : 0;
     }

@@ -93,7 +93,7 @@ internal sealed class ExitEmitter(Operands operands, CompiledCode code)
         {
             Spill spill = leaves[i].Leaf;
             _il.Mark(leaves[i].Label).Int(i).Store(index);
-            _ = spill == root ? _il : _il.Argument(Operands.Context).Field(Members.Spills).Call(Members.ValuesData).Store(spills);
+            _ = spill == root ? _il : _il.Argument(Operands.Context).Field(Members.Spills).Op(OpCodes.Ldflda, Members.FirstElement).Store(spills);
             for (; spill != root && !spill.IsWritten; spill = spill.Parent!)
             {
                 spill.IsWritten = true;

@@ -62,6 +62,7 @@ internal static class Members
     public static readonly MethodInfo ValuesData = new DataOf<Value>(MemoryMarshal.GetArrayDataReference).Method;
     public static readonly MethodInfo WordsData = new DataOf<ulong>(MemoryMarshal.GetArrayDataReference).Method;
     public static readonly MethodInfo ObjectsData = new DataOf<object>(MemoryMarshal.GetArrayDataReference).Method;
+    public static readonly FieldInfo FirstElement = Field(typeof(ArrayLayout), nameof(ArrayLayout.First));
     public static readonly MethodInfo BitsToFloat = Method(typeof(BitConverter), nameof(BitConverter.Int64BitsToDouble));
     public static readonly MethodInfo FloatToBits = Method(typeof(BitConverter), nameof(BitConverter.DoubleToInt64Bits));
     public static readonly MethodInfo PackFloat = Method(typeof(ValueWord), nameof(ValueWord.PackFloat));
@@ -84,4 +85,17 @@ internal static class Members
     private static FieldInfo Field([DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicFields)] Type owner, string name) => owner.GetField(name)!;
 
     private static MethodInfo Method([DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicMethods)] Type owner, string name) => owner.GetMethod(name)!;
+
+#pragma warning disable CS0649 // No instance is ever made.
+    /// <summary>
+    /// An array as .NET lays it out. A field costs its compiler less than an intrinsic call, but it then takes the access for one to
+    /// another object. So this is only for arrays that a method just reads, or just writes: its constants and its spills.
+    /// </summary>
+    [StructLayout(LayoutKind.Sequential)]
+    private sealed class ArrayLayout
+    {
+        public nint Length;
+        public nint First;
+    }
+#pragma warning restore CS0649
 }

@@ -156,7 +156,7 @@ internal sealed class Operands(IlWriter il)
             Pool.Add(target);
         }
 
-        return il.Argument(Constants).Call(Members.ObjectsData).Plus(index * IntPtr.Size).Op(OpCodes.Ldind_Ref);
+        return il.Argument(Constants).Op(OpCodes.Ldflda, Members.FirstElement).Plus(index * IntPtr.Size).Op(OpCodes.Ldind_Ref);
     }
 
     /// <summary>Loads the parts of a <see cref="Value"/> that a node's form has.</summary>

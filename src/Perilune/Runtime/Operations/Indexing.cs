@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Perilune.Values;
 
 namespace Perilune.Runtime;
@@ -45,6 +46,7 @@ internal static class Indexing
         return default;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Value IndexHandler(Table? metatable) => metatable is { Shape.IndexSlot: >= 0 and int slot } ? metatable.Slot(slot) : default;
 
     /// <summary>Whether assigning to an absent key of the table may have to go through <c>__newindex</c>.</summary>
