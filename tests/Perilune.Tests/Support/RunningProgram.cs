@@ -38,12 +38,14 @@ internal sealed class RunningProgram : IDisposable
         _process = Process.Start(start);
     }
 
-    /// <summary>The command, built in the same configuration as the tests.</summary>
-    public static string Perilune { get; } =
-        Repository.PathOf("artifacts", "bin", "Perilune.Cli", new DirectoryInfo(AppContext.BaseDirectory).Name,
-            OperatingSystem.IsWindows() ? "perilune.exe" : "perilune");
+    /// <summary>The command.</summary>
+    public static string Perilune { get; } = Built("Perilune.Cli", "perilune");
 
     public int Id => _process.Id;
+
+    /// <summary>The path of a project's program, built in the same configuration as the tests.</summary>
+    public static string Built(string project, string name) =>
+        Repository.PathOf("artifacts", "bin", project, new DirectoryInfo(AppContext.BaseDirectory).Name, OperatingSystem.IsWindows() ? name + ".exe" : name);
 
     public static ProgramResult Run(string program, string[] arguments, string input = "", params string[] variables)
     {
