@@ -1,6 +1,6 @@
 namespace Perilune.Execution;
 
-/// <summary>What one state's tiers and dispatcher have done.</summary>
+/// <summary>What one state's tiers, dispatcher and scheduler have done.</summary>
 internal sealed class Counters
 {
     public long BaselineCompiles { get; set; }
@@ -21,4 +21,6 @@ internal sealed class Counters
     public long CallExits { get; set; }
 
     public long WaitIoExits { get; set; }
+
+    public long FibersStarted { get; set; }
 }

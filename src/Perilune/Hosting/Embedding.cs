@@ -9,6 +9,7 @@ namespace Perilune.Hosting;
 internal sealed class Embedding
 {
     private readonly OutputBuffer? _output;
+    private readonly Metrics? _metrics;
     private HostTypes? _types;
     private HashSet<AsyncSequence>? _openSequences;
 
@@ -29,6 +30,8 @@ internal sealed class Embedding
         Pump = new Pump(this);
         Machine.Scheduler.Failures.Report = ReportFailure;
         Machine.Heap.Roots += Trace;
+        _metrics = options.HasMeter ? Metrics.Of(options) : null;
+        _metrics?.Add(Machine);
     }
 
     public event EventHandler<LuaException>? FiberFailed;
@@ -98,6 +101,7 @@ internal sealed class Embedding
         }
         finally
         {
+            _metrics?.Retire(Machine.Counters);
             _types?.Clear();
             Handles.Dispose();
             Machine.Tiers.Close();

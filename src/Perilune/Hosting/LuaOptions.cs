@@ -1,3 +1,4 @@
+using System.Diagnostics.Metrics;
 using Perilune.Libraries;
 using Perilune.Runtime;
 
@@ -6,6 +7,9 @@ namespace Perilune;
 /// <summary>What a state gets from its host. One instance can serve any number of states, and <c>with</c> makes a variant.</summary>
 public sealed record LuaOptions
 {
+    /// <summary>Untyped, so that a process that has no meter never loads the assembly that defines them.</summary>
+    private readonly object? _meter;
+
     /// <summary>For scripts that are not trusted: no permissions, no input, 10 seconds, 256 MB, 200,000 stack slots and 10,000 fibers.</summary>
     public static LuaOptions Sandbox => new()
     {
@@ -34,6 +38,9 @@ public sealed record LuaOptions
 
     /// <summary>When functions become machine code.</summary>
     public LuaJitMode Jit { get; init; }
+
+    /// <summary>Publishes the counters of the JIT and the scheduler, summed over the states that share it; null for none.</summary>
+    public Meter? Meter { get => (Meter?)_meter; init => _meter = value; }
 
     /// <summary>What scripts may reach outside the state.</summary>
     public LuaPermissions Permissions { get; init; } = LuaPermissions.All;
@@ -66,6 +73,8 @@ public sealed record LuaOptions
         get;
         init => field = value < 0 ? throw OutOfRange(value, "A fiber limit cannot be negative.") : value;
     }
+
+    internal bool HasMeter => _meter is not null;
 
     private static ArgumentOutOfRangeException OutOfRange(object? value, string message) => new(nameof(value), value, message);
 }

@@ -348,6 +348,7 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
     {
         var fiber = new ScheduledFiber(this, root, arguments) { Scope = scope, Index = _live.Count };
         _live.Add(fiber);
+        machine.Counters.FibersStarted++;
         scope?.Members += 1;
         return fiber;
     }
