@@ -33,7 +33,7 @@ internal static class Command
         };
         var state = new StandaloneState(jit, environment, line.Restrictions.Capabilities);
         line.Restrictions.ApplyTo(state.Machine);
-        int status = Run(line, state);
+        int status = line.Profiles ? RunProfiled(line, state) : Run(line, state);
         if (status == 0 && environment.Output is StandardOutputStream { Failure: not SystemError.None } output)
         {
             StandardStreams.WriteLine(environment.Error, "perilune: cannot write to standard output: " + output.Failure.Message());
@@ -47,6 +47,17 @@ internal static class Command
         }
 
         return status;
+    }
+
+    private static int RunProfiled(CommandLine line, StandaloneState state)
+    {
+        if (ProfileSession.Start(state, line.ProfilePath) is not { } profile)
+        {
+            return Failure;
+        }
+
+        int status = Run(line, state);
+        return profile.Finish() || status != 0 ? status : Failure;
     }
 
     private static int Run(CommandLine line, StandaloneState state)

@@ -21,6 +21,8 @@ internal sealed class CommandLine
           --allow=LIST     give back any of files,processes,environment,sockets,debug,binary
           --timeout=SECS   stop the script after so many seconds
           --max-memory=MB  stop the script when it keeps more than so many megabytes
+          --profile        list the hottest functions on stderr at the end
+          --profile=FILE   write a flame graph in speedscope's format
           --jit=MODE       auto (the default), off, baseline, optimizing or stress
           --jit-seed=N     the seed of --jit=stress
           --jit-log        report compilations and deoptimizations on stderr
@@ -80,6 +82,11 @@ internal sealed class CommandLine
 
     public Restrictions Restrictions { get; } = new();
 
+    public bool Profiles { get; private set; }
+
+    /// <summary>Null if the profile is a table.</summary>
+    public string? ProfilePath { get; private set; }
+
     public JitSetting Jit { get; private set; }
 
     public bool LogsJit { get; private set; }
@@ -130,12 +137,19 @@ internal sealed class CommandLine
         string value = equals < 0 ? "" : option[(equals + 1)..];
         return (equals < 0 ? option : option[..equals]) switch
         {
+            "--profile" => TakeProfile(equals < 0 ? null : value) ? null : $"'{option}' needs the name of a file, as in --profile=run.json",
             "--jit" => TakeMode(value) ? null : $"'{option}' needs one of the modes auto, off, baseline, optimizing and stress, as in --jit=off",
             "--jit-dump" => TakeDumps(value) ? null : $"'{option}' needs a list of bytecode, ir and il, as in --jit-dump=bytecode,ir",
             "--jit-seed" => TakeSeed(value) ? null : $"'{option}' needs a whole number from 0 to 2147483647, as in --jit-seed=7",
             ("--sandbox" or "--allow" or "--timeout" or "--max-memory") and var name => Restrictions.Take(name, option, value),
             _ => $"unrecognized option '{option}'",
         };
+    }
+
+    private bool TakeProfile(string? path)
+    {
+        (Profiles, ProfilePath) = (true, path);
+        return path != "";
     }
 
     private bool TakeMode(string mode)

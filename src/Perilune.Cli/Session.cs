@@ -22,6 +22,8 @@ internal sealed class Session(CommandLine line, StandaloneState state, ControlC 
             PrintVersion();
         }
 
+        SyntaxExcerpt? excerpt = StandardStreams.IsErrorTerminal ? new SyntaxExcerpt() : null;
+        state.Host.OnSyntaxError = excerpt is null ? null : excerpt.Observe;
         PublishArguments();
         LuaString? error = RunInitialChunk();
         for (int i = 0; error is null && i < line.Actions.Count; i++)
@@ -32,7 +34,7 @@ internal sealed class Session(CommandLine line, StandaloneState state, ControlC 
         error ??= line.HasScript ? RunScript() : hasNothingToRun && !prompts ? Call(LoadFile(null)) : null;
         if (error is null && prompts)
         {
-            new Prompt(state, controlC).Run();
+            new Prompt(state, controlC, excerpt).Run();
         }
 
         // Leaving the prompt ends the session, whatever fibers are still waiting.
@@ -40,7 +42,7 @@ internal sealed class Session(CommandLine line, StandaloneState state, ControlC 
         error = state.Finish(error, runsFibers: !prompts);
         if (error is not null)
         {
-            state.Host.Files.WriteError(Messages.Join("perilune: "u8, error.Span, "\n"u8).Span);
+            state.Host.Files.WriteError(Messages.Join("perilune: "u8, (excerpt?.AddTo(error) ?? error).Span, "\n"u8).Span);
         }
 
         return error is null;

@@ -9,6 +9,8 @@ internal static class StandardStreams
 {
     public static bool IsInputTerminal => Posix.IsAvailable ? Posix.IsTerminal(0) == 1 : IsConsoleInputTerminal();
 
+    public static bool IsErrorTerminal => Posix.IsAvailable ? Posix.IsTerminal(2) == 1 : IsConsoleErrorTerminal();
+
     public static HostEnvironment Open(bool ignoresPathVariables) => !Posix.IsAvailable ? OpenConsole(ignoresPathVariables) : new()
     {
         Input = new DescriptorStream(0),
@@ -33,6 +35,9 @@ internal static class StandardStreams
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static bool IsConsoleInputTerminal() => !Console.IsInputRedirected;
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static bool IsConsoleErrorTerminal() => !Console.IsErrorRedirected;
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static HostEnvironment OpenConsole(bool ignoresPathVariables) => new()

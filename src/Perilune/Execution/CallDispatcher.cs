@@ -236,6 +236,7 @@ internal sealed class CallDispatcher(VirtualMachine machine)
                 if (context.Exit is { } exit)
                 {
                     context.Exit = null;
+                    machine.Profiler?.OnExit(Unsafe.As<DeoptInfo>(exit), result);
                     machine.Tiers.OnExit(Unsafe.As<DeoptInfo>(exit), result);
                 }
             }

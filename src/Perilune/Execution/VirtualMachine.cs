@@ -43,6 +43,8 @@ internal sealed class VirtualMachine : GlobalState
 
     public Counters Counters { get; } = new();
 
+    public Profiler? Profiler { get; set; }
+
     /// <summary>The table behind <c>package.loaded</c>.</summary>
     public Table Loaded { get; }
 
@@ -81,6 +83,7 @@ internal sealed class VirtualMachine : GlobalState
     /// </summary>
     public JitResult? ServeInterrupt()
     {
+        Profiler?.ServeInterrupt();
         if (Limiter?.ServeInterrupt() == false)
         {
             return null;

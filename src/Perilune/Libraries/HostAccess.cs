@@ -1,7 +1,10 @@
+using Perilune.Compiler;
 using Perilune.Execution;
 using Perilune.Values;
 
 namespace Perilune.Libraries;
+
+internal delegate void SyntaxErrorObserver(CompileException error, ReadOnlySpan<byte> source);
 
 /// <summary>One state's use of its host: what it was given, and the files that it has open.</summary>
 internal sealed class HostAccess : IDisposable
@@ -32,6 +35,9 @@ internal sealed class HostAccess : IDisposable
 
     /// <summary>Whether warnings are shown, which <c>warn("@on")</c> and <c>warn("@off")</c> change.</summary>
     public bool ShowsWarnings { get; set; }
+
+    /// <summary>Sees each text that fails to load.</summary>
+    public SyntaxErrorObserver? OnSyntaxError { get; set; }
 
     public bool Allows(Capabilities needed) => (Capabilities & needed) == needed;
 

@@ -130,6 +130,10 @@ public sealed class CommandTests : IDisposable
     }
 
     [Fact]
+    public void The_prompt_goes_on_with_an_unfinished_expression_and_prints_tables_plainly() =>
+        Assert.Matches(@"\n> >> 3\n> table: \w+\n> > \n$", Run(["-i"], "1 +\n2\n{}\nend\n").Output);
+
+    [Fact]
     public void The_prompt_runs_expressions_and_statements_and_survives_errors()
     {
         ProgramResult result = Run(["-e", "x = 1", "-i"],

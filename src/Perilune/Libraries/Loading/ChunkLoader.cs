@@ -40,6 +40,11 @@ internal static class ChunkLoader
         }
         catch (CompileException error)
         {
+            if (!isBinary)
+            {
+                host.OnSyntaxError?.Invoke(error, chunk);
+            }
+
             return error.Text;
         }
     }

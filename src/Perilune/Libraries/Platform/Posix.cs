@@ -38,6 +38,12 @@ internal static unsafe partial class Posix
 
     public static nint Write(int descriptor, ReadOnlySpan<byte> buffer) => Checked(WriteUnchecked(descriptor, buffer, buffer.Length), failure: -1);
 
+    [LibraryImport(Library, EntryPoint = "tcgetattr")]
+    public static partial int GetTerminalMode(int descriptor, Span<byte> settings);
+
+    [LibraryImport(Library, EntryPoint = "tcsetattr")]
+    public static partial int SetTerminalMode(int descriptor, int when, ReadOnlySpan<byte> settings);
+
     [LibraryImport(Library, EntryPoint = "fileno")]
     public static partial int DescriptorOf(nint file);
 
