@@ -66,9 +66,22 @@ internal static class Symbols
         : double.IsInfinity(number) ? number > 0 ? "double.PositiveInfinity" : "double.NegativeInfinity"
         : number.ToString("G17", CultureInfo.InvariantCulture) + "d";
 
-    /// <summary>An override has the attributes of what it overrides, so that it cannot expose a hidden member by accident.</summary>
+    /// <summary>A member has the attributes of what it overrides or implements, so that it cannot rename or expose that by accident.</summary>
     private static AttributeData? Attribute(this ISymbol symbol, string name) =>
         symbol.GetAttributes().FirstOrDefault(attribute => attribute.AttributeClass?.FullName() == name)
-        ?? ((symbol as IMethodSymbol)?.OverriddenMethod ?? (symbol as IPropertySymbol)?.OverriddenProperty ?? (ISymbol?)(symbol as IEventSymbol)?.OverriddenEvent)
-            ?.Attribute(name);
+        ?? symbol.Origins().Select(origin => origin.Attribute(name)).FirstOrDefault(attribute => attribute is not null);
+
+    private static IEnumerable<ISymbol> Origins(this ISymbol symbol)
+    {
+        if (symbol is ITypeSymbol)
+        {
+            return [];
+        }
+
+        INamedTypeSymbol owner = symbol.ContainingType;
+        ISymbol? overridden = (symbol as IMethodSymbol)?.OverriddenMethod ?? (symbol as IPropertySymbol)?.OverriddenProperty ?? (ISymbol?)(symbol as IEventSymbol)?.OverriddenEvent;
+        IEnumerable<ISymbol> implemented = owner.AllInterfaces.SelectMany(contract => contract.GetMembers(symbol.Name))
+            .Where(member => SymbolEqualityComparer.Default.Equals(owner.FindImplementationForInterfaceMember(member), symbol));
+        return overridden is null ? implemented : implemented.Prepend(overridden);
+    }
 }

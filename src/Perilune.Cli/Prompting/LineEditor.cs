@@ -8,10 +8,11 @@ internal sealed class LineEditor : IDisposable
 {
     private readonly TerminalMode _ordinaryMode = TerminalMode.Capture();
     private readonly PromptConfiguration _configuration = new();
+    private readonly Terminal _terminal = new();
     private readonly PrettyPrompt.Prompt _prompt;
     private TerminalMode? _editingMode;
 
-    public LineEditor(Completion completion) => _prompt = new PrettyPrompt.Prompt(HistoryPath(), new EditingRules(completion), new Terminal(), _configuration);
+    public LineEditor(Completion completion) => _prompt = new PrettyPrompt.Prompt(HistoryPath(), new EditingRules(completion), _terminal, _configuration);
 
     /// <summary>Edits on another thread, so that fibers go on. Gives null at the end of the input, and nothing for a line that Ctrl-C abandons.</summary>
     public Task<string?> ReadAsync(string prompt) => Task.Run(async () =>
@@ -27,6 +28,8 @@ internal sealed class LineEditor : IDisposable
 
     public void Dispose()
     {
+        // A fiber may have ended the program in the middle of an edit.
+        _terminal.SetModifyOtherKeys(false);
         _prompt.DisposeAsync().AsTask().Wait();
         _ordinaryMode.Apply();
     }

@@ -19,6 +19,6 @@ public sealed class LuaNameAttribute(string name) : Attribute
     public string Name { get; } = name;
 }
 
-/// <summary>Keeps a public member of a <see cref="LuaTypeAttribute"/> type, and its overrides, from scripts.</summary>
+/// <summary>Keeps a public member of a <see cref="LuaTypeAttribute"/> type, and its overrides and implementations, from scripts.</summary>
 [AttributeUsage(AttributeTargets.Constructor | AttributeTargets.Method | AttributeTargets.Property | AttributeTargets.Field | AttributeTargets.Event)]
 public sealed class LuaHiddenAttribute : Attribute;

@@ -12,6 +12,7 @@ public sealed class GeneratedBindingTests : StateTest
         using LuaState lua = OpenWithSamples(mode);
         lua.Run("for i = 1, 20 do hero.hp = hero.hp + 1 end hero.Stance = Stance.Alert hero.Target = unit assert(hero.Target == unit) unit.Target = nil");
         Assert.Equal((30, Stance.Alert, "unit"), (_hero.Health, _hero.Stance, _hero.Target?.Name));
+        Assert.Equal(["u", "A"], lua.Run("return unit.initial, hero.initial"));
         Assert.Contains("member 'Name' of Hero is read-only", ErrorOf(lua, "hero.Name = 'x'"));
         Assert.Contains("member 'Position' of Unit is read-only", ErrorOf(lua, "unit.Position = Vector.Zero"));
         Assert.Contains("bad value for member 'hp'", ErrorOf(lua, "hero.hp = {}"));

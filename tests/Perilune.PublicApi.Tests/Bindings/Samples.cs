@@ -16,6 +16,9 @@ internal enum Stance
 internal interface INamed
 {
     string Name { get; }
+
+    [LuaName("initial")]
+    string Initial { get; }
 }
 
 /// <summary>A point &amp; a <see cref="Vector"/>.</summary>
@@ -54,6 +57,8 @@ internal class Tracked
 internal class Unit : Tracked, INamed
 {
     public string Name { get; init; } = "unit";
+
+    public string Initial => Name[..1];
 
     [LuaName("hp")]
     public int Health { get; set; } = 10;
