@@ -36,5 +36,6 @@ internal sealed class SyntaxExcerpt
     }
 
     /// <summary>Source text must not send commands to the terminal.</summary>
-    private static string Printable(ReadOnlySpan<byte> text) => string.Concat(Encoding.UTF8.GetString(text).Select(unit => char.IsControl(unit) && unit != '\t' ? '?' : unit));
+    private static string Printable(ReadOnlySpan<byte> text) =>
+        string.Concat(Encoding.UTF8.GetString(text).Select(unit => char.IsControl(unit) && unit != '\t' ? '?' : unit));
 }

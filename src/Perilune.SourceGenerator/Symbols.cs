@@ -79,7 +79,8 @@ internal static class Symbols
         }
 
         INamedTypeSymbol owner = symbol.ContainingType;
-        ISymbol? overridden = (symbol as IMethodSymbol)?.OverriddenMethod ?? (symbol as IPropertySymbol)?.OverriddenProperty ?? (ISymbol?)(symbol as IEventSymbol)?.OverriddenEvent;
+        ISymbol? overridden = (symbol as IMethodSymbol)?.OverriddenMethod ?? (symbol as IPropertySymbol)?.OverriddenProperty
+            ?? (ISymbol?)(symbol as IEventSymbol)?.OverriddenEvent;
         IEnumerable<ISymbol> implemented = owner.AllInterfaces.SelectMany(contract => contract.GetMembers(symbol.Name))
             .Where(member => SymbolEqualityComparer.Default.Equals(owner.FindImplementationForInterfaceMember(member), symbol));
         return overridden is null ? implemented : implemented.Prepend(overridden);

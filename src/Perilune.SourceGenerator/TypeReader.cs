@@ -57,9 +57,10 @@ internal sealed class TypeReader
     private static string? ProblemOf(INamedTypeSymbol type) =>
         type.IsGenericType ? "it is generic"
         : type.IsRefLikeType ? "it is a ref struct"
-        : type.TypeKind == TypeKind.Interface && type.AllInterfaces.Add(type).Any(part => part.GetMembers().Any(member => member is { IsStatic: true, IsAbstract: true }))
-            ? "it has static abstract members"
-        : type.Nesting().Any(part => part.IsFileLocal || part.DeclaredAccessibility is Accessibility.Private or Accessibility.Protected or Accessibility.ProtectedAndInternal)
+        : type.TypeKind == TypeKind.Interface
+            && type.AllInterfaces.Add(type).Any(part => part.GetMembers().Any(member => member is { IsStatic: true, IsAbstract: true })) ? "it has static abstract members"
+        : type.Nesting().Any(part => part.IsFileLocal
+            || part.DeclaredAccessibility is Accessibility.Private or Accessibility.Protected or Accessibility.ProtectedAndInternal)
             ? "the rest of its assembly cannot see it"
         : null;
 
@@ -72,7 +73,8 @@ internal sealed class TypeReader
     private static string Identity(ISymbol member)
     {
         IEnumerable<IParameterSymbol> parameters = (member as IMethodSymbol)?.Parameters ?? (member as IPropertySymbol)?.Parameters ?? [];
-        return $"{member.MetadataName}`{(member as IMethodSymbol)?.Arity}({string.Join(",", parameters.Select(parameter => parameter.RefKind + parameter.Type.Code()))})";
+        string types = string.Join(",", parameters.Select(parameter => parameter.RefKind + parameter.Type.Code()));
+        return $"{member.MetadataName}`{(member as IMethodSymbol)?.Arity}({types})";
     }
 
     private static string Receiver(ISymbol member) =>

@@ -60,11 +60,14 @@ internal sealed class ProfileSession
         }
     }
 
+    private static void Report(Stream stream, string path, Exception error) =>
+        StandardStreams.WriteLine(stream, $"perilune: cannot write the profile to {path}: {ReasonOf(error, path)}");
+
     /// <summary>The command is built without .NET's own messages, so the reason comes from the exception's type.</summary>
-    private static void Report(Stream stream, string path, Exception error) => StandardStreams.WriteLine(stream, $"perilune: cannot write the profile to {path}: " + error switch
+    private static string ReasonOf(Exception error, string path) => error switch
     {
         DirectoryNotFoundException or FileNotFoundException => "there is no such folder",
         UnauthorizedAccessException => Directory.Exists(path) ? "it is a folder" : "permission denied",
         _ => error.Message,
-    });
+    };
 }

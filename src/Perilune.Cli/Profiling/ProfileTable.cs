@@ -17,7 +17,8 @@ internal static class ProfileTable
         text.Append(CultureInfo.InvariantCulture, $"Profile: {ticks} samples, one for each {Profiler.PeriodMilliseconds} ms of running Lua");
         ProfiledFunction[] hottest =
         [
-            .. profiler.Functions.Where(function => function.TotalTicks > 0).OrderByDescending(function => (function.SelfTicks, function.TotalTicks)).Take(MaxFunctions),
+            .. profiler.Functions.Where(function => function.TotalTicks > 0)
+                .OrderByDescending(function => (function.SelfTicks, function.TotalTicks)).Take(MaxFunctions),
         ];
         text.Append(hottest.Length == 0 ? "" : "\n  self   total  tier  deopts  function");
         foreach (ProfiledFunction function in hottest)

@@ -15,7 +15,8 @@ internal sealed class EditingRules(Completion completion) : PromptCallbacks
 
     protected override IEnumerable<(KeyPressPattern Pattern, KeyPressCallbackAsync Callback)> GetKeyPressCallbacks() =>
     [
-        (new KeyPressPattern(ConsoleModifiers.Control, ConsoleKey.D), (text, _, _) => Task.FromResult(text.Length == 0 ? new KeyPressCallbackResult("", null) : null)),
+        (new KeyPressPattern(ConsoleModifiers.Control, ConsoleKey.D),
+            (text, _, _) => Task.FromResult(text.Length == 0 ? new KeyPressCallbackResult("", null) : null)),
     ];
 
     protected override Task<KeyPress> TransformKeyPressAsync(string text, int caret, KeyPress keyPress, CancellationToken cancellationToken) =>
@@ -27,9 +28,11 @@ internal sealed class EditingRules(Completion completion) : PromptCallbacks
         });
 
     /// <summary>A list that opened by itself would take the Enter that is meant to run the line.</summary>
-    protected override Task<bool> ShouldOpenCompletionWindowAsync(string text, int caret, KeyPress keyPress, CancellationToken cancellationToken) => Task.FromResult(false);
+    protected override Task<bool> ShouldOpenCompletionWindowAsync(string text, int caret, KeyPress keyPress, CancellationToken cancellationToken) =>
+        Task.FromResult(false);
 
-    protected override async Task<IReadOnlyList<CompletionItem>> GetCompletionItemsAsync(string text, int caret, TextSpan spanToBeReplaced, CancellationToken cancellationToken) =>
+    protected override async Task<IReadOnlyList<CompletionItem>> GetCompletionItemsAsync(
+        string text, int caret, TextSpan spanToBeReplaced, CancellationToken cancellationToken) =>
         [.. (await completion.NamesAsync(text[..caret])).Select(name => new CompletionItem(name))];
 
     protected override Task CompletionWindowOpenedAsync(string text, int caret, CancellationToken cancellationToken) => Task.FromResult(_isListOpen = true);

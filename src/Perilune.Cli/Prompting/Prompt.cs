@@ -19,7 +19,8 @@ internal sealed class Prompt(StandaloneState state, ControlC controlC, SyntaxExc
         {
             Value loaded = ChunkLoader.Load(state.Host, Statements.ChunkOf(text.Span).Span, Statements.ChunkName, null, _globals);
             controlC.IsArmed = true;
-            LuaString? error = !loaded.IsFunction ? loaded.String : state.Call(loaded, [], out Value[] results) ?? Print(edits ? [.. results.Select(Readable)] : results);
+            LuaString? error = !loaded.IsFunction ? loaded.String
+                : state.Call(loaded, [], out Value[] results) ?? Print(edits ? [.. results.Select(Readable)] : results);
             state.Machine.Scheduler.Failures.ReportAll();
             if (error is not null)
             {

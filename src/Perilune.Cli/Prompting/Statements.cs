@@ -20,7 +20,8 @@ internal static class Statements
 
     private static LuaString Returning(ReadOnlySpan<byte> text) => Messages.Join("return "u8, text is [(byte)'=', ..] ? text[1..] : text);
 
-    private static bool IsAtEnd(CompileException? error) => error is not null && error.Text.Span.EndsWith("<eof>"u8) && error.Text.Span.IndexOf("<eof> expected"u8) < 0;
+    private static bool IsAtEnd(CompileException? error) =>
+        error is not null && error.Text.Span.EndsWith("<eof>"u8) && error.Text.Span.IndexOf("<eof> expected"u8) < 0;
 
     private static CompileException? ErrorIn(LuaString chunk)
     {

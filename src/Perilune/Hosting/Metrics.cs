@@ -35,7 +35,8 @@ internal sealed class Metrics
         }
 
         meter.CreateObservableUpDownCounter("perilune.states", () => Observe(() => _states.Count), description: "States that are not disposed.");
-        meter.CreateObservableUpDownCounter("perilune.scheduler.fibers", () => Observe(() => _states.Values.Sum(FibersOf)), description: "Fibers that have not ended.");
+        meter.CreateObservableUpDownCounter(
+            "perilune.scheduler.fibers", () => Observe(() => _states.Values.Sum(FibersOf)), description: "Fibers that have not ended.");
     }
 
     public static Metrics Of(LuaOptions options)

@@ -46,7 +46,8 @@ public sealed class ProfileTests : IDisposable
         long[] weights = profile.GetProperty("weights").Deserialize<long[]>();
         string[] stacks = [.. profile.GetProperty("samples").Deserialize<int[][]>().Select(stack => string.Join(';', stack.Select(index => frames[index])))];
         Assert.Equal((stacks.Length, profile.GetProperty("endValue").GetInt64()), (weights.Length, weights.Sum()));
-        Assert.Contains(stacks, stack => stack.StartsWith("main chunk <stdin>;", StringComparison.Ordinal) && stack.EndsWith(";work <stdin:6>;spin <stdin:2>", StringComparison.Ordinal));
+        Assert.Contains(stacks, stack => stack.StartsWith("main chunk <stdin>;", StringComparison.Ordinal)
+            && stack.EndsWith(";work <stdin:6>;spin <stdin:2>", StringComparison.Ordinal));
     }
 
     [Fact]
