@@ -364,7 +364,7 @@ internal sealed class TierManager
         if (compiled.Osr is { } osr)
         {
             code.Continuations![osr.Pc]!.Code = compiled;
-            if (!osr.IsLoop && (compiled.Tier == 2 || !_policy.IsAdaptive) && osr.Pc > 0 && function.Sites[osr.Pc - 1].Op == OpCode.Call)
+            if (!osr.IsLoop && (compiled.Tier == 2 || !_policy.IsAdaptive) && osr.Pc > 0 && function.Sites[osr.Pc - 1].Op is OpCode.Call or OpCode.TailCall or OpCode.IteratorCall)
             {
                 (function.AfterCalls ??= new GeneralEntry[function.Sites.Length])[osr.Pc - 1] = compiled.Entry;
             }

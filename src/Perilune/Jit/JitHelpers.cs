@@ -131,6 +131,12 @@ internal static class JitHelpers
     {
         if (target.IsTable)
         {
+            ref Value slot = ref cache.FindInlineSlot(target.Table);
+            if (!Unsafe.IsNullRef(ref slot) && (!slot.IsNil || target.Table.Metatable is null))
+            {
+                return slot;
+            }
+
             return Fields.TryGet(cache.Find(target.Table), target.Table, out Value value) ? value : Undecided;
         }
 
@@ -138,10 +144,19 @@ internal static class JitHelpers
     }
 
     [MethodImpl(NoInlining)]
-    public static JitResult SetField(JitContext context, Value target, FieldCache cache, Value value, int window) =>
-        target.IsTable && Fields.TrySet(cache.Find(target.Table), target.Table, value)
+    public static JitResult SetField(JitContext context, Value target, FieldCache cache, Value value, int window)
+    {
+        ref Value slot = ref target.IsTable ? ref cache.FindInlineSlot(target.Table) : ref Unsafe.NullRef<Value>();
+        if (!Unsafe.IsNullRef(ref slot) && (!slot.IsNil || target.Table.Metatable is null))
+        {
+            slot.Set(value);
+            return JitResult.Ok;
+        }
+
+        return target.IsTable && Fields.TrySet(cache.Find(target.Table), target.Table, value)
             ? context.LeaveIfInvalidated()
             : Indexing.Set(context, target, cache.Key, value, window, isComputed: false);
+    }
 
     [MethodImpl(NoInlining)]
     public static Value GetAny(Table table, Value key) => table.Get(key);
@@ -222,6 +237,9 @@ internal static class JitHelpers
 
     [MethodImpl(NoInlining)]
     public static ulong Pack(Value value) => ValueWord.TryPack(value, out ulong word) ? word : ValueWord.Nil;
+
+    [MethodImpl(AggressiveInlining)]
+    public static ulong PackNumber(Value number) => number.IsInteger ? (ulong)number.Bits + ValueWord.IntegerBias : ValueWord.PackFloat(number.Float);
 
     [MethodImpl(NoInlining)]
     public static Value Unpack(ulong word) => ValueWord.Unpack(word);

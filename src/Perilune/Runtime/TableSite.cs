@@ -90,7 +90,8 @@ internal sealed class TableSite(ShapeTree shapes, TableTemplate template)
         else if (_shape is not null && _sample!.TryGetTarget(out Table? last) && last.Shape is { Owner: null, Spills: false } grown
             && InlineTables.CapacityFor(grown.Count) > _shape.InlineCapacity)
         {
-            _shape = ShapeFor(grown.Count) ?? _shape;
+            // Each change of capacity starts another family of shapes for sites to tell apart, so leave some room.
+            _shape = ShapeFor(grown.Count + 2) ?? _shape;
         }
 
         Table table = InlineTables.Create(_shape ?? shapes.Empty);

@@ -8,6 +8,9 @@ internal sealed class FieldCache(LuaString key, bool isForWrites)
     private const int MaxSize = 256;
 
     private FieldAccess?[] _entries = new FieldAccess[2];
+
+    /// <summary>For the entries that name an inline slot: the shape's id, and below it the slot. A table never loses one, so these cannot go stale.</summary>
+    private long[] _inlineSlots = new long[2];
     private int _collisions;
 
     public LuaString Key => key;
@@ -19,6 +22,15 @@ internal sealed class FieldCache(LuaString key, bool isForWrites)
         return entries[table.LayoutId & (entries.Length - 1)] is { } access && access.ShapeId == table.LayoutId ? access : Resolve(table.Shape);
     }
 
+    /// <summary>The table's own inline slot for the key, if that is known; otherwise a null reference.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ref Value FindInlineSlot(Table table)
+    {
+        long[] slots = _inlineSlots;
+        long entry = slots[table.LayoutId & (slots.Length - 1)];
+        return ref entry != 0 && (int)(entry >> 32) == table.LayoutId ? ref InlineTables.Slot(table, (int)entry) : ref Unsafe.NullRef<Value>();
+    }
+
     public void Clear() => Array.Clear(_entries);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
@@ -27,10 +39,16 @@ internal sealed class FieldCache(LuaString key, bool isForWrites)
         if (_entries[shape.Id & (_entries.Length - 1)] is not null && _entries.Length < MaxSize && ++_collisions > _entries.Length)
         {
             _entries = new FieldAccess[_entries.Length * 2];
+            _inlineSlots = new long[_entries.Length];
         }
 
         FieldAccess access = isForWrites ? FieldAccess.ForWrite(shape, key) : FieldAccess.ForRead(shape, key);
         access.Cache = this;
+        if (access.Kind == AccessKind.Own && access.Slot < shape.InlineCapacity && shape.Id != 0)
+        {
+            _inlineSlots[shape.Id & (_entries.Length - 1)] = ((long)shape.Id << 32) | (uint)access.Slot;
+        }
+
         return _entries[shape.Id & (_entries.Length - 1)] = access;
     }
 }

@@ -38,7 +38,7 @@ internal sealed class PropertyList
         for (int i = hash; ; i++)
         {
             Property? property = buckets[i & (buckets.Length - 1)];
-            if (property is null || (property.Hash == hash && property.Key.Equals(key)))
+            if (property is null || property.Key == key || (property.Hash == hash && property.Key.Equals(key)))
             {
                 return property;
             }

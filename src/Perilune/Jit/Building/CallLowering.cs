@@ -198,7 +198,7 @@ internal static class CallLowering
         Entries.Return(graph, place, new ValueList([], place.Window), call.Exit);
     }
 
-    private static bool IsResumedOften(FrameBuilder frame) =>
+    public static bool IsResumedOften(FrameBuilder frame) =>
         FunctionCode.Of(frame.Function).Continuations?[frame.Pc + 1] is { Point.IsLoop: false } after && (after.Code is not null || after.IsPending);
 
     private static Node GuardClosure(this FrameBuilder frame, Node callee, LinkedFunction function)

@@ -124,7 +124,7 @@ internal static class LoopLowering
         }
 
         int window = frame.Base + a + 4;
-        var place = new CallPlace(frame.Calling(window), window, [], wanted);
+        var place = new CallPlace(frame.Calling(window), window, [], wanted) { OftenLeaves = CallLowering.IsResumedOften(frame) };
         if (frame.Speculates && frame.Profile is not null && paths == Paths.Delegated)
         {
             frame.Guard(graph.IsKind(frame[a + 3], Kinds.Integer), false, OtherIterator);

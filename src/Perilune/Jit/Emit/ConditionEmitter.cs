@@ -136,9 +136,12 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
 
     public void JumpOnPackable(Node value, bool truth, Label target)
     {
-        if (value.Is(Kinds.Integer))
+        if (value.Is(Kinds.Number))
         {
-            operands.PushBits(value).Long((long)ValueWord.IntegerBias).Op(OpCodes.Add).Int(48).Op(OpCodes.Shr_Un).Long(1).Op(truth ? OpCodes.Beq : OpCodes.Bne_Un, target);
+            var to = new Targets(truth, target, _il.NewLabel());
+            JumpOnKind(() => operands.PushReference(value), value.Kinds, Kinds.Float, true, to.IfTrue);
+            operands.PushBits(value).Long((long)ValueWord.IntegerBias).Op(OpCodes.Add).Int(48).Op(OpCodes.Shr_Un).Long(1);
+            _il.Op(to.Pick(OpCodes.Beq, OpCodes.Bne_Un), target).Mark(to.After);
         }
         else if (!value.MayBe(Kinds.Integer))
         {

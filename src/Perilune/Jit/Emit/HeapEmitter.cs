@@ -153,6 +153,13 @@ internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions
             case Kinds.Boolean:
                 _il.Load(word).Long((long)ValueWord.False).Op(OpCodes.Sub).Store(word).Load(word).Long(1).Op(OpCodes.Bgt_Un, failed).Load(word).Op(OpCodes.Conv_I4);
                 break;
+            case Kinds.Number:
+                Operands.Home home = operands.HomeOf(node);
+                Label isFloat = _il.NewLabel(), done = _il.NewLabel();
+                _il.Load(word).Long((long)ValueWord.FloatBias).Op(OpCodes.Bge_Un, isFloat).Load(word).Int(48).Op(OpCodes.Shr_Un).Op(OpCodes.Brfalse, failed);
+                _il.Load(word).Long((long)ValueWord.IntegerBias).Op(OpCodes.Sub).Store(home.Raw!).Op(OpCodes.Ldsfld, Members.Integer).Store(home.Reference!).Goto(done);
+                _il.Mark(isFloat).Load(word).Long((long)ValueWord.FloatBias).Op(OpCodes.Sub).Store(home.Raw!).Op(OpCodes.Ldsfld, Members.Float).Store(home.Reference!).Mark(done);
+                return;
             default:
                 _il.Load(word).Call(Members.Helper(nameof(JitHelpers.Unpack))).Store(operands.TemporaryValue);
                 Load(node, () => _il.Address(operands.TemporaryValue));
@@ -167,7 +174,7 @@ internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions
         Kinds.Integer => operands.PushBits(value).Long((long)ValueWord.IntegerBias).Op(OpCodes.Add),
         Kinds.Float => operands.Push(value, SlotKind.Float64).Call(Members.PackFloat),
         Kinds.Boolean => operands.PushBits(value).Long((long)ValueWord.False).Op(OpCodes.Add),
-        _ => operands.Push(value, SlotKind.Unknown).Call(Members.Helper(nameof(JitHelpers.Pack))),
+        _ => operands.Push(value, SlotKind.Unknown).Call(Members.Helper(value.Is(Kinds.Number) ? nameof(JitHelpers.PackNumber) : nameof(JitHelpers.Pack))),
     };
 
     private void SetShape(Node table, Shape shape, bool grows)
