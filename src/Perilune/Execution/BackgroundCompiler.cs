@@ -107,7 +107,8 @@ internal static class BackgroundCompiler
         {
             if (!request.Inbox.IsClosed && request.Code.Holds)
             {
-                BackEnd.Compile(request.Graph, request.Code, request.Dumps.HasFlag(JitDumps.Ir) ? listings : null, request.Dumps.HasFlag(JitDumps.Il) ? listings : null);
+                BackEnd.Compile(request.Graph, request.Code, request.Dumps.HasFlag(JitDumps.Ir) ? listings : null,
+                    request.Dumps.HasFlag(JitDumps.Il) ? listings : null);
             }
         }
         catch (Exception error)

@@ -40,7 +40,9 @@ internal static class CallStack
         return LuaString.Concat(ChunkNames.ShortBytes(prototype.ChunkName), LuaString.From(line).Span);
     }
 
-    /// <summary>What the caller's code calls the frame's function. A message handler counts as called by the instruction that failed.</summary>
+    /// <summary>
+    /// What the caller's code calls the frame's function. A message handler counts as called by the instruction that failed.
+    /// </summary>
     public static VariableName? NameOf(Fiber fiber, int index) =>
         index <= 0 || (fiber.Frames[index].Flags & FrameFlags.TailCalled) != 0 ? null
         : NameOfCallee(fiber.Frames[index - (Unwinding.IsHandlerCaller(fiber.Frames[index - 1]) ? 2 : 1)]);
@@ -51,7 +53,10 @@ internal static class CallStack
         : caller.Function == Finalizers.Runner ? new VariableName("metamethod", MetaNames.Finalizer)
         : null;
 
-    /// <summary>Puts the frame of an extern above the running fiber's top frame, which is ready and goes on afterwards. False if the stack is full.</summary>
+    /// <summary>
+    /// Puts the frame of an extern above the running fiber's top frame, which is ready and goes on afterwards. False if the stack
+    /// is full.
+    /// </summary>
     public static bool TryInterpose(JitContext context, Extern function, ReadOnlySpan<Value> arguments)
     {
         int window = context.Fiber.FreeSlot, end = window + 1 + arguments.Length;
@@ -90,9 +95,12 @@ internal static class CallStack
             budget -= module.Table.Size;
             for (long fields = 0; module.Table.Next(ref fields, out Value name, out Value field);)
             {
-                if (name.IsString && field.Reference == function && (long)moduleName.String.Length + name.String.Length < LuaString.MaxLength)
+                if (name.IsString && field.Reference == function
+                    && (long)moduleName.String.Length + name.String.Length < LuaString.MaxLength)
                 {
-                    return moduleName.String.Span.SequenceEqual("_G"u8) ? name.String : LuaString.Adopt([.. moduleName.String.Span, (byte)'.', .. name.String.Span]);
+                    return moduleName.String.Span.SequenceEqual("_G"u8)
+                        ? name.String
+                        : LuaString.Adopt([.. moduleName.String.Span, (byte)'.', .. name.String.Span]);
                 }
             }
         }

@@ -6,7 +6,9 @@ using Perilune.Values;
 
 namespace Perilune.Execution;
 
-/// <summary>Decides what one state compiles, installs the results, and retires code that no longer fits. Only the state's thread uses it.</summary>
+/// <summary>
+/// Decides what one state compiles, installs the results, and retires code that no longer fits. Only the state's thread uses it.
+/// </summary>
 internal sealed class TierManager
 {
     /// <summary>
@@ -16,7 +18,9 @@ internal sealed class TierManager
     private const int MaxPendingRequests = 3;
     private const int MaxContinuations = 48;
 
-    /// <summary>A function with more calls than this is compiled from its top when a loop in it is hot, until that loop has asked so often.</summary>
+    /// <summary>
+    /// A function with more calls than this is compiled from its top when a loop in it is hot, until that loop has asked so often.
+    /// </summary>
     private const int FewCalls = 4;
     private const int LoopRequestsBeforeOsr = 20;
 
@@ -85,7 +89,10 @@ internal sealed class TierManager
             Request(function, null);
         }
 
-        function.Heat = function.Heat >= 0 ? function.Heat : !code.MayCompile.Holds ? TierPolicy.Never : function.Entry is null ? _policy.Calls : TierPolicy.OptimizingCalls;
+        function.Heat = function.Heat >= 0 ? function.Heat
+            : !code.MayCompile.Holds ? TierPolicy.Never
+            : function.Entry is null ? _policy.Calls
+            : TierPolicy.OptimizingCalls;
     }
 
     public int OnHotLoop(Closure closure, int headerPc, int frameBase)
@@ -118,7 +125,9 @@ internal sealed class TierManager
     public GeneralEntry? ContinuationOf(Closure closure, in ResumePoint frame)
     {
         Continuation? continuation = Unsafe.As<FunctionCode>(closure.Function.Tiering)?.Continuations?[frame.Pc];
-        CompiledCode? code = continuation?.Code is { } ready && (ready.Tier == 2 || !_policy.IsAdaptive) ? ready : Prepare(closure.Function, frame);
+        CompiledCode? code = continuation?.Code is { } ready && (ready.Tier == 2 || !_policy.IsAdaptive)
+            ? ready
+            : Prepare(closure.Function, frame);
         if (code is null)
         {
             return null;
@@ -294,7 +303,8 @@ internal sealed class TierManager
         _stress ??= _options.Setting == JitSetting.Stress ? new Random(_options.StressSeed) : null;
         try
         {
-            return GraphBuilder.Build(_machine, compiled.Function, compiled.Osr, new BuildSettings(compiled.Tier, _policy.IsAdaptive && compiled.Tier == 1, _stress));
+            return GraphBuilder.Build(_machine, compiled.Function, compiled.Osr,
+                new BuildSettings(compiled.Tier, _policy.IsAdaptive && compiled.Tier == 1, _stress));
         }
         catch (InsufficientExecutionStackException)
         {
@@ -347,7 +357,8 @@ internal sealed class TierManager
 
         compiled.IsInstalled = true;
         Log.Compiled(result);
-        _ = compiled.Tier == 1 ? _machine.Counters.BaselineCompiles++ : _machine.Counters.OptimizingCompiles++;
+        _machine.Counters.BaselineCompiles += compiled.Tier == 1 ? 1 : 0;
+        _machine.Counters.OptimizingCompiles += compiled.Tier == 2 ? 1 : 0;
         function.CompiledStackSize = Math.Max(function.CompiledStackSize, compiled.StackSize);
         function.LoopHeat = compiled.Tier == 1 && function.LoopHeat <= 0 ? TierPolicy.OptimizingIterations : function.LoopHeat;
         if (_machine.Context.Spills.Length < compiled.SpillCount)
@@ -364,7 +375,8 @@ internal sealed class TierManager
         if (compiled.Osr is { } osr)
         {
             code.Continuations![osr.Pc]!.Code = compiled;
-            if (!osr.IsLoop && (compiled.Tier == 2 || !_policy.IsAdaptive) && osr.Pc > 0 && function.Sites[osr.Pc - 1].Op is OpCode.Call or OpCode.TailCall or OpCode.IteratorCall)
+            if (!osr.IsLoop && (compiled.Tier == 2 || !_policy.IsAdaptive) && osr.Pc > 0
+                && function.Sites[osr.Pc - 1].Op is OpCode.Call or OpCode.TailCall or OpCode.IteratorCall)
             {
                 (function.AfterCalls ??= new GeneralEntry[function.Sites.Length])[osr.Pc - 1] = compiled.Entry;
             }

@@ -4,8 +4,10 @@ namespace Perilune.Execution;
 /// <param name="FirstTier">The tier of a function's first code.</param>
 /// <param name="Calls">The call at which a function is first compiled. The first one is always interpreted.</param>
 /// <param name="Iterations">Back edges that a loop takes in the interpreter before it is compiled.</param>
-/// <param name="Resumes">Times that frames go on in the interpreter at one place, having left compiled code, before that place is compiled.</param>
-/// <param name="Deopts">Failed guards that code survives. One costs far less than a compilation, so a rare path is left to the interpreter.</param>
+/// <param name="Resumes">Times that frames go on in the interpreter at one place, having left compiled code, before that place is
+/// compiled.</param>
+/// <param name="Deopts">Failed guards that code survives. One costs far less than a compilation, so a rare path is left to the
+/// interpreter.</param>
 internal sealed record TierPolicy(int FirstTier, int Calls, int Iterations, int Resumes, int Deopts)
 {
     public const int Never = int.MaxValue;

@@ -81,9 +81,17 @@ internal static class FastPaths
         return true;
     }
 
+    [MethodImpl(AggressiveInlining)]
+    public static bool Apply<TMode>(Operator op, ref Site site, ref Value registers, ref Value result)
+        where TMode : struct, IMode => Apply<TMode>(op, ref site, ref registers, ref AddByteOffset(ref registers, site.C), ref result);
+
+    [MethodImpl(AggressiveInlining)]
+    public static bool ApplyConstant<TMode>(Operator op, ref Site site, ref Value registers, ref Value result)
+        where TMode : struct, IMode => Apply<TMode>(op, ref site, ref registers, ref site.Cache, ref result);
+
     /// <summary>An operator, which is a constant at each use, on two integers or two floats.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static bool Apply<TMode>(Operator op, ref Site site, ref Value registers, ref Value right, ref Value result)
+    private static bool Apply<TMode>(Operator op, ref Site site, ref Value registers, ref Value right, ref Value result)
         where TMode : struct, IMode
     {
         ref Value left = ref AddByteOffset(ref registers, site.B);
@@ -96,7 +104,8 @@ internal static class FastPaths
             return true;
         }
 
-        if (op < Operator.FloorDivide && op != Operator.Modulo && left.Reference == (object)Tags.Float && right.Reference == (object)Tags.Float)
+        if (op < Operator.FloorDivide && op != Operator.Modulo && left.Reference == (object)Tags.Float
+            && right.Reference == (object)Tags.Float)
         {
             As<long, double>(ref result.Bits) = Numbers.Apply(op, As<long, double>(ref left.Bits), As<long, double>(ref right.Bits));
             result.Reference = Tags.Float;

@@ -103,7 +103,9 @@ internal static class Frames
         return JitResult.Ok;
     }
 
-    /// <summary>Leaves the interpreted frame at <paramref name="depth"/> calling into a window, below the frames that its callee recorded.</summary>
+    /// <summary>
+    /// Leaves the interpreted frame at <paramref name="depth"/> calling into a window, below the frames that its callee recorded.
+    /// </summary>
     public static JitResult Leave(JitContext context, int depth, int window)
     {
         Fiber fiber = context.Fiber;

@@ -137,7 +137,8 @@ internal static class GeneralStep
     private static bool Compare(JitContext context, SiteProfile profile, OpCode op, Value left, Value right, int window)
     {
         bool isLess = op is OpCode.Less or OpCode.LessConstant or OpCode.GreaterConstant;
-        Feedback.NoteMetamethod(context.State, profile, op == OpCode.Equal ? MetaNames.Equal : isLess ? MetaNames.Less : MetaNames.LessEqual, left, right);
+        Feedback.NoteMetamethod(context.State, profile,
+            op == OpCode.Equal ? MetaNames.Equal : isLess ? MetaNames.Less : MetaNames.LessEqual, left, right);
         return op == OpCode.Equal ? Comparison.Equal(context, left, right, window)
             : isLess ? Comparison.Less(context, left, right, window)
             : Comparison.LessEqual(context, left, right, window);

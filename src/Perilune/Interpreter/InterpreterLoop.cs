@@ -132,7 +132,8 @@ internal static class InterpreterLoop
                 right = ref AddByteOffset(ref registers, site.C);
             GetIndex:
                 left = ref AddByteOffset(ref registers, site.B);
-                if (FastPaths.GetElement<TMode>(ref site, ref left, ref right, ref target) || RawSteps.GetIndex(ref site, ref left, ref right, ref target))
+                if (FastPaths.GetElement<TMode>(ref site, ref left, ref right, ref target)
+                    || RawSteps.GetIndex(ref site, ref left, ref right, ref target))
                 {
                     goto Next;
                 }
@@ -146,7 +147,8 @@ internal static class InterpreterLoop
                 left = ref AddByteOffset(ref registers, site.B);
             SetIndex:
                 right = ref AddByteOffset(ref registers, site.C);
-                if (FastPaths.SetElement<TMode>(ref site, ref target, ref left, ref right) || RawSteps.SetIndex(ref site, ref target, ref left, ref right))
+                if (FastPaths.SetElement<TMode>(ref site, ref target, ref left, ref right)
+                    || RawSteps.SetIndex(ref site, ref target, ref left, ref right))
                 {
                     goto Next;
                 }
@@ -160,28 +162,28 @@ internal static class InterpreterLoop
                 RawSteps.NewClosure(closure, ref site, ref registers, ref target);
                 goto Next;
 
-            case OpCode.Add when FastPaths.Apply<TMode>(Operator.Add, ref site, ref registers, ref AddByteOffset(ref registers, site.C), ref target):
-            case OpCode.Subtract when FastPaths.Apply<TMode>(Operator.Subtract, ref site, ref registers, ref AddByteOffset(ref registers, site.C), ref target):
-            case OpCode.Multiply when FastPaths.Apply<TMode>(Operator.Multiply, ref site, ref registers, ref AddByteOffset(ref registers, site.C), ref target):
-            case OpCode.Divide when FastPaths.Apply<TMode>(Operator.Divide, ref site, ref registers, ref AddByteOffset(ref registers, site.C), ref target):
-            case OpCode.Modulo when FastPaths.Apply<TMode>(Operator.Modulo, ref site, ref registers, ref AddByteOffset(ref registers, site.C), ref target):
-            case OpCode.FloorDivide when FastPaths.Apply<TMode>(Operator.FloorDivide, ref site, ref registers, ref AddByteOffset(ref registers, site.C), ref target):
-            case OpCode.BitAnd when FastPaths.Apply<TMode>(Operator.BitAnd, ref site, ref registers, ref AddByteOffset(ref registers, site.C), ref target):
-            case OpCode.BitOr when FastPaths.Apply<TMode>(Operator.BitOr, ref site, ref registers, ref AddByteOffset(ref registers, site.C), ref target):
-            case OpCode.BitXor when FastPaths.Apply<TMode>(Operator.BitXor, ref site, ref registers, ref AddByteOffset(ref registers, site.C), ref target):
-            case OpCode.ShiftLeft when FastPaths.Apply<TMode>(Operator.ShiftLeft, ref site, ref registers, ref AddByteOffset(ref registers, site.C), ref target):
-            case OpCode.ShiftRight when FastPaths.Apply<TMode>(Operator.ShiftRight, ref site, ref registers, ref AddByteOffset(ref registers, site.C), ref target):
-            case OpCode.AddConstant when FastPaths.Apply<TMode>(Operator.Add, ref site, ref registers, ref site.Cache, ref target):
-            case OpCode.SubtractConstant when FastPaths.Apply<TMode>(Operator.Subtract, ref site, ref registers, ref site.Cache, ref target):
-            case OpCode.MultiplyConstant when FastPaths.Apply<TMode>(Operator.Multiply, ref site, ref registers, ref site.Cache, ref target):
-            case OpCode.DivideConstant when FastPaths.Apply<TMode>(Operator.Divide, ref site, ref registers, ref site.Cache, ref target):
-            case OpCode.ModuloConstant when FastPaths.Apply<TMode>(Operator.Modulo, ref site, ref registers, ref site.Cache, ref target):
-            case OpCode.FloorDivideConstant when FastPaths.Apply<TMode>(Operator.FloorDivide, ref site, ref registers, ref site.Cache, ref target):
-            case OpCode.BitAndConstant when FastPaths.Apply<TMode>(Operator.BitAnd, ref site, ref registers, ref site.Cache, ref target):
-            case OpCode.BitOrConstant when FastPaths.Apply<TMode>(Operator.BitOr, ref site, ref registers, ref site.Cache, ref target):
-            case OpCode.BitXorConstant when FastPaths.Apply<TMode>(Operator.BitXor, ref site, ref registers, ref site.Cache, ref target):
-            case OpCode.ShiftLeftConstant when FastPaths.Apply<TMode>(Operator.ShiftLeft, ref site, ref registers, ref site.Cache, ref target):
-            case OpCode.ShiftRightConstant when FastPaths.Apply<TMode>(Operator.ShiftRight, ref site, ref registers, ref site.Cache, ref target):
+            case OpCode.Add when FastPaths.Apply<TMode>(Operator.Add, ref site, ref registers, ref target):
+            case OpCode.Subtract when FastPaths.Apply<TMode>(Operator.Subtract, ref site, ref registers, ref target):
+            case OpCode.Multiply when FastPaths.Apply<TMode>(Operator.Multiply, ref site, ref registers, ref target):
+            case OpCode.Divide when FastPaths.Apply<TMode>(Operator.Divide, ref site, ref registers, ref target):
+            case OpCode.Modulo when FastPaths.Apply<TMode>(Operator.Modulo, ref site, ref registers, ref target):
+            case OpCode.FloorDivide when FastPaths.Apply<TMode>(Operator.FloorDivide, ref site, ref registers, ref target):
+            case OpCode.BitAnd when FastPaths.Apply<TMode>(Operator.BitAnd, ref site, ref registers, ref target):
+            case OpCode.BitOr when FastPaths.Apply<TMode>(Operator.BitOr, ref site, ref registers, ref target):
+            case OpCode.BitXor when FastPaths.Apply<TMode>(Operator.BitXor, ref site, ref registers, ref target):
+            case OpCode.ShiftLeft when FastPaths.Apply<TMode>(Operator.ShiftLeft, ref site, ref registers, ref target):
+            case OpCode.ShiftRight when FastPaths.Apply<TMode>(Operator.ShiftRight, ref site, ref registers, ref target):
+            case OpCode.AddConstant when FastPaths.ApplyConstant<TMode>(Operator.Add, ref site, ref registers, ref target):
+            case OpCode.SubtractConstant when FastPaths.ApplyConstant<TMode>(Operator.Subtract, ref site, ref registers, ref target):
+            case OpCode.MultiplyConstant when FastPaths.ApplyConstant<TMode>(Operator.Multiply, ref site, ref registers, ref target):
+            case OpCode.DivideConstant when FastPaths.ApplyConstant<TMode>(Operator.Divide, ref site, ref registers, ref target):
+            case OpCode.ModuloConstant when FastPaths.ApplyConstant<TMode>(Operator.Modulo, ref site, ref registers, ref target):
+            case OpCode.FloorDivideConstant when FastPaths.ApplyConstant<TMode>(Operator.FloorDivide, ref site, ref registers, ref target):
+            case OpCode.BitAndConstant when FastPaths.ApplyConstant<TMode>(Operator.BitAnd, ref site, ref registers, ref target):
+            case OpCode.BitOrConstant when FastPaths.ApplyConstant<TMode>(Operator.BitOr, ref site, ref registers, ref target):
+            case OpCode.BitXorConstant when FastPaths.ApplyConstant<TMode>(Operator.BitXor, ref site, ref registers, ref target):
+            case OpCode.ShiftLeftConstant when FastPaths.ApplyConstant<TMode>(Operator.ShiftLeft, ref site, ref registers, ref target):
+            case OpCode.ShiftRightConstant when FastPaths.ApplyConstant<TMode>(Operator.ShiftRight, ref site, ref registers, ref target):
                 goto Next;
             case OpCode.Add or OpCode.Subtract or OpCode.Multiply or OpCode.Modulo or OpCode.Power or OpCode.Divide or OpCode.FloorDivide
                 or OpCode.BitAnd or OpCode.BitOr or OpCode.BitXor or OpCode.ShiftLeft or OpCode.ShiftRight or OpCode.Negate or OpCode.BitNot
@@ -296,7 +298,8 @@ internal static class InterpreterLoop
                 frame.Pc = Feedback.PcOf(closure.Function, ref site);
                 frame.Top = window;
                 frame.State = FrameState.Calling;
-                if (!TMode.Steps && site.Op != OpCode.TailCall && target.Reference is Closure callee && FastPaths.IsPlainCall(context, callee.Function, window))
+                if (!TMode.Steps && site.Op != OpCode.TailCall && target.Reference is Closure callee
+                    && FastPaths.IsPlainCall(context, callee.Function, window))
                 {
                     closure = callee;
                     registers = ref Add(ref target, 1);

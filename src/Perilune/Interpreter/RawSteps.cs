@@ -22,7 +22,8 @@ internal static class RawSteps
         {
             if (access.ShapeId != target.Table.LayoutId)
             {
-                access = Recache(function, ref site, (access.Cache ??= context.State.Shapes.CacheFor(access.Key, false)).Find(target.Table));
+                access = Recache(function, ref site,
+                    (access.Cache ??= context.State.Shapes.CacheFor(access.Key, false)).Find(target.Table));
             }
 
             if (!Fields.TryGet(access, target.Table, out value))
@@ -104,7 +105,8 @@ internal static class RawSteps
         Table table = target.Table;
         Paths path = Feedback.PathOf(table, key);
         bool delegates = Indexing.MayIntercept(table);
-        site.Seen |= (uint)(path | (delegates ? Paths.Delegated : 0) | (path == Paths.Packed && !ValueWord.TryPack(value, out _) ? Paths.Outside : 0));
+        site.Seen |= (uint)(
+            path | (delegates ? Paths.Delegated : 0) | (path == Paths.Packed && !ValueWord.TryPack(value, out _) ? Paths.Outside : 0));
         if (!delegates)
         {
             table.Set(key, value);
@@ -179,9 +181,13 @@ internal static class RawSteps
 
     [MethodImpl(NoInlining)]
     public static void NewClosure(Closure parent, ref Site site, ref Value registers, ref Value result) =>
-        result = site.CacheAs<LinkedFunction>().Instantiate(parent, MemoryMarshal.CreateReadOnlySpan(ref registers, parent.Function.FrameSize));
+        result = site.CacheAs<LinkedFunction>()
+            .Instantiate(parent, MemoryMarshal.CreateReadOnlySpan(ref registers, parent.Function.FrameSize));
 
-    /// <summary>An <see cref="OpCode.IteratorCall"/> that needs no call; otherwise it fills the call's window. The site after it records the paths of <c>ipairs</c>.</summary>
+    /// <summary>
+    /// An <see cref="OpCode.IteratorCall"/> that needs no call; otherwise it fills the call's window. The site after it records the
+    /// paths of <c>ipairs</c>.
+    /// </summary>
     [MethodImpl(NoInlining)]
     public static bool Iterate<TMode>(ref Site site, ref Value control)
         where TMode : struct, IMode
@@ -207,7 +213,9 @@ internal static class RawSteps
 
         if (TMode.Profiles)
         {
-            Paths path = !stepped ? Paths.Delegated : slots[3].IsInteger ? Paths.Cursor : Feedback.PathOf(slots[1].Table, slots[2].Integer + 1);
+            Paths path = !stepped ? Paths.Delegated
+                : slots[3].IsInteger ? Paths.Cursor
+                : Feedback.PathOf(slots[1].Table, slots[2].Integer + 1);
             Unsafe.Add(ref site, 1).Seen |= (uint)path;
             site.Seen |= !stepped ? 0 : Site.Pair(slots[4].Kind, slots[4].IsNil ? Kinds.None : slots[5].Kind);
         }

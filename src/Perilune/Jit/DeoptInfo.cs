@@ -18,8 +18,12 @@ internal readonly struct ValueSource(int spill, Value constant, int made)
 /// <summary>An object to make at an exit, as the node that <see cref="Op.Virtual"/> stands for would have.</summary>
 internal sealed record ObjectRecipe(object? Model, int ListLength, ValueSource[] Inputs);
 
-/// <summary>The one owner of leaving compiled code: it turns raw locals back into values in windows, and records a frame for each function.</summary>
-/// <remarks>The code itself only dumps its locals into <see cref="JitContext.Spills"/>. That keeps each exit a few instructions long.</remarks>
+/// <summary>
+/// The one owner of leaving compiled code: it turns raw locals back into values in windows, and records a frame for each function.
+/// </summary>
+/// <remarks>
+/// The code itself only dumps its locals into <see cref="JitContext.Spills"/>. That keeps each exit a few instructions long.
+/// </remarks>
 internal sealed class DeoptInfo
 {
     // Every yield and every wait comes this way, so the common sources have arrays of their own, which need no tests.
@@ -33,7 +37,8 @@ internal sealed class DeoptInfo
 
     public DeoptInfo(CompiledCode code, Exit exit, ValueSource[] sources, ObjectRecipe[] objects)
     {
-        (Code, Kind, Guards, _frames, _objects, _count, _tailWindow) = (code, exit.Kind, exit.Guards, exit.Frames, objects, exit.Count, exit.TailWindow);
+        (Code, Kind, Guards, _frames, _objects, _count, _tailWindow) =
+            (code, exit.Kind, exit.Guards, exit.Frames, objects, exit.Count, exit.TailWindow);
         List<SpillMove> spilled = [];
         List<SlotMove> others = [];
         for (int i = 0; i < sources.Length; i++)
@@ -93,9 +98,12 @@ internal sealed class DeoptInfo
         {
             ref readonly ExitFrame frame = ref _frames[i];
             var function = Unsafe.As<Function>(ReferenceOf(_functions[i], spills, made)!);
-            ref ResumePoint point = ref fiber.Push(function, frame.Window == Exit.NoSlot ? window : frameBase + frame.Window, frameBase + frame.Base);
+            ref ResumePoint point =
+                ref fiber.Push(function, frame.Window == Exit.NoSlot ? window : frameBase + frame.Window, frameBase + frame.Base);
             point.Pc = frame.Pc;
-            point.Top = frame.TopSource == TopSource.Fixed ? frameBase + frame.Top : frame.TopSource == TopSource.Context ? context.Top : frameBase + frame.Top + context.ResultCount;
+            point.Top = frame.TopSource == TopSource.Fixed ? frameBase + frame.Top
+                : frame.TopSource == TopSource.Context ? context.Top
+                : frameBase + frame.Top + context.ResultCount;
             point.Wanted = frame.Wanted;
             point.State = frame.State;
             point.Flags = frame.Flags | resumption;
@@ -128,7 +136,8 @@ internal sealed class DeoptInfo
         }
 
         // A loop polls through the exit of its first guards. If one of those failed too, it fails again after the dispatcher's turn.
-        bool polled = Kind == ExitKind.Guard && _frames is [{ State: FrameState.Ready }, ..] && (context.Interrupted || (Code.Tier == 1 && function.LoopHeat < 0));
+        bool polled = Kind == ExitKind.Guard && _frames is [{ State: FrameState.Ready }, ..]
+            && (context.Interrupted || (Code.Tier == 1 && function.LoopHeat < 0));
         context.RequestContinue();
         context.Result = polled || Kind == ExitKind.Interpret ? JitResult.Call : JitResult.Deopt;
         return !polled;
@@ -147,7 +156,8 @@ internal sealed class DeoptInfo
         for (int i = 0; i < inputs.Length; i++)
         {
             ValueSource source = recipe.Inputs[i];
-            inputs[i].Set(ReferenceOf(source, spills, made), source.Spill == ValueSource.None ? source.Constant.Bits : spills[source.Spill].Bits);
+            inputs[i].Set(ReferenceOf(source, spills, made),
+                source.Spill == ValueSource.None ? source.Constant.Bits : spills[source.Spill].Bits);
         }
 
         switch (recipe.Model)

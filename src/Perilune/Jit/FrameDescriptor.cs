@@ -67,8 +67,11 @@ internal sealed record FrameDescriptor(Kinds[] Parameters, ResultForm Form, Kind
         Kinds kinds = Kinds.None;
         int counts = 0;
         CollectResults(function, [], ref kinds, ref counts);
-        ResultForm form = counts == LinkedFunction.CountBit(0) ? ResultForm.Nothing : counts == LinkedFunction.CountBit(1) ? ResultForm.Single : ResultForm.Window;
-        return new(Array.ConvertAll(function.ParameterKinds, SlotKinds.Speculate), form, form == ResultForm.Single ? SlotKinds.Speculate(kinds) : Kinds.None);
+        ResultForm form = counts == LinkedFunction.CountBit(0) ? ResultForm.Nothing
+            : counts == LinkedFunction.CountBit(1) ? ResultForm.Single
+            : ResultForm.Window;
+        return new(Array.ConvertAll(function.ParameterKinds, SlotKinds.Speculate), form,
+            form == ResultForm.Single ? SlotKinds.Speculate(kinds) : Kinds.None);
     }
 
     public bool Matches(FrameDescriptor? other) =>

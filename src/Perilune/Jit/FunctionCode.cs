@@ -83,14 +83,17 @@ internal sealed class FunctionCode
         {
             if (guards.TrueForAll(static guard => guard.Function.FeedbackDigest(guard.Pc) == guard.Digest))
             {
-                guards.ForEach(static guard => guard.Function.ProfileAt(guard.Pc).Deopts = Math.Max(guard.Function.ProfileAt(guard.Pc).Deopts, guard.Deopts + 1));
+                guards.ForEach(static guard => guard.Function.ProfileAt(guard.Pc).Deopts = Math.Max(
+                    guard.Function.ProfileAt(guard.Pc).Deopts, guard.Deopts + 1));
             }
         }
 
         FailedGuards.Clear();
     }
 
-    /// <summary>The typed entry. With <paramref name="refresh"/>, one that the feedback has outgrown is replaced, and its callers with it.</summary>
+    /// <summary>
+    /// The typed entry. With <paramref name="refresh"/>, one that the feedback has outgrown is replaced, and its callers with it.
+    /// </summary>
     public TypedEntry? TypedEntryOf(LinkedFunction function, bool refresh)
     {
         if (Typed is null || refresh)

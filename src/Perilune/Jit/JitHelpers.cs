@@ -73,7 +73,8 @@ internal static class JitHelpers
     }
 
     [MethodImpl(NoInlining)]
-    public static void PadArguments(JitContext context, int window, int count, int parameters) => context.Stack.AsSpan(window + 1 + count, parameters - count).Clear();
+    public static void PadArguments(JitContext context, int window, int count, int parameters) =>
+        context.Stack.AsSpan(window + 1 + count, parameters - count).Clear();
 
     /// <summary>Copies the fixed arguments of a vararg function above the others, and gives its base.</summary>
     public static int EnterVararg(JitContext context, int window, int count, int parameters)
@@ -95,7 +96,8 @@ internal static class JitHelpers
     public static void CountOpenList(JitContext context, int first) => context.ResultCount = context.Top - first;
 
     [MethodImpl(NoInlining)]
-    public static void MoveSlots(JitContext context, int from, int to, int count) => Slots.Copy(context.Stack, from, context.Stack, to, count);
+    public static void MoveSlots(JitContext context, int from, int to, int count) =>
+        Slots.Copy(context.Stack, from, context.Stack, to, count);
 
     [MethodImpl(NoInlining)]
     public static JitResult Call(JitContext context, Value callee, int window, int count)
@@ -181,10 +183,12 @@ internal static class JitHelpers
         Indexing.RawSet(context, table, key, value) == JitResult.Ok ? context.LeaveIfInvalidated() : JitResult.Panic;
 
     [MethodImpl(NoInlining)]
-    public static void SetList(JitContext context, Table table, int offset, int first, int count) => table.SetList(offset, context.Stack.AsSpan(first, count));
+    public static void SetList(JitContext context, Table table, int offset, int first, int count) =>
+        table.SetList(offset, context.Stack.AsSpan(first, count));
 
     [MethodImpl(NoInlining)]
-    public static Table CreateTable(JitContext context, TableSite site, int first, int count) => site.Create(context.Stack.AsSpan(first, count));
+    public static Table CreateTable(JitContext context, TableSite site, int first, int count) =>
+        site.Create(context.Stack.AsSpan(first, count));
 
     [MethodImpl(NoInlining)]
     public static long TableLength(Table table) => table.Length();
@@ -203,19 +207,24 @@ internal static class JitHelpers
 
     [MethodImpl(NoInlining)]
     public static LuaString? JoinTwo(JitContext context, Value first, Value second) =>
-        first.IsString && second.IsString && LuaString.TryConcatShort(first.String, second.String) is { } joined ? joined : Concatenation.JoinText(context, [first, second]);
+        first.IsString && second.IsString && LuaString.TryConcatShort(first.String, second.String) is { } joined
+            ? joined
+            : Concatenation.JoinText(context, [first, second]);
 
     [MethodImpl(NoInlining)]
-    public static LuaString? JoinThree(JitContext context, Value first, Value second, Value third) => Concatenation.JoinText(context, [first, second, third]);
+    public static LuaString? JoinThree(JitContext context, Value first, Value second, Value third) =>
+        Concatenation.JoinText(context, [first, second, third]);
 
     [MethodImpl(NoInlining)]
-    public static LuaString? JoinSlots(JitContext context, int first, int count) => Concatenation.JoinText(context, context.Stack.AsSpan(first, count));
+    public static LuaString? JoinSlots(JitContext context, int first, int count) =>
+        Concatenation.JoinText(context, context.Stack.AsSpan(first, count));
 
     [MethodImpl(NoInlining)]
     public static bool RawEquals(Value left, Value right) => Value.RawEquals(left, right);
 
     [MethodImpl(NoInlining)]
-    public static bool SameObject(object? left, object? right) => left == right || (left is LuaString text && text.Equals(right as LuaString));
+    public static bool SameObject(object? left, object? right) =>
+        left == right || (left is LuaString text && text.Equals(right as LuaString));
 
     [MethodImpl(AggressiveInlining)]
     public static bool SameText(LuaString left, LuaString right) => left.Equals(right);
@@ -239,7 +248,8 @@ internal static class JitHelpers
     public static ulong Pack(Value value) => ValueWord.TryPack(value, out ulong word) ? word : ValueWord.Nil;
 
     [MethodImpl(AggressiveInlining)]
-    public static ulong PackNumber(Value number) => number.IsInteger ? (ulong)number.Bits + ValueWord.IntegerBias : ValueWord.PackFloat(number.Float);
+    public static ulong PackNumber(Value number) =>
+        number.IsInteger ? (ulong)number.Bits + ValueWord.IntegerBias : ValueWord.PackFloat(number.Float);
 
     [MethodImpl(NoInlining)]
     public static Value Unpack(ulong word) => ValueWord.Unpack(word);
@@ -282,7 +292,12 @@ internal static class JitHelpers
         }
 
         Closure closure = function.Instantiate(cells);
-        _ = context.Invalidated ? LeaveWith(context, closure, window) : JitResult.Ok;
+
+        if (context.Invalidated)
+        {
+            LeaveWith(context, closure, window);
+        }
+
         return closure;
     }
 

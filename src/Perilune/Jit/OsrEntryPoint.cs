@@ -4,7 +4,10 @@ using Perilune.Values;
 
 namespace Perilune.Jit;
 
-/// <summary>A place in the middle of a function where compiled code takes over a frame: a loop's header, or the instruction after a call that left.</summary>
+/// <summary>
+/// A place in the middle of a function where compiled code takes over a frame: a loop's header, or the instruction after a call
+/// that left.
+/// </summary>
 /// <remarks>If the frame's values are not of these kinds, the interpreter goes on from the same pc.</remarks>
 internal sealed class OsrEntryPoint(LinkedFunction function, int pc)
 {

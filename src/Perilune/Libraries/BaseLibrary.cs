@@ -54,7 +54,8 @@ internal static class BaseLibrary
             ? call.Context.Panic(new Fault(FaultKind.Value, call[1], Number: level is > 0 and <= int.MaxValue ? (int)level : -1))
             : JitResult.Panic;
 
-    private static JitResult GetMetatable(ExternCall call) => call.CheckAny(1) ? call.Return(Metamethods.Visible(call.State.MetatableOf(call[1]))) : JitResult.Panic;
+    private static JitResult GetMetatable(ExternCall call) =>
+        call.CheckAny(1) ? call.Return(Metamethods.Visible(call.State.MetatableOf(call[1]))) : JitResult.Panic;
 
     private static JitResult SetMetatable(ExternCall call)
     {
@@ -134,7 +135,9 @@ internal static class BaseLibrary
 
     // The callee's results land just above slot 0, where the status goes.
     private static JitResult ProtectedCall(ExternCall call) =>
-        call.Step == 0 && !(call.CheckAny(1) && call.CallBackYieldable(1, call.Count - 1, 0, Extern.ProtectedCallStep)) ? call.Leave : Conclude(call);
+        call.Step == 0 && !(call.CheckAny(1) && call.CallBackYieldable(1, call.Count - 1, 0, Extern.ProtectedCallStep))
+            ? call.Leave
+            : Conclude(call);
 
     private static JitResult ProtectedCallWithHandler(ExternCall call)
     {
@@ -171,15 +174,20 @@ internal static class BaseLibrary
         return call.ReturnSlots(call.Context.ResultCount + 1);
     }
 
-    private static JitResult RawEqual(ExternCall call) => call.CheckAny(1) && call.CheckAny(2) ? call.Return(Value.RawEquals(call[1], call[2])) : JitResult.Panic;
+    private static JitResult RawEqual(ExternCall call) =>
+        call.CheckAny(1) && call.CheckAny(2) ? call.Return(Value.RawEquals(call[1], call[2])) : JitResult.Panic;
 
-    private static JitResult RawGet(ExternCall call) => call.CheckTable(1, out Table? table) && call.CheckAny(2) ? call.Return(table.Get(call[2])) : JitResult.Panic;
+    private static JitResult RawGet(ExternCall call) =>
+        call.CheckTable(1, out Table? table) && call.CheckAny(2) ? call.Return(table.Get(call[2])) : JitResult.Panic;
 
     private static JitResult RawLength(ExternCall call) =>
-        call[1].IsTable ? call.Return(call[1].Table.Length()) : call[1].IsString ? call.Return(call[1].String.Length) : call.TypeError(1, "table or string");
+        call[1].IsTable ? call.Return(call[1].Table.Length())
+            : call[1].IsString ? call.Return(call[1].String.Length)
+            : call.TypeError(1, "table or string");
 
     private static JitResult RawSet(ExternCall call) =>
-        call.CheckTable(1, out Table? table) && call.CheckAny(2) && call.CheckAny(3) && Indexing.RawSet(call.Context, table, call[2], call[3]) == JitResult.Ok
+        call.CheckTable(1, out Table? table) && call.CheckAny(2) && call.CheckAny(3)
+            && Indexing.RawSet(call.Context, table, call[2], call[3]) == JitResult.Ok
             ? call.Return(table)
             : JitResult.Panic;
 
@@ -233,7 +241,9 @@ internal static class BaseLibrary
 
     private static JitResult ToText(ExternCall call)
     {
-        LuaString? text = call.Step != 0 ? ValueText.Converted(call, 2) : call.CheckAny(1) ? ValueText.Convert(call, call[1], 2, step: 1) : null;
+        LuaString? text = call.Step != 0 ? ValueText.Converted(call, 2)
+            : call.CheckAny(1) ? ValueText.Convert(call, call[1], 2, step: 1)
+            : null;
         return text is null ? call.Leave : call.Return(text);
     }
 

@@ -28,7 +28,8 @@ internal static class CoroutineLibrary
 
     public static Table Open(GlobalState state) => Functions.NewTable(state);
 
-    private static JitResult Create(ExternCall call) => call[1].IsFunction ? call.Return(VirtualMachine.NewFiber(call[1])) : call.TypeError(1, "function");
+    private static JitResult Create(ExternCall call) =>
+        call[1].IsFunction ? call.Return(VirtualMachine.NewFiber(call[1])) : call.TypeError(1, "function");
 
     private static JitResult Wrap(ExternCall call)
     {
@@ -64,7 +65,9 @@ internal static class CoroutineLibrary
         switch (call.Step)
         {
             case 0:
-                return Obstacle(call, fiber, call.Count) is { } problem ? call.Error(problem) : call.Resume(fiber, 1, call.Count, resultSlot: 0, ExternCall.Forward);
+                return Obstacle(call, fiber, call.Count) is { } problem
+                    ? call.Error(problem)
+                    : call.Resume(fiber, 1, call.Count, resultSlot: 0, ExternCall.Forward);
             case ExternCall.Failed when fiber.Status == FiberStatus.Dead && fiber.Error is not null:
                 return BeginClose(call, fiber, ClosedAfterError);
             default:
@@ -82,10 +85,13 @@ internal static class CoroutineLibrary
         }
 
         int size = (fiber.Depth == 0 ? 1 : fiber.Top.Top) + values + Extern.Headroom;
-        return IsTooDeep(call) ? "C stack overflow" : size <= fiber.Stack.Length || fiber.TryGrow(size, call.State) ? null : "too many arguments to resume";
+        return IsTooDeep(call) ? "C stack overflow"
+            : size <= fiber.Stack.Length || fiber.TryGrow(size, call.State) ? null
+            : "too many arguments to resume";
     }
 
-    private static bool IsTooDeep(ExternCall call) => call.Context.Fiber.Nesting + call.Context.Fiber.Callbacks >= ExternCall.MaxNesting + call.State.HandlerAllowance;
+    private static bool IsTooDeep(ExternCall call) =>
+        call.Context.Fiber.Nesting + call.Context.Fiber.Callbacks >= ExternCall.MaxNesting + call.State.HandlerAllowance;
 
     private static JitResult Yield(ExternCall call) =>
         call.Context.Fiber.Resumer is null ? call.Context.Fail("attempt to yield from outside a coroutine")
@@ -94,7 +100,8 @@ internal static class CoroutineLibrary
 
     private static JitResult Close(ExternCall call) =>
         !call.Check(1, "coroutine", out Fiber? fiber) ? JitResult.Panic
-        : fiber.Status is FiberStatus.Running or FiberStatus.Normal ? call.Error($"cannot close a {StatusNames[(int)fiber.Status]} coroutine")
+        : fiber.Status is FiberStatus.Running or FiberStatus.Normal
+            ? call.Error($"cannot close a {StatusNames[(int)fiber.Status]} coroutine")
         : IsTooDeep(call) ? call.Error("C stack overflow")
         : BeginClose(call, fiber, ExternCall.Forward);
 
@@ -120,7 +127,9 @@ internal static class CoroutineLibrary
             call.Slot(1) = true;
         }
 
-        return !Unwinding.CloseFrom(call, 0, isYieldable: false) ? call.Leave : call.Slot(1).IsTruthy ? call.Return(false, call.Slot(0)) : call.Return(true);
+        return !Unwinding.CloseFrom(call, 0, isYieldable: false) ? call.Leave
+            : call.Slot(1).IsTruthy ? call.Return(false, call.Slot(0))
+            : call.Return(true);
     }
 
     private static JitResult IsYieldable(ExternCall call)
@@ -131,10 +140,12 @@ internal static class CoroutineLibrary
             return JitResult.Panic;
         }
 
-        return call.Return(fiber.Callbacks == 0 && (fiber.Resumer is not null || fiber.Status is FiberStatus.Suspended or FiberStatus.Dead));
+        return call.Return(fiber.Callbacks == 0
+            && (fiber.Resumer is not null || fiber.Status is FiberStatus.Suspended or FiberStatus.Dead));
     }
 
     private static JitResult Running(ExternCall call) => call.Return(call.Context.Fiber, call.Context.Fiber.Resumer is null);
 
-    private static JitResult Status(ExternCall call) => call.Check(1, "coroutine", out Fiber? fiber) ? call.Return(StatusNames[(int)fiber.Status]) : JitResult.Panic;
+    private static JitResult Status(ExternCall call) =>
+        call.Check(1, "coroutine", out Fiber? fiber) ? call.Return(StatusNames[(int)fiber.Status]) : JitResult.Panic;
 }

@@ -5,13 +5,18 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Perilune.Runtime;
 
-/// <summary>Checks of an extern's arguments, with Lua's coercions. One that says false has raised the error: return <see cref="JitResult.Panic"/>.</summary>
+/// <summary>
+/// Checks of an extern's arguments, with Lua's coercions. One that says false has raised the error: return
+/// <see cref="JitResult.Panic"/>.
+/// </summary>
 internal static class Arguments
 {
     /// <summary>Raises "T expected, got U".</summary>
     public static JitResult TypeError(this ExternCall call, int argument, string expected)
     {
-        string given = argument > call.Count ? "no value" : call[argument].Reference is LightUserdata ? "light userdata" : call.State.TypeNameOf(call[argument]);
+        string given = argument > call.Count ? "no value"
+            : call[argument].Reference is LightUserdata ? "light userdata"
+            : call.State.TypeNameOf(call[argument]);
         return call.ArgumentError(argument, $"{expected} expected, got {given}");
     }
 
@@ -108,7 +113,15 @@ internal static class Arguments
     [MethodImpl(NoInlining)]
     private static bool Refuse(ExternCall call, int argument, string? expected)
     {
-        _ = expected is null ? call.ArgumentError(argument, "value expected") : call.TypeError(argument, expected);
+        if (expected is null)
+        {
+            call.ArgumentError(argument, "value expected");
+        }
+        else
+        {
+            call.TypeError(argument, expected);
+        }
+
         return false;
     }
 

@@ -58,7 +58,9 @@ internal sealed class ByteBuilder : ExternState
 
     /// <summary>Raises the error for a length that <see cref="Allocate"/> would not give.</summary>
     public static JitResult Refuse(ExternCall call, long length) =>
-        length > call.State.MaxStringLength ? call.Error("resulting string too large") : call.Context.Raise(LuaString.From("not enough memory"u8));
+        length > call.State.MaxStringLength
+            ? call.Error("resulting string too large")
+            : call.Context.Raise(LuaString.From("not enough memory"u8));
 
     [MethodImpl(AggressiveInlining)]
     public void Append(byte value)
@@ -218,6 +220,8 @@ internal sealed class ByteBuilder : ExternState
     private long RoomyCapacity()
     {
         long doubled = Math.Min(2L * _bytes.Length, _state.MaxStringLength);
-        return _state.Shapes.Quota?.Affords(doubled, _bytes.Length) != false ? doubled : Math.Min(doubled, _bytes.Length + (_bytes.Length / 8L));
+        return _state.Shapes.Quota?.Affords(doubled, _bytes.Length) != false
+            ? doubled
+            : Math.Min(doubled, _bytes.Length + (_bytes.Length / 8L));
     }
 }

@@ -20,10 +20,14 @@ internal readonly struct ExternCall(JitContext context, int window, int count, i
     /// <summary>A step that needs no second run: the callee's results, in slot 0 and up, are the extern's.</summary>
     public const int Forward = -1;
 
-    /// <summary>The step at which an extern gets an error as its callee's one result: one that it catches, or of a fiber that it resumed.</summary>
+    /// <summary>
+    /// The step at which an extern gets an error as its callee's one result: one that it catches, or of a fiber that it resumed.
+    /// </summary>
     public const int Failed = -2;
 
-    /// <summary>Nested callbacks and resumes. Lua programs rely on this limit being small, though none of them holds native stack here.</summary>
+    /// <summary>
+    /// Nested callbacks and resumes. Lua programs rely on this limit being small, though none of them holds native stack here.
+    /// </summary>
     public const int MaxNesting = 195;
 
     private const int SlotBits = 21;
@@ -50,7 +54,8 @@ internal readonly struct ExternCall(JitContext context, int window, int count, i
     public bool IsReplay => Context.ReplayToken != 0;
 
     /// <summary>An argument, counted from 1; nil if there are fewer.</summary>
-    public Value this[int argument] { [MethodImpl(AggressiveInlining)] get => argument <= Count ? Context.Stack[Window + argument] : default; }
+    public Value this[int argument] { [MethodImpl(AggressiveInlining)] get => argument <= Count
+        ? Context.Stack[Window + argument] : default; }
 
     /// <summary>A slot. The reference is stale after any call or <see cref="Reserve"/>.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -58,9 +63,12 @@ internal readonly struct ExternCall(JitContext context, int window, int count, i
 
     public Span<Value> Slots(int first, int length) => Context.Stack.AsSpan(Window + first, length);
 
-    /// <summary>Makes the first so many slots usable, with headroom above them. False, with no error raised, if the stack is full.</summary>
+    /// <summary>
+    /// Makes the first so many slots usable, with headroom above them. False, with no error raised, if the stack is full.
+    /// </summary>
     public bool Reserve(long slots) =>
-        Window + slots + Extern.Headroom <= Context.StackSize || (slots < State.StackLimit && Context.TryReserve(Window + (int)slots + Extern.Headroom));
+        Window + slots + Extern.Headroom <= Context.StackSize
+            || (slots < State.StackLimit && Context.TryReserve(Window + (int)slots + Extern.Headroom));
 
     /// <summary>Returns the values that are already in the first <paramref name="results"/> slots.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -111,7 +119,8 @@ internal readonly struct ExternCall(JitContext context, int window, int count, i
     public JitResult StopAtLimit() => Context.Raise(Value.Nil);
 
     /// <summary>Raises "bad argument #n to 'name' (problem)".</summary>
-    public JitResult ArgumentError(int argument, string problem) => Context.Panic(new Fault(FaultKind.Argument, default, problem, argument));
+    public JitResult ArgumentError(int argument, string problem) =>
+        Context.Panic(new Fault(FaultKind.Argument, default, problem, argument));
 
     /// <summary>
     /// Calls the value in <paramref name="slot"/> with the arguments after it. True if the results are there now, at least
@@ -158,7 +167,8 @@ internal readonly struct ExternCall(JitContext context, int window, int count, i
     }
 
     /// <summary>Puts <c>#value</c> in <paramref name="slot"/>.</summary>
-    public bool Length(Value value, int slot, int step) => BeginCallback() && Finish(Indexing.Length(Context, value, Window + slot), slot, step);
+    public bool Length(Value value, int slot, int step) =>
+        BeginCallback() && Finish(Indexing.Length(Context, value, Window + slot), slot, step);
 
     /// <summary>Puts a value in <paramref name="slot"/> whose truth is that of <c>left &lt; right</c>.</summary>
     public bool Less(Value left, Value right, int slot, int step) =>
@@ -168,7 +178,10 @@ internal readonly struct ExternCall(JitContext context, int window, int count, i
     public bool Equal(Value left, Value right, int slot, int step) =>
         BeginCallback() && Finish(Comparison.Equal(Context, left, right, Window + slot), slot, step);
 
-    /// <summary>Parks the fiber until the operation, just started, is complete. The arguments and the first <paramref name="slots"/> slots survive.</summary>
+    /// <summary>
+    /// Parks the fiber until the operation, just started, is complete. The arguments and the first <paramref name="slots"/> slots
+    /// survive.
+    /// </summary>
     public JitResult Wait(PendingOperation operation, int step = 0, int slots = 0)
     {
         Suspend(FrameState.Waiting, Math.Max(slots, Count + 1), 0, step);
@@ -196,7 +209,9 @@ internal readonly struct ExternCall(JitContext context, int window, int count, i
         return true;
     }
 
-    /// <summary>Lets the dispatcher serve an interrupt in the middle of a long job. The first <paramref name="slots"/> slots survive.</summary>
+    /// <summary>
+    /// Lets the dispatcher serve an interrupt in the middle of a long job. The first <paramref name="slots"/> slots survive.
+    /// </summary>
     public JitResult Pause(int step, int slots = 0)
     {
         Suspend(FrameState.Ready, slots, 0, step);

@@ -4,7 +4,10 @@ namespace Perilune.Runtime;
 
 internal enum FaultKind : byte
 {
-    /// <summary><see cref="Fault.Value"/> is the error; a string gets the position of <see cref="Fault.Number"/>, a level, unless that is -1.</summary>
+    /// <summary>
+    /// <see cref="Fault.Value"/> is the error; a string gets the position of <see cref="Fault.Number"/>, a level, unless that is
+    /// -1.
+    /// </summary>
     Value,
 
     /// <summary>The text gets the position of the top frame.</summary>

@@ -71,13 +71,18 @@ internal abstract class GlobalState
 
     /// <summary>False if the memory limit refuses so many bytes. Any error that the caller raises then stops the run.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryAllocate(long bytes, long replaced = 0) => bytes < Quota.LargeSize || Shapes.Quota?.TryAllocate(bytes, replaced) != false;
+    public bool TryAllocate(long bytes, long replaced = 0) =>
+        bytes < Quota.LargeSize || Shapes.Quota?.TryAllocate(bytes, replaced) != false;
 
-    /// <summary>For a long step that cannot pause. False if a limit is reached, and any error that the caller raises then stops the run.</summary>
+    /// <summary>
+    /// For a long step that cannot pause. False if a limit is reached, and any error that the caller raises then stops the run.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool MayGoOn() => !Context.Interrupted || Shapes.Quota?.MayGoOn() != false;
 
-    /// <summary>Text that stays the same for an object, and is never given to another. Real addresses move, and would tell of other states.</summary>
+    /// <summary>
+    /// Text that stays the same for an object, and is never given to another. Real addresses move, and would tell of other states.
+    /// </summary>
     public string AddressOf(LuaObject target) =>
         (_addresses ??= []).GetValue(target, _ => "0x" + (_lastAddress += 16).ToString("x14", CultureInfo.InvariantCulture));
 
@@ -87,7 +92,10 @@ internal abstract class GlobalState
     /// <summary>A function's <see cref="LinkedFunction.Heat"/> ran out.</summary>
     public abstract void OnHotFunction(Closure closure);
 
-    /// <summary>A loop's counter ran out in the interpreter. Returns how many more iterations to wait; 0 to leave for the loop's OSR entry now.</summary>
+    /// <summary>
+    /// A loop's counter ran out in the interpreter. Returns how many more iterations to wait; 0 to leave for the loop's OSR entry
+    /// now.
+    /// </summary>
     public abstract int OnHotLoop(Closure closure, int headerPc, int frameBase);
 
     /// <summary>A table or a userdata got a metatable that has <c>__gc</c> or <c>__mode</c>.</summary>
@@ -117,7 +125,9 @@ internal abstract class GlobalState
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Table? MetatableOf(Value value) =>
-        value.IsTable ? value.Table.Metatable : value.Kind == Kinds.Userdata ? value.As<Userdata>().Metatable : _typeMetatables[TypeIndex(value.Kind)];
+        value.IsTable ? value.Table.Metatable
+            : value.Kind == Kinds.Userdata ? value.As<Userdata>().Metatable
+            : _typeMetatables[TypeIndex(value.Kind)];
 
     public Value Metamethod(Value value, LuaString name) => MetatableOf(value)?.Get(name) ?? default;
 
@@ -142,7 +152,9 @@ internal abstract class GlobalState
 
     /// <summary>The type's name for an error message, which <c>__name</c> can change.</summary>
     public string TypeNameOf(Value value) =>
-        (value.Kind & (Kinds.Table | Kinds.Userdata)) != 0 && Metamethod(value, MetaNames.Name) is { IsString: true } name ? name.ToString() : value.TypeName;
+        (value.Kind & (Kinds.Table | Kinds.Userdata)) != 0 && Metamethod(value, MetaNames.Name) is { IsString: true } name
+            ? name.ToString()
+            : value.TypeName;
 
     /// <summary>The assumption that an upvalue keeps its value.</summary>
     public Assumption Watch(UpValue cell)

@@ -26,7 +26,9 @@ internal sealed class Hook
     /// <summary>The instructions between two count events.</summary>
     public int Period { get; private set; }
 
-    /// <summary>Whether the top frame's next instruction has been counted. If so, <see cref="Due"/> is what remains to report before it.</summary>
+    /// <summary>
+    /// Whether the top frame's next instruction has been counted. If so, <see cref="Due"/> is what remains to report before it.
+    /// </summary>
     public bool HasArrived { get; set; }
 
     public HookEvents Due { get; set; }

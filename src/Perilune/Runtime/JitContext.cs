@@ -112,7 +112,8 @@ internal sealed class JitContext(GlobalState state)
     /// <summary>Runs an extern, whose slot in the window need not be filled, and records its frame if it leaves.</summary>
     public JitResult CallExtern(Extern callee, int window, int count)
     {
-        if ((callee.Traits & ExternTraits.WholeFrames) != 0 || NativePosition < NativeLimit || window + count + Extern.Headroom >= StackSize)
+        if ((callee.Traits & ExternTraits.WholeFrames) != 0 || NativePosition < NativeLimit
+            || window + count + Extern.Headroom >= StackSize)
         {
             Stack[window] = callee;
             return RequestCall(window, count);
@@ -137,7 +138,8 @@ internal sealed class JitContext(GlobalState state)
         frame.Wanted = Suspension.Wanted;
         frame.State = Suspension.State;
         frame.Flags |= Suspension.Flags;
-        (Suspension.Pc, Suspension.Top, Suspension.Wanted, Suspension.State, Suspension.Flags) = (0, 0, 0, FrameState.Ready, FrameFlags.None);
+        (Suspension.Pc, Suspension.Top, Suspension.Wanted, Suspension.State, Suspension.Flags) =
+            (0, 0, 0, FrameState.Ready, FrameFlags.None);
         if (frame.State == FrameState.Calling && (Unsafe.As<Extern>(frame.Function).Traits & ExternTraits.Catches) != 0)
         {
             frame.Flags |= FrameFlags.Catching;
@@ -145,7 +147,9 @@ internal sealed class JitContext(GlobalState state)
         }
     }
 
-    /// <summary>Replaces values that have <c>__call</c> until the window holds a function. Gives the argument count, or -1 on a panic.</summary>
+    /// <summary>
+    /// Replaces values that have <c>__call</c> until the window holds a function. Gives the argument count, or -1 on a panic.
+    /// </summary>
     public int ResolveCallee(int window, int count)
     {
         for (int links = 0; !Stack[window].IsFunction; links++, count++)

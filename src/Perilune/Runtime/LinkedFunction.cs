@@ -112,7 +112,8 @@ internal sealed class LinkedFunction
     public int FeedbackDigest(int pc)
     {
         ref Site site = ref Sites[pc];
-        int digest = HashCode.Combine(site.Seen, VarargCounts, site.Op == OpCode.IteratorCall ? Sites[pc + 1].Seen : 0, site.Cache.Reference switch
+        int digest = HashCode.Combine(site.Seen, VarargCounts, site.Op == OpCode.IteratorCall ? Sites[pc + 1].Seen : 0,
+            site.Cache.Reference switch
         {
             TableSite constructor => constructor.HasRun,
             LinkedFunction child => child.HasManyClosures || child.SoleClosure is not null,

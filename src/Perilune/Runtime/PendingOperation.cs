@@ -14,7 +14,9 @@ internal abstract class PendingOperation
     /// <summary>Identifies one wait. No state gives out the same token twice.</summary>
     public long Token { get; set; }
 
-    /// <summary>The seconds, on the host's clock, after which the operation is cancelled and replayed with <see cref="TimedOut"/>.</summary>
+    /// <summary>
+    /// The seconds, on the host's clock, after which the operation is cancelled and replayed with <see cref="TimedOut"/>.
+    /// </summary>
     public double Timeout { get; init; } = double.PositiveInfinity;
 
     public bool TimedOut { get; set; }

@@ -4,7 +4,9 @@ using Perilune.Values;
 
 namespace Perilune.Runtime;
 
-/// <summary>An instruction as one state runs it: with its constant or inline cache, and the feedback that tier 0 records. 32 bytes.</summary>
+/// <summary>
+/// An instruction as one state runs it: with its constant or inline cache, and the feedback that tier 0 records. 32 bytes.
+/// </summary>
 internal struct Site
 {
     /// <summary>The operands are multiplied by this, the size of a <see cref="Value"/>, so that they are offsets in bytes.</summary>
@@ -86,7 +88,10 @@ internal sealed class SiteProfile
 {
     public const int MaxCases = 8;
 
-    /// <summary>The distinct cases seen: a field's <see cref="FieldAccess"/>es; a call's or a metamethod's <see cref="LinkedFunction"/>s and <see cref="Extern"/>s.</summary>
+    /// <summary>
+    /// The distinct cases seen: a field's <see cref="FieldAccess"/>es; a call's or a metamethod's <see cref="LinkedFunction"/>s and
+    /// <see cref="Extern"/>s.
+    /// </summary>
     public readonly List<object> Cases = new(2);
 
     /// <summary>There were too many cases, or one that cannot be named.</summary>

@@ -11,7 +11,10 @@ internal sealed record TypedDelegate(Delegate Target, Type[] Parameters, Type Re
 {
     /// <summary>Null unless all the types qualify.</summary>
     public static TypedDelegate? Of(Delegate target, Type result, params Type[] parameters) =>
-        (result == typeof(void) || IsScalar(result)) && Array.TrueForAll(parameters, IsScalar) ? new TypedDelegate(target, parameters, result) : null;
+        (result == typeof(void) || IsScalar(result)) && Array.TrueForAll(parameters, IsScalar)
+            ? new TypedDelegate(target, parameters, result)
+            : null;
 
-    private static bool IsScalar(Type type) => type == typeof(long) || type == typeof(int) || type == typeof(double) || type == typeof(bool);
+    private static bool IsScalar(Type type) =>
+        type == typeof(long) || type == typeof(int) || type == typeof(double) || type == typeof(bool);
 }

@@ -16,7 +16,9 @@ internal class Assumption
 
     public bool Holds { get; private set; } = true;
 
-    /// <summary>Makes this break when <paramref name="other"/> does, or at once if it already has. The caller must keep this alive.</summary>
+    /// <summary>
+    /// Makes this break when <paramref name="other"/> does, or at once if it already has. The caller must keep this alive.
+    /// </summary>
     public void DependOn(Assumption other)
     {
         if (!other.Holds)

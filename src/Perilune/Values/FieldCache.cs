@@ -9,7 +9,10 @@ internal sealed class FieldCache(LuaString key, bool isForWrites)
 
     private FieldAccess?[] _entries = new FieldAccess[2];
 
-    /// <summary>For the entries that name an inline slot: the shape's id, and below it the slot. A table never loses one, so these cannot go stale.</summary>
+    /// <summary>
+    /// For the entries that name an inline slot: the shape's id, and below it the slot. A table never loses one, so these cannot go
+    /// stale.
+    /// </summary>
     private long[] _inlineSlots = new long[2];
     private int _collisions;
 
@@ -19,7 +22,9 @@ internal sealed class FieldCache(LuaString key, bool isForWrites)
     public FieldAccess Find(Table table)
     {
         FieldAccess?[] entries = _entries;
-        return entries[table.LayoutId & (entries.Length - 1)] is { } access && access.ShapeId == table.LayoutId ? access : Resolve(table.Shape);
+        return entries[table.LayoutId & (entries.Length - 1)] is { } access && access.ShapeId == table.LayoutId
+            ? access
+            : Resolve(table.Shape);
     }
 
     /// <summary>The table's own inline slot for the key, if that is known; otherwise a null reference.</summary>
@@ -28,7 +33,9 @@ internal sealed class FieldCache(LuaString key, bool isForWrites)
     {
         long[] slots = _inlineSlots;
         long entry = slots[table.LayoutId & (slots.Length - 1)];
-        return ref entry != 0 && (int)(entry >> 32) == table.LayoutId ? ref InlineTables.Slot(table, (int)entry) : ref Unsafe.NullRef<Value>();
+        return ref entry != 0 && (int)(entry >> 32) == table.LayoutId
+            ? ref InlineTables.Slot(table, (int)entry)
+            : ref Unsafe.NullRef<Value>();
     }
 
     public void Clear() => Array.Clear(_entries);

@@ -33,7 +33,8 @@ internal sealed class HashPart(int capacity)
         while ((uint)i < (uint)entries.Length)
         {
             ref Entry entry = ref entries[i];
-            if (entry.Hash == hash && entry.Key.Bits == digest && (entry.Key.Reference == key || (!entry.Key.IsNumber && (key.Length < sizeof(long) || entry.Key.String.Equals(key)))))
+            if (entry.Hash == hash && entry.Key.Bits == digest
+                && (entry.Key.Reference == key || (!entry.Key.IsNumber && (key.Length < sizeof(long) || entry.Key.String.Equals(key)))))
             {
                 return i;
             }
@@ -70,14 +71,17 @@ internal sealed class HashPart(int capacity)
 
     /// <summary>Gives meaning to the bits of a key that is an object, so that both words of a key can be compared.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Value Normalize(Value key) => key with { Bits = (key.Kind & Kinds.Scalar) != 0 ? key.Bits : key.IsString ? DigestOf(key.String) : 0 };
+    private static Value Normalize(Value key) =>
+        key with { Bits = (key.Kind & Kinds.Scalar) != 0 ? key.Bits : key.IsString ? DigestOf(key.String) : 0 };
 
     /// <summary>
     /// All of a string of up to seven bytes, so that a lookup need not fetch the stored key from memory. It is negative, unlike the bits
     /// of any other object or of a boolean.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static long DigestOf(LuaString key) => (long)((BitConverter.IsLittleEndian ? key.Head.Low << 8 >> 8 : key.Head.Low >> 8) | ((ulong)(0x80 | Math.Min(key.Length, 8)) << 56));
+    private static long DigestOf(LuaString key) =>
+        (long)((BitConverter.IsLittleEndian
+        ? key.Head.Low << 8 >> 8 : key.Head.Low >> 8) | ((ulong)(0x80 | Math.Min(key.Length, 8)) << 56));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int First(int hash) => _buckets[hash & (_buckets.Length - 1)] - 1;

@@ -9,7 +9,8 @@ internal static class InlineTables
 {
     public const int MaxCapacity = 24;
 
-    public static int CapacityFor(int fields) => fields <= 4 ? fields : fields <= 6 ? 6 : fields <= 8 ? 8 : fields <= 12 ? 12 : fields <= 16 ? 16 : MaxCapacity;
+    public static int CapacityFor(int fields) =>
+        fields <= 4 ? fields : fields <= 6 ? 6 : fields <= 8 ? 8 : fields <= 12 ? 12 : fields <= 16 ? 16 : MaxCapacity;
 
     /// <summary>A table of the shape. Slots beyond the inline ones are not yet allocated.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -167,7 +167,8 @@ internal sealed class LuaString : LuaObject, IEquatable<LuaString>
 
         int shift = left.Length * 8;
         return shift < 64
-            ? FromHead(left.Head.Low | (right.Head.Low << shift), (right.Head.Low >> (64 - shift)) | (right.Head.High << shift), left.Length + right.Length)
+            ? FromHead(left.Head.Low | (right.Head.Low << shift), (right.Head.Low >> (64 - shift)) | (right.Head.High << shift),
+                left.Length + right.Length)
             : FromHead(left.Head.Low, left.Head.High | (right.Head.Low << (shift - 64)), left.Length + right.Length);
     }
 

@@ -53,7 +53,9 @@ internal static class NumberText
             return Append(destination, WriteDigits((ulong)(long)number, destination), ".0"u8);
         }
 
-        ulong significand = number is >= 1e-5 and < SignificandLimit ? RoundModerate(number, out int exponent) : RoundExtreme(number, out exponent);
+        ulong significand = number is >= 1e-5 and < SignificandLimit
+            ? RoundModerate(number, out int exponent)
+            : RoundExtreme(number, out exponent);
         if (significand == SignificandLimit)
         {
             significand = SmallestSignificand;

@@ -43,7 +43,8 @@ internal static class Numbers
 
         if (op.IsBitwise() || (left.IsInteger && right.IsInteger && op is not (Operator.Power or Operator.Divide)))
         {
-            if (!TryToInteger(left, out long a) || !TryToInteger(right, out long b) || (b == 0 && op is Operator.Modulo or Operator.FloorDivide))
+            if (!TryToInteger(left, out long a) || !TryToInteger(right, out long b)
+                || (b == 0 && op is Operator.Modulo or Operator.FloorDivide))
             {
                 return false;
             }

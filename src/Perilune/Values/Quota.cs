@@ -53,7 +53,9 @@ internal abstract class Quota
         }
     }
 
-    /// <summary>Whether the time is up, and the code has ignored the interrupt for a while. Leaving properly would keep its position.</summary>
+    /// <summary>
+    /// Whether the time is up, and the code has ignored the interrupt for a while. Leaving properly would keep its position.
+    /// </summary>
     protected abstract bool IsOverdue { get; }
 }
 

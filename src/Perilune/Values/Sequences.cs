@@ -11,7 +11,8 @@ internal static class Sequences
 
     /// <summary>Whether a table's metatable, if it has one, lacks all of these keys.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static bool Lacks(Table table, SpecialKeys keys) => table.Metatable is not { } metatable || (metatable.Shape.SpecialKeys & keys) == 0;
+    public static bool Lacks(Table table, SpecialKeys keys) =>
+        table.Metatable is not { } metatable || (metatable.Shape.SpecialKeys & keys) == 0;
 
     [MethodImpl(AggressiveInlining)]
     public static void Append(Table table, Value value)

@@ -43,7 +43,9 @@ internal sealed class ShapeTree
     /// <summary>What shared shapes and their caches take. They last as long as the state.</summary>
     public long Bytes { get; set; }
 
-    /// <summary>What the caches of one shape may take. They start afresh after that, since loaded code can name any number of keys.</summary>
+    /// <summary>
+    /// What the caches of one shape may take. They start afresh after that, since loaded code can name any number of keys.
+    /// </summary>
     public long MaxCacheBytes { get; set; } = 8 << 20;
 
     /// <summary>The special keys that any metatable of this state has had.</summary>

@@ -25,7 +25,8 @@ internal static class Substrings
 
     /// <summary>The offset of a range's first byte: never negative, but perhaps past the end.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static long StartOffset(long position, int length) => position > 0 ? position - 1 : position == 0 ? 0 : Math.Max(0, length + position);
+    public static long StartOffset(long position, int length) =>
+        position > 0 ? position - 1 : position == 0 ? 0 : Math.Max(0, length + position);
 
     /// <summary>The offset after a range's last byte: never past the end, but perhaps negative.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -44,7 +45,8 @@ internal static class Substrings
             ? Vector128.Create(text.Head.Low, text.Head.High).AsByte()
             : Vector128.Create(text.Span.Slice(block, LuaString.InlineLength));
         Vector128<sbyte> places = Vector128.Create(0x0706050403020100, 0x0F0E0D0C0B0A0908).AsSByte();
-        Vector128<sbyte> picks = (places + Vector128.Create((sbyte)(start - block))) | Sse2.CompareGreaterThan(places, Vector128.Create((sbyte)(length - 1)));
+        Vector128<sbyte> picks =
+            (places + Vector128.Create((sbyte)(start - block))) | Sse2.CompareGreaterThan(places, Vector128.Create((sbyte)(length - 1)));
         Vector128<ulong> head = Ssse3.Shuffle(source, picks.AsByte()).AsUInt64();
         return LuaString.FromHead(head.ToScalar(), head.GetElement(1), length);
     }

@@ -11,7 +11,10 @@ internal partial class Table
 {
     private const int MaxArraySize = 1 << 30;
 
-    /// <summary>A <c>Value[]</c> of <see cref="WideSize"/> elements, or a <c>ulong[]</c> of <see cref="PackedSize"/> <see cref="ValueWord"/>s.</summary>
+    /// <summary>
+    /// A <c>Value[]</c> of <see cref="WideSize"/> elements, or a <c>ulong[]</c> of <see cref="PackedSize"/>
+    /// <see cref="ValueWord"/>s.
+    /// </summary>
     public object? Elements;
 
     // At most one of the two is not zero, so one unsigned compare checks both the bounds and the kind of array.
@@ -237,13 +240,17 @@ internal partial class Table
         return count;
     }
 
-    /// <summary>Resizes the array part, and makes it wide if it cannot hold <paramref name="incoming"/>. Elements beyond the size are dropped.</summary>
+    /// <summary>
+    /// Resizes the array part, and makes it wide if it cannot hold <paramref name="incoming"/>. Elements beyond the size are
+    /// dropped.
+    /// </summary>
     private void ResizeArray(int size, Value incoming)
     {
         int kept = Math.Min(size, ArraySize);
         if (size > kept)
         {
-            Shape.Tree.Quota?.Demand((WideSize == 0 && ValueWord.TryPack(incoming, out _) ? 8L : 16L) * size, (16L * WideSize) + (8L * PackedSize));
+            Shape.Tree.Quota?.Demand((WideSize == 0 && ValueWord.TryPack(incoming, out _) ? 8L : 16L) * size,
+                (16L * WideSize) + (8L * PackedSize));
         }
 
         if (size == 0)
@@ -287,7 +294,8 @@ internal partial class Table
         for (int i = 0; i < (scanEntries ? hash.Used : end - start); i++)
         {
             int index = scanEntries ? i : hash.Find(start + i + 1L);
-            if (index >= 0 && hash.Entries[index] is { Key.IsInteger: true, Value.IsNil: false } entry && (ulong)(entry.Key.Integer - 1) < (uint)end)
+            if (index >= 0 && hash.Entries[index] is { Key.IsInteger: true, Value.IsNil: false } entry
+                && (ulong)(entry.Key.Integer - 1) < (uint)end)
             {
                 hash.Entries[index].Value = default;
                 Set(entry.Key.Integer, entry.Value);

@@ -30,9 +30,11 @@ internal partial class Table : LuaObject
 
     /// <summary>An estimate of the bytes that the table itself takes.</summary>
     public long Size =>
-        80 + (16L * (InlineCapacity + (Overflow?.Length ?? 0) + WideSize)) + (8L * PackedSize) + ((long)HashPart.EntrySize * (Hash?.Entries.Length ?? 0));
+        80 + (16L * (InlineCapacity + (Overflow?.Length ?? 0) + WideSize)) + (8L * PackedSize) + (
+            (long)HashPart.EntrySize * (Hash?.Entries.Length ?? 0));
 
-    public static Table Create(ShapeTree shapes, int expectedFields = 0) => InlineTables.Create(expectedFields == 0 ? shapes.Empty : shapes.Root(expectedFields));
+    public static Table Create(ShapeTree shapes, int expectedFields = 0) =>
+        InlineTables.Create(expectedFields == 0 ? shapes.Empty : shapes.Root(expectedFields));
 
     [MethodImpl(AggressiveInlining)]
     public ref Value Slot(int slot) => ref slot < InlineCapacity ? ref InlineTables.Slot(this, slot) : ref Overflow![slot - InlineCapacity];
@@ -74,7 +76,9 @@ internal partial class Table : LuaObject
         }
     }
 
-    /// <summary>Stores under a string. A key that is data, and not a name in the program, must pass <paramref name="isComputed"/>.</summary>
+    /// <summary>
+    /// Stores under a string. A key that is data, and not a name in the program, must pass <paramref name="isComputed"/>.
+    /// </summary>
     public void Set(LuaString key, Value value, bool isComputed = false)
     {
         if (Shape.Find(key) is { } property)
@@ -200,9 +204,11 @@ internal partial class Table : LuaObject
 
     /// <summary>The key at a cursor that <see cref="Advance"/> has just given.</summary>
     [MethodImpl(AggressiveInlining)]
-    public Value KeyAt(long cursor) => cursor < SlotCursor ? cursor : cursor < HashCursor ? Shape.Properties[(int)cursor - 1].Key : Hash!.Entries[(int)cursor - 1].Key;
+    public Value KeyAt(long cursor) =>
+        cursor < SlotCursor ? cursor : cursor < HashCursor ? Shape.Properties[(int)cursor - 1].Key : Hash!.Entries[(int)cursor - 1].Key;
 
-    public Value ValueAt(long cursor) => cursor < SlotCursor ? Get(cursor) : cursor < HashCursor ? Slot((int)cursor - 1) : Hash!.Entries[(int)cursor - 1].Value;
+    public Value ValueAt(long cursor) =>
+        cursor < SlotCursor ? Get(cursor) : cursor < HashCursor ? Slot((int)cursor - 1) : Hash!.Entries[(int)cursor - 1].Value;
 
     /// <summary>The cursor that continues after a key (or starts, after nil); -1 if the table does not know the key.</summary>
     public long CursorAfter(Value key)

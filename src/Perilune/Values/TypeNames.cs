@@ -16,7 +16,8 @@ internal static class TypeNames
 
     private static readonly LuaString[] ByKind =
     [
-        LuaString.Literal("nil"u8), LuaString.Literal("boolean"u8), Number, Number, LuaString.Literal("string"u8), LuaString.Literal("table"u8),
+        LuaString.Literal("nil"u8), LuaString.Literal("boolean"u8), Number, Number, LuaString.Literal("string"u8),
+            LuaString.Literal("table"u8),
         Function, Function, Userdata, LuaString.Literal("thread"u8), Userdata,
     ];
 

@@ -20,8 +20,12 @@ internal static class CallLowering
         Assign(frame, instruction.A, wanted, frame.TakeResults(place));
     }
 
-    /// <summary>Calls a value. A closure goes to <paramref name="tail"/> if there is one; an extern keeps its caller's frame, as in the interpreter.</summary>
-    public static void Call(this FrameBuilder frame, CallPlace place, CallPlace? tail, Node callee, ValueList arguments, bool usesFeedback = true)
+    /// <summary>
+    /// Calls a value. A closure goes to <paramref name="tail"/> if there is one; an extern keeps its caller's frame, as in the
+    /// interpreter.
+    /// </summary>
+    public static void Call(this FrameBuilder frame, CallPlace place, CallPlace? tail, Node callee, ValueList arguments,
+        bool usesFeedback = true)
     {
         GraphBuilder graph = frame.Graph;
         Node origin = callee.Origin;
@@ -31,7 +35,8 @@ internal static class CallLowering
             return;
         }
 
-        if (origin.Op == Op.Phi && origin.Inputs.Length is > 1 and <= SiteProfile.MaxCases && Array.TrueForAll(origin.Inputs, static input => input.IsConstant && input.Is(Kinds.Function)))
+        if (origin.Op == Op.Phi && origin.Inputs.Length is > 1 and <= SiteProfile.MaxCases
+            && Array.TrueForAll(origin.Inputs, static input => input.IsConstant && input.Is(Kinds.Function)))
         {
             // The methods of a few kinds of receiver.
             List<Node> methods = [.. new HashSet<Node>(origin.Inputs)];
@@ -49,14 +54,19 @@ internal static class CallLowering
         if (graph.Optimizes && !arguments.IsOpen && profile is { Cases.Count: 0, MetamethodVaries: false, Metamethod: { } handler }
             && frame.LoadMetamethod(frame.Cast(callee, Kinds.Table), MetaNames.Call) is { } callHandler)
         {
-            frame.CallClosure(tail ?? place, frame.GuardClosure(callHandler, handler), handler, new ValueList([callee, .. arguments.Values]));
+            frame.CallClosure(tail
+                ?? place, frame.GuardClosure(callHandler, handler), handler, new ValueList([callee, .. arguments.Values]));
             return;
         }
 
-        List<object> targets = profile is { IsMegamorphic: false } && profile.Cases.Count <= (graph.Optimizes ? MaxTargets : 1) ? profile.Cases : [];
+        List<object> targets = profile is { IsMegamorphic: false } && profile.Cases.Count <= (graph.Optimizes ? MaxTargets : 1)
+            ? profile.Cases
+            : [];
         foreach (object target in targets)
         {
-            Node test = target is Extern shared ? graph.Test(Condition.Same, callee, graph.Constant(shared)) : graph.Test(Condition.IsClosureOf, target, callee);
+            Node test = target is Extern shared
+                ? graph.Test(Condition.Same, callee, graph.Constant(shared))
+                : graph.Test(Condition.IsClosureOf, target, callee);
             Block? next = null;
             if (target == targets[^1])
             {
@@ -69,7 +79,8 @@ internal static class CallLowering
 
             if (target is LinkedFunction function)
             {
-                frame.CallClosure(tail ?? place, VariableLowering.SoleClosure(graph, function) ?? graph.Known(callee, Kinds.Closure), function, arguments);
+                frame.CallClosure(tail ?? place, VariableLowering.SoleClosure(graph, function)
+                    ?? graph.Known(callee, Kinds.Closure), function, arguments);
             }
             else
             {
@@ -199,7 +210,8 @@ internal static class CallLowering
     }
 
     public static bool IsResumedOften(FrameBuilder frame) =>
-        FunctionCode.Of(frame.Function).Continuations?[frame.Pc + 1] is { Point.IsLoop: false } after && (after.Code is not null || after.IsPending);
+        FunctionCode.Of(frame.Function).Continuations?[frame.Pc + 1] is { Point.IsLoop: false } after
+            && (after.Code is not null || after.IsPending);
 
     private static Node GuardClosure(this FrameBuilder frame, Node callee, LinkedFunction function)
     {
@@ -222,7 +234,8 @@ internal static class CallLowering
     private static void CallClosure(this FrameBuilder frame, CallPlace place, Node closure, LinkedFunction function, ValueList arguments)
     {
         if (!frame.Graph.IsReachable || !frame.Graph.Optimizes || arguments.IsOpen
-            || !(frame.TryInline(place, closure, function, arguments.Values) || frame.TryCallTyped(place, closure, function, arguments.Values)))
+            || !(frame.TryInline(place, closure, function, arguments.Values)
+                || frame.TryCallTyped(place, closure, function, arguments.Values)))
         {
             CallInWindow(frame.Graph, place, closure, arguments);
         }
@@ -257,11 +270,15 @@ internal static class CallLowering
         graph.Reserve(Math.Max(place.Window, 0) + 1 + inputs.Length);
         Node call = graph.Emit(Op.TypedCall, descriptor.Result, [closure, graph.SlotIndex(place.Window), .. inputs]);
         (call.Payload, call.Exit) = (entry, place.NewExit());
-        Entries.Return(graph, place, descriptor.Form == ResultForm.Window ? new ValueList([], place.Window) : new ValueList(descriptor.Form == ResultForm.Single ? [call] : []), call.Exit);
+        Entries.Return(graph, place, descriptor.Form == ResultForm.Window
+            ? new ValueList([], place.Window) : new ValueList(descriptor.Form == ResultForm.Single ? [call] : []), call.Exit);
         return true;
     }
 
-    /// <summary>Loads results from the window. They stay there, so a failed check leaves as if the callee had, and the interpreter takes them.</summary>
+    /// <summary>
+    /// Loads results from the window. They stay there, so a failed check leaves as if the callee had, and the interpreter takes
+    /// them.
+    /// </summary>
     private static void LoadResults(this FrameBuilder frame, CallPlace place, CallEnd end, Node[]? values, bool speculates)
     {
         if (values is null)

@@ -48,7 +48,10 @@ internal sealed class ControlFlow
         }
     }
 
-    /// <summary>Jumps if a test is as the instruction says. Where it is true <paramref name="subject"/> is of some kinds, and elsewhere of others.</summary>
+    /// <summary>
+    /// Jumps if a test is as the instruction says. Where it is true <paramref name="subject"/> is of some kinds, and elsewhere of
+    /// others.
+    /// </summary>
     public void Branch(Node test, bool jumpsIf, int target, Node? subject = null, Kinds ifTrue = Kinds.Any, Kinds ifFalse = Kinds.Any)
     {
         Block? next = _graph.Split(test, jumpsIf);
@@ -200,7 +203,10 @@ internal sealed class ControlFlow
         return changing;
     }
 
-    /// <summary>A second copy pays for a small innermost loop whose calls will be inlined: any other call makes the passes forget what they knew.</summary>
+    /// <summary>
+    /// A second copy pays for a small innermost loop whose calls will be inlined: any other call makes the passes forget what they
+    /// knew.
+    /// </summary>
     private bool IsWorthPeeling(int header, int end)
     {
         int size = end - header;
@@ -212,7 +218,9 @@ internal sealed class ControlFlow
                 size += profile.IsMegamorphic ? MaxPeeledSize : 0;
                 foreach (object callee in profile.Cases)
                 {
-                    size += callee is LinkedFunction function ? Inlining.EstimateSize(function) : ((Extern)callee).Intrinsic == Intrinsic.None ? MaxPeeledSize : 0;
+                    size += callee is LinkedFunction function ? Inlining.EstimateSize(function)
+                        : ((Extern)callee).Intrinsic == Intrinsic.None ? MaxPeeledSize
+                        : 0;
                 }
             }
         }

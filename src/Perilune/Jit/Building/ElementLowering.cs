@@ -28,8 +28,11 @@ internal static class ElementLowering
         }
 
         Node table = frame.Narrow(target, Kinds.Table);
-        key = (paths & ~Paths.Delegated & ~IntegerKey) == 0 ? frame.Narrow(key, Kinds.Integer) : (paths & ~Paths.Delegated) == Paths.StringKey ? frame.Narrow(key, Kinds.String) : key;
-        if (key is { IsConstant: true, Kinds: Kinds.Integer } && graph.FreshLists.Contains(table.Origin) && ItemsOf(table.Origin) is var items
+        key = (paths & ~Paths.Delegated & ~IntegerKey) == 0 ? frame.Narrow(key, Kinds.Integer)
+            : (paths & ~Paths.Delegated) == Paths.StringKey ? frame.Narrow(key, Kinds.String)
+            : key;
+        if (key is { IsConstant: true, Kinds: Kinds.Integer } && graph.FreshLists.Contains(table.Origin)
+            && ItemsOf(table.Origin) is var items
             && (ulong)(key.Number - 1) < (ulong)items.Length && !delegates && (frame.Site.First & Kinds.Nil) == 0)
         {
             return frame.Cast(items[key.Number - 1], NotNil);
@@ -53,7 +56,10 @@ internal static class ElementLowering
         return join.Finish();
     }
 
-    /// <summary>Looks a key up raw, along the paths seen. Arms that find a value end in one join; those that find nil in another, or else fail a guard.</summary>
+    /// <summary>
+    /// Looks a key up raw, along the paths seen. Arms that find a value end in one join; those that find nil in another, or else
+    /// fail a guard.
+    /// </summary>
     public static void LoadPresent(this FrameBuilder frame, Node table, Node key, Paths paths, Kinds kinds, Join present, Join? missing)
     {
         GraphBuilder graph = frame.Graph;
@@ -71,7 +77,8 @@ internal static class ElementLowering
         });
         if (graph.IsReachable)
         {
-            Node value = graph.Invoke(key.Is(Kinds.Integer) ? Helpers.GetInteger : key.Is(Kinds.String) ? Helpers.GetString : Helpers.GetAny, table, key);
+            Node value = graph.Invoke(key.Is(Kinds.Integer) ? Helpers.GetInteger : key.Is(Kinds.String)
+                ? Helpers.GetString : Helpers.GetAny, table, key);
             missing?.Add(graph.Split(graph.IsKind(value, Kinds.Nil)));
             present.Add(null, frame.Cast(value, kinds & NotNil));
         }
@@ -105,7 +112,8 @@ internal static class ElementLowering
         if (site.Shape is not { Id: not 0 } shape)
         {
             graph.StoreSlots(frame.Scratch, values);
-            return graph.Invoke(Helpers.CreateTable, graph.Graph.Handle(site), graph.SlotIndex(frame.Scratch), graph.Constant(values.Length));
+            return graph.Invoke(Helpers.CreateTable, graph.Graph.Handle(site), graph.SlotIndex(frame.Scratch),
+                graph.Constant(values.Length));
         }
 
         List<Node> fields = [], items = [];
@@ -114,7 +122,8 @@ internal static class ElementLowering
             (site.Template.Keys[i] is null ? items : fields).Add(values[i]);
         }
 
-        Node table = graph.Emit(Op.NewTable, Kinds.Table, items.Count == 0 ? 0 : site.Template.ListLength, [graph.Graph.Nil, .. fields, .. items]);
+        Node table = graph.Emit(Op.NewTable, Kinds.Table, items.Count == 0 ? 0 : site.Template.ListLength,
+            [graph.Graph.Nil, .. fields, .. items]);
         (table.Payload, table.ShapeHint) = (shape, shape);
         if (items.Count == site.Template.ListLength)
         {
@@ -131,8 +140,10 @@ internal static class ElementLowering
         Node table = graph.Known(frame[register], Kinds.Table);
 
         // In `{...}` nothing happens between making the table and filling it, so it is simply made again, longer.
-        if (!items.IsOpen && items.Values.Length <= 16 && table.Op == Op.NewTable && graph.FreshLists.Contains(table) && ItemsOf(table).Length == offset
-            && frame.Function.Prototype.Code is var code && code[frame.Pc - 1].Op == OpCode.Vararg && code[frame.Pc - 2] is { Op: OpCode.NewTable } made && made.A == register)
+        if (!items.IsOpen && items.Values.Length <= 16 && table.Op == Op.NewTable && graph.FreshLists.Contains(table)
+            && ItemsOf(table).Length == offset
+            && frame.Function.Prototype.Code is var code && code[frame.Pc - 1].Op == OpCode.Vararg
+                && code[frame.Pc - 2] is { Op: OpCode.NewTable } made && made.A == register)
         {
             Node longer = graph.Emit(Op.NewTable, Kinds.Table, offset + items.Values.Length, [.. table.Inputs, .. items.Values]);
             (longer.Payload, longer.ShapeHint) = (table.Payload, table.ShapeHint);
@@ -168,7 +179,10 @@ internal static class ElementLowering
         done.Finish();
     }
 
-    /// <summary>Makes an arm for each kind of array seen, in which the key is within bounds. What is reachable afterwards is the other cases.</summary>
+    /// <summary>
+    /// Makes an arm for each kind of array seen, in which the key is within bounds. What is reachable afterwards is the other
+    /// cases.
+    /// </summary>
     private static void ForEachArray(this FrameBuilder frame, Node table, Node key, Paths paths, Action<Node, int, Block?> arm)
     {
         GraphBuilder graph = frame.Graph;

@@ -11,7 +11,8 @@ internal static class Entries
     {
         LinkedFunction function = graph.Graph.Function;
         Node closure = VariableLowering.SoleClosure(graph, function) ?? graph.Emit(Op.Closure, Kinds.Closure);
-        var frame = new FrameBuilder(graph, function, closure, new CallPlace(null, function.IsVararg ? Exit.NoSlot : -1, null, -1), 0, null);
+        var frame = new FrameBuilder(graph, function, closure,
+            new CallPlace(null, function.IsVararg ? Exit.NoSlot : -1, null, -1), 0, null);
         int pc = graph.Graph.Osr?.Pc ?? 0;
         frame.MoveTo(pc, fallsThrough: false);
         if (graph.Graph.Typed is { } typed)
@@ -102,13 +103,17 @@ internal static class Entries
         graph.Guard(graph.Test(Condition.HasRoom), true, FrameSnapshot.InWindow(ExitKind.Bounce, window, descriptor.Parameters.Length));
     }
 
-    /// <summary>Loads the parameters, or the live registers at an OSR entry. They are in the window already, so a failed check stores nothing.</summary>
+    /// <summary>
+    /// Loads the parameters, or the live registers at an OSR entry. They are in the window already, so a failed check stores
+    /// nothing.
+    /// </summary>
     private static void TakeFrame(FrameBuilder frame, OsrEntryPoint? osr)
     {
         GraphBuilder graph = frame.Graph;
         Instruction instruction = frame.Instruction;
         bool takesOpenList = instruction.B == 0 && instruction.Op is OpCode.Call or OpCode.TailCall or OpCode.Return or OpCode.SetList;
-        var unchanged = new ExitFrame(0, frame.Place.Window, 0, frame.Pc, 0, takesOpenList ? TopSource.Context : TopSource.Fixed, FrameState.Ready, FrameFlags.None);
+        var unchanged = new ExitFrame(0, frame.Place.Window, 0, frame.Pc, 0, takesOpenList ? TopSource.Context : TopSource.Fixed,
+            FrameState.Ready, FrameFlags.None);
         Exit exit = FrameSnapshot.ToExit(new FrameSnapshot(null, frame.Closure, unchanged), ExitKind.Entry);
         Kinds[] seen = osr?.Locals ?? frame.Function.ParameterKinds;
         for (int register = 0; register < seen.Length; register++)
@@ -119,7 +124,9 @@ internal static class Entries
             }
 
             // A cell that a script's main chunk holds is as constant as the upvalues of the functions that share it.
-            Kinds kinds = !graph.Speculates ? Kinds.Any : osr is not null && seen[register] == Kinds.Nil ? Kinds.Nil : SlotKinds.Speculate(seen[register]);
+            Kinds kinds = !graph.Speculates ? Kinds.Any
+                : osr is not null && seen[register] == Kinds.Nil ? Kinds.Nil
+                : SlotKinds.Speculate(seen[register]);
             frame[register] = kinds == Kinds.Any ? graph.LoadSlot(register) : GraphBuilder.Check(graph.LoadSlot(register), kinds, exit);
             if (graph.Optimizes && frame.Function.ProfiledCalls == 1 && osr?.Cells[register] is { } cell)
             {

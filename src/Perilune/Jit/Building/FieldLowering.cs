@@ -22,7 +22,8 @@ internal static class FieldLowering
             return method;
         }
 
-        if (frame.Speculates && target is { IsConstant: true, Kinds: Kinds.Table } && frame.GetKnownField(target.Value.Table, key, expected) is { } known)
+        if (frame.Speculates && target is { IsConstant: true, Kinds: Kinds.Table }
+            && frame.GetKnownField(target.Value.Table, key, expected) is { } known)
         {
             return known;
         }
@@ -30,7 +31,8 @@ internal static class FieldLowering
         // A site that has always found a value can treat nil as a failed guard, and need not care where a lookup would go next.
         bool findsValue = (frame.Site.First & Kinds.Nil) == 0 && (frame.Site.Paths & Paths.Delegated) == 0;
         (List<Case> cases, bool isComplete) = frame.Cases(target, key, FieldAccess.ForRead, access =>
-            access.Kind != AccessKind.General && (access.NilIsFinal || access.Kind == AccessKind.Inherited || (frame.Site.Paths & Paths.Delegated) == 0));
+            access.Kind != AccessKind.General
+                && (access.NilIsFinal || access.Kind == AccessKind.Inherited || (frame.Site.Paths & Paths.Delegated) == 0));
         return frame.Dispatch(target, cases, isComplete, access => findsValue && access.Kind == AccessKind.Own, Read, General);
 
         Node Read(Node table, FieldAccess access)
@@ -86,9 +88,11 @@ internal static class FieldLowering
         }
 
         (List<Case> cases, bool isComplete) = frame.Cases(target, key, FieldAccess.ForWrite, access =>
-            access.Kind != AccessKind.General && (access.NilIsFinal || (access.Kind == AccessKind.Own && (frame.Site.Paths & Paths.Delegated) == 0)));
+            access.Kind != AccessKind.General
+                && (access.NilIsFinal || (access.Kind == AccessKind.Own && (frame.Site.Paths & Paths.Delegated) == 0)));
         Node? stored = null;
-        frame.Dispatch(target, cases, isComplete, access => access.Kind == AccessKind.Own && graph.AssumeNoMetatableHas(SpecialKeys.NewIndex), Write, General);
+        frame.Dispatch(target, cases, isComplete, access => access.Kind == AccessKind.Own
+            && graph.AssumeNoMetatableHas(SpecialKeys.NewIndex), Write, General);
         if (isComplete && cases is [{ Access.Kind: AccessKind.Add } added] && stored is not null)
         {
             frame.Rename(stored, graph.Known(stored, Kinds.Table, added.Access.Next));
@@ -170,8 +174,10 @@ internal static class FieldLowering
     public static Node? TryCallIndexFunction(this FrameBuilder frame, Node target, Node key)
     {
         GraphBuilder graph = frame.Graph;
-        if (!graph.Optimizes || !frame.Speculates || frame.Profile is not { MetamethodVaries: false, Metamethod: { } function } || frame.Instruction.Op == OpCode.Self
-            || (frame.Site.Paths & (Paths.OtherReceiver | Paths.StringReceiver)) != 0 || frame.Profile.MetatableShape is not { Id: not 0, IndexSlot: >= 0 })
+        if (!graph.Optimizes || !frame.Speculates || frame.Profile is not { MetamethodVaries: false, Metamethod: { } function }
+            || frame.Instruction.Op == OpCode.Self
+            || (frame.Site.Paths & (Paths.OtherReceiver | Paths.StringReceiver)) != 0
+                || frame.Profile.MetatableShape is not { Id: not 0, IndexSlot: >= 0 })
         {
             return null;
         }
@@ -186,10 +192,13 @@ internal static class FieldLowering
         frame.Graph.Emit(Op.StoreField, Kinds.None, table, value).Field = field;
 
     private static Table? StringMethods(GraphBuilder graph) =>
-        graph.State.StringMetatable is { } metatable && metatable.Shape.Find(MetaNames.Index) is { } index && metatable.Slot(index.Slot) is { IsTable: true } methods
+        graph.State.StringMetatable is { } metatable && metatable.Shape.Find(MetaNames.Index) is { } index
+            && metatable.Slot(index.Slot) is { IsTable: true } methods
         && graph.Assume(index) && graph.Assume(graph.State.TypeMetatablesStay) ? methods.Table : null;
 
-    /// <summary>Reads a table that is a constant. It keeps its slots whatever its shape becomes, so this needs no test of the shape.</summary>
+    /// <summary>
+    /// Reads a table that is a constant. It keeps its slots whatever its shape becomes, so this needs no test of the shape.
+    /// </summary>
     private static Node? GetKnownField(this FrameBuilder frame, Table table, LuaString key, Kinds expected) =>
         table.Shape.Find(key) is { } property && (frame.Site.First & Kinds.Nil) == 0 && (frame.Site.Paths & Paths.Delegated) == 0
             ? frame.LoadKnownSlot(table, property, expected & NotNil)
@@ -236,11 +245,14 @@ internal static class FieldLowering
     }
 
     private static bool AreAlike(FieldAccess first, FieldAccess second) =>
-        first.Kind == second.Kind && first.Kind != AccessKind.Add && first.NilIsFinal == second.NilIsFinal && first.Holder == second.Holder && first.Slot == second.Slot
-        && (first.Kind != AccessKind.Own || FieldSlot.Of(first.Shape, first.Key, first.Slot) == FieldSlot.Of(second.Shape, first.Key, first.Slot));
+        first.Kind == second.Kind && first.Kind != AccessKind.Add && first.NilIsFinal == second.NilIsFinal
+            && first.Holder == second.Holder && first.Slot == second.Slot
+        && (first.Kind != AccessKind.Own
+            || FieldSlot.Of(first.Shape, first.Key, first.Slot) == FieldSlot.Of(second.Shape, first.Key, first.Slot));
 
     private static Node Dispatch(
-        this FrameBuilder frame, Node target, List<Case> cases, bool isComplete, Predicate<FieldAccess> needsOnlySlot, Func<Node, FieldAccess, Node> access, Func<Node> general)
+        this FrameBuilder frame, Node target, List<Case> cases, bool isComplete, Predicate<FieldAccess> needsOnlySlot,
+            Func<Node, FieldAccess, Node> access, Func<Node> general)
     {
         GraphBuilder graph = frame.Graph;
         var join = new Join(graph);

@@ -80,7 +80,8 @@ internal sealed class FrameBuilder
     {
         Pc = pc;
         _effectsBefore = Graph.EffectCount;
-        if (!fallsThrough || _checkpointEffects != Graph.EffectCount || _checkpointLine != Function.Prototype.LineAt(pc) || Profile?.Deopts > 0
+        if (!fallsThrough || _checkpointEffects != Graph.EffectCount || _checkpointLine != Function.Prototype.LineAt(pc)
+            || Profile?.Deopts > 0
             || _checkpointOwner?.Deopts > 0 || OpenList is { IsOpen: true })
         {
             _checkpoint = null;
@@ -117,13 +118,15 @@ internal sealed class FrameBuilder
         }
 
         int first = Function.Prototype.Code[Pc - 1].A;
-        FrameSnapshot snapshot = Snapshot(FrameState.Ready, Base + first + list.Values.Length, list.IsOpen ? TopSource.Results : TopSource.Fixed, first);
+        FrameSnapshot snapshot =
+            Snapshot(FrameState.Ready, Base + first + list.Values.Length, list.IsOpen ? TopSource.Results : TopSource.Fixed, first);
         AddAll(snapshot, Base + first, list.Values);
         return snapshot;
     }
 
     /// <summary>The frame while this instruction calls into a window. Only the registers below that are its own.</summary>
-    public FrameSnapshot Calling(int window, TopSource source = TopSource.Fixed) => Snapshot(FrameState.Calling, window, source, Math.Min(window - Base, Registers.Length));
+    public FrameSnapshot Calling(int window, TopSource source = TopSource.Fixed) =>
+        Snapshot(FrameState.Calling, window, source, Math.Min(window - Base, Registers.Length));
 
     public void AddAll(FrameSnapshot snapshot, int first, ReadOnlySpan<Node> values)
     {
@@ -135,7 +138,8 @@ internal sealed class FrameBuilder
     }
 
     /// <summary>Calls a general operation, which takes the scratch window after these operands.</summary>
-    public Node General(Helper helper, params Node[] operands) => Graph.Invoke(helper, ScratchExit(), [.. operands, Graph.SlotIndex(Scratch)]);
+    public Node General(Helper helper, params Node[] operands) =>
+        Graph.Invoke(helper, ScratchExit(), [.. operands, Graph.SlotIndex(Scratch)]);
 
     public Exit ScratchExit() => FrameSnapshot.ToExit(Calling(Scratch));
 
@@ -151,7 +155,8 @@ internal sealed class FrameBuilder
     public Node Cast(Node value, Kinds kinds) => value.Is(kinds) ? value : Check(Graph.Emit(Op.Cast, value.Kinds, value), kinds);
 
     /// <summary>Makes a load check its value.</summary>
-    public Node Check(Node load, Kinds kinds) => load.Is(kinds) ? load : GraphBuilder.Check(load, kinds, Checkpoint("a value of another type"));
+    public Node Check(Node load, Kinds kinds) =>
+        load.Is(kinds) ? load : GraphBuilder.Check(load, kinds, Checkpoint("a value of another type"));
 
     /// <summary>Casts, and lets the registers know. Not for use inside one arm of an instruction.</summary>
     public Node Narrow(Node value, Kinds kinds) => Rename(value, Cast(value, kinds));
@@ -180,7 +185,9 @@ internal sealed class FrameBuilder
         return !Graph.IsReachable;
     }
 
-    /// <summary>The <paramref name="count"/> registers from <paramref name="first"/>; or, for -1, those up to the open list and then that.</summary>
+    /// <summary>
+    /// The <paramref name="count"/> registers from <paramref name="first"/>; or, for -1, those up to the open list and then that.
+    /// </summary>
     public ValueList List(int first, int count)
     {
         var values = new Node[count >= 0 ? count : Function.Prototype.Code[Pc - 1].A - first];
@@ -195,8 +202,10 @@ internal sealed class FrameBuilder
     private FrameSnapshot Snapshot(FrameState state, int top, TopSource source, int registers)
     {
         FrameFlags flags = Place.IsTail ? FrameFlags.TailCalled : FrameFlags.None;
-        short wanted = (short)(Instruction.Op == OpCode.Call ? Instruction.C - 1 : Instruction.Op == OpCode.IteratorCall ? Instruction.C : 0);
-        var snapshot = new FrameSnapshot(Place.Caller, Closure, new ExitFrame(0, Place.Window, Base, Pc, top, source, state, flags, wanted));
+        short wanted = (short)(Instruction.Op == OpCode.Call ? Instruction.C - 1 : Instruction.Op == OpCode.IteratorCall
+            ? Instruction.C : 0);
+        var snapshot = new FrameSnapshot(Place.Caller, Closure,
+            new ExitFrame(0, Place.Window, Base, Pc, top, source, state, flags, wanted));
         AddAll(snapshot, Base - (Varargs?.Length ?? 0), Varargs);
         for (int register = 0; register < registers; register++)
         {

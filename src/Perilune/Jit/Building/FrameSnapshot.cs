@@ -32,7 +32,8 @@ internal sealed class FrameSnapshot(FrameSnapshot? caller, Node function, ExitFr
     public static Exit WithResults(CallPlace place, Node[] results)
     {
         Exit calling = ToExit(place.Caller);
-        return new Exit(ExitKind.Interpret, calling.Frames, results.Length == 0 ? calling.Slots : [.. calling.Slots, place.Window], [.. calling.Values, .. results])
+        return new Exit(ExitKind.Interpret, calling.Frames, results.Length == 0 ? calling.Slots : [.. calling.Slots, place.Window],
+            [.. calling.Values, .. results])
         {
             Count = results.Length,
         };
@@ -57,7 +58,10 @@ internal sealed class FrameSnapshot(FrameSnapshot? caller, Node function, ExitFr
     }
 }
 
-/// <summary>Arguments or results: some values, and perhaps then the latest call's results, which are in the stack from <paramref name="OpenSlot"/>.</summary>
+/// <summary>
+/// Arguments or results: some values, and perhaps then the latest call's results, which are in the stack from
+/// <paramref name="OpenSlot"/>.
+/// </summary>
 internal sealed record ValueList(Node[] Values, int? OpenSlot = null)
 {
     public bool IsOpen => OpenSlot is not null;
@@ -71,7 +75,9 @@ internal sealed record ValueList(Node[] Values, int? OpenSlot = null)
 /// <param name="IsTail">Whether the callee takes the place of its caller.</param>
 internal sealed record CallPlace(FrameSnapshot? Caller, int Window, List<CallEnd>? Returns, int Wanted, bool IsTail = false)
 {
-    /// <summary>Whether the callee yields, waits or is interpreted so often that the caller's exit should be quick rather than short.</summary>
+    /// <summary>
+    /// Whether the callee yields, waits or is interpreted so often that the caller's exit should be quick rather than short.
+    /// </summary>
     public bool OftenLeaves { get; init; }
 
     public Exit NewExit() => FrameSnapshot.ToExit(Caller, ExitKind.Guard, IsTail ? Window : null);

@@ -158,7 +158,8 @@ internal sealed class GraphBuilder
         return ConstantFolding.Fold(Graph, node) ?? Add(node);
     }
 
-    public Node ToFloat(Node number) => number.Is(Kinds.Float) ? number : number.IsConstant ? Constant(number.Value.Number) : Emit(Op.ToFloat, Kinds.Float, number);
+    public Node ToFloat(Node number) =>
+        number.Is(Kinds.Float) ? number : number.IsConstant ? Constant(number.Value.Number) : Emit(Op.ToFloat, Kinds.Float, number);
 
     /// <summary>A value that a test just made has shown to be of some kinds, and perhaps of a shape.</summary>
     public Node Known(Node value, Kinds kinds, Shape? shape = null)

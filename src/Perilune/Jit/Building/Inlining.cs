@@ -38,7 +38,8 @@ internal static class Inlining
         GraphBuilder graph = caller.Graph;
         bool isCall = caller.Instruction.Op is OpCode.Call or OpCode.TailCall or OpCode.IteratorCall;
         double frequency = caller.Frequency * (isCall ? (double)(uint)caller.Site.Number / Math.Max(1, caller.Function.ProfiledCalls) : 1);
-        if (place.Window == Exit.NoSlot || function.ProfiledCalls == 0 || !FunctionCode.Of(function).MayCompile.Holds || !IsWorthIt(caller, function, frequency))
+        if (place.Window == Exit.NoSlot || function.ProfiledCalls == 0 || !FunctionCode.Of(function).MayCompile.Holds
+            || !IsWorthIt(caller, function, frequency))
         {
             return false;
         }

@@ -34,7 +34,8 @@ internal static class Intrinsics
 
         Node[]? results = callee.Intrinsic == Intrinsic.Select ? frame.Select(place, arguments)
             : arguments.IsOpen ? null
-            : frame.OnValues(place, callee, arguments.Values) ?? frame.OnNumbers(callee.Intrinsic, arguments.Values) ?? frame.OnStrings(callee.Intrinsic, arguments.Values);
+            : frame.OnValues(place, callee, arguments.Values) ?? frame.OnNumbers(callee.Intrinsic, arguments.Values)
+                ?? frame.OnStrings(callee.Intrinsic, arguments.Values);
         if (results is not null)
         {
             Entries.Return(frame.Graph, place, new ValueList(results));
@@ -101,7 +102,9 @@ internal static class Intrinsics
                 Node number = frame.Cast(value, Kinds.Number);
                 join.Add(graph.Split(graph.IsKind(number, Kinds.Integer)), graph.Known(number, Kinds.Integer));
                 number = graph.Known(number, Kinds.Float);
-                number = intrinsic == Intrinsic.MathToInteger ? number : graph.Invoke(intrinsic == Intrinsic.MathFloor ? Helpers.Floor : Helpers.Ceiling, number);
+                number = intrinsic == Intrinsic.MathToInteger
+                    ? number
+                    : graph.Invoke(intrinsic == Intrinsic.MathFloor ? Helpers.Floor : Helpers.Ceiling, number);
                 return [join.Finish(frame.FloatToInteger(number))];
             case (Intrinsic.MathAbs, [Node value]):
                 number = frame.Cast(value, Kinds.Number);
@@ -114,7 +117,8 @@ internal static class Intrinsics
                 {
                     Node other = frame.Cast(argument, Kinds.Number);
                     join = new Join(graph);
-                    join.Add(graph.Split(intrinsic == Intrinsic.MathMaximum ? graph.Test(Condition.Less, best, other) : graph.Test(Condition.Less, other, best)), other);
+                    join.Add(graph.Split(intrinsic == Intrinsic.MathMaximum
+                        ? graph.Test(Condition.Less, best, other) : graph.Test(Condition.Less, other, best)), other);
                     best = join.Finish(best);
                 }
 
@@ -140,10 +144,14 @@ internal static class Intrinsics
                 return [graph.Invoke(Helpers.Substring, frame.Cast(text, Kinds.String), frame.Position(first), last)];
             case (Intrinsic.StringChar, [Node value]):
                 Node code = frame.Position(value);
-                frame.Guard(graph.Test(Condition.InBounds, graph.Arithmetic(Operator.Add, code, graph.Constant(1)), graph.Constant(256)), true, BadArgument);
+                frame.Guard(graph.Test(Condition.InBounds, graph.Arithmetic(Operator.Add, code, graph.Constant(1)), graph.Constant(256)),
+                    true, BadArgument);
                 return [graph.Invoke(Helpers.Character, code)];
-            case (Intrinsic.StringByte, [Node value, ..]) when arguments.Length <= 2 || (arguments.Length == 3 && arguments[1].Origin == arguments[2].Origin):
-                Node bytes = frame.Cast(value, Kinds.String), position = arguments.Length == 1 ? graph.Constant(1) : frame.Position(arguments[1]);
+            case (Intrinsic.StringByte, [Node value, ..]) when arguments.Length <= 2
+                || (arguments.Length == 3 && arguments[1].Origin == arguments[2].Origin):
+                Node bytes = frame.Cast(value, Kinds.String), position = arguments.Length == 1
+                    ? graph.Constant(1)
+                    : frame.Position(arguments[1]);
                 Node inside = graph.Test(Condition.InBounds, position, graph.Invoke(Helpers.StringLength, bytes));
                 if (frame.Instruction is not { Op: Bytecode.OpCode.Call, C: > 0 } || (frame.Site.First & Kinds.Nil) == 0)
                 {
@@ -181,7 +189,8 @@ internal static class Intrinsics
 
         if (selector is { IsConstant: true, Kinds: Kinds.String } && selector.Value.String.Span.SequenceEqual("#"u8))
         {
-            return [arguments.IsOpen ? graph.Arithmetic(Operator.Add, graph.Emit(Op.ResultCount, Kinds.Integer), graph.Constant(rest.Length)) : graph.Constant(rest.Length)];
+            return [arguments.IsOpen ? graph.Arithmetic(Operator.Add, graph.Emit(Op.ResultCount, Kinds.Integer),
+                graph.Constant(rest.Length)) : graph.Constant(rest.Length)];
         }
 
         if (selector is { IsConstant: true, Kinds: Kinds.Integer, Number: > 0 } && !arguments.IsOpen)
@@ -213,11 +222,15 @@ internal static class Intrinsics
                 : frame.Position(arguments[i]);
             if (type == typeof(int))
             {
-                frame.Guard(graph.Test(Condition.InBounds, graph.Arithmetic(Operator.Subtract, inputs[i], graph.Constant(int.MinValue - 1L)), graph.Constant(1L << 32)), true, BadArgument);
+                frame.Guard(graph.Test(Condition.InBounds, graph.Arithmetic(Operator.Subtract, inputs[i],
+                    graph.Constant(int.MinValue - 1L)), graph.Constant(1L << 32)), true, BadArgument);
             }
         }
 
-        Kinds kinds = host.Result == typeof(void) ? Kinds.None : host.Result == typeof(bool) ? Kinds.Boolean : host.Result == typeof(double) ? Kinds.Float : Kinds.Integer;
+        Kinds kinds = host.Result == typeof(void) ? Kinds.None
+            : host.Result == typeof(bool) ? Kinds.Boolean
+            : host.Result == typeof(double) ? Kinds.Float
+            : Kinds.Integer;
         Node call = graph.Emit(Op.HostCall, kinds, [graph.SlotIndex(place.Window), .. inputs]);
         (call.Payload, call.Exit) = (callee, place.NewExit());
         Node[] results = kinds == Kinds.None ? [] : [call];
@@ -241,7 +254,8 @@ internal static class Intrinsics
         Block? found = graph.Split(graph.Test(Condition.Equal, cursor, graph.Constant(0)));
         Entries.Return(graph, place, new ValueList([graph.Graph.Nil]));
         graph.Start(found);
-        Entries.Return(graph, place, new ValueList([graph.Invoke(Helpers.KeyAt, table, cursor), graph.Invoke(Helpers.ValueAt, table, cursor)]));
+        Entries.Return(graph, place,
+            new ValueList([graph.Invoke(Helpers.KeyAt, table, cursor), graph.Invoke(Helpers.ValueAt, table, cursor)]));
     }
 
     /// <summary>
@@ -252,8 +266,10 @@ internal static class Intrinsics
     {
         GraphBuilder graph = frame.Graph;
         int window = place.Window + 1;
-        var protector = new ExitFrame(0, place.Window, window + 1, Extern.ProtectedCallStep, window, TopSource.Fixed, FrameState.Calling, FrameFlags.Catching);
-        var inner = new CallPlace(new FrameSnapshot(place.Caller, graph.Constant(pcall), protector), window, [], place.Wanted <= 0 ? place.Wanted : place.Wanted - 1);
+        var protector = new ExitFrame(0, place.Window, window + 1, Extern.ProtectedCallStep, window, TopSource.Fixed, FrameState.Calling,
+            FrameFlags.Catching);
+        var inner = new CallPlace(new FrameSnapshot(place.Caller, graph.Constant(pcall), protector), window, [],
+            place.Wanted <= 0 ? place.Wanted : place.Wanted - 1);
         graph.Reserve(window + Extern.Headroom + 1);
         frame.Call(inner, null, arguments.Values[0], arguments with { Values = arguments.Values[1..] }, usesFeedback: false);
         foreach (CallEnd end in inner.Returns!)
@@ -267,7 +283,8 @@ internal static class Intrinsics
     private static Node SetMetatable(this FrameBuilder frame, CallPlace place, Node table, Node metatable)
     {
         GraphBuilder graph = frame.Graph;
-        if (!(frame.Profile?.Deopts > 0) && table.ShapeHint is { Owner: null, Delegation: null } from && frame.DelegationThrough(metatable) is { } delegation
+        if (!(frame.Profile?.Deopts > 0) && table.ShapeHint is { Owner: null, Delegation: null } from
+            && frame.DelegationThrough(metatable) is { } delegation
             && from.With(delegation) is { Id: not 0 } to)
         {
             table = frame.GuardShape(table, from);
@@ -304,7 +321,8 @@ internal static class Intrinsics
 
         if (metatable.Origin is not { Op: Op.NewTable, Payload: Shape { SpecialKeys: SpecialKeys.Index } shape } made
             || (graph.State.Shapes.SeenInMetatables & SpecialKeys.Index) == 0
-            || made.Inputs[1 + shape.IndexSlot] is not { IsConstant: true, Payload: Table { Shape.Heirs: { } heirs } } prototype || !graph.Assume(heirs))
+            || made.Inputs[1 + shape.IndexSlot] is not { IsConstant: true, Payload: Table { Shape.Heirs: { } heirs } } prototype
+                || !graph.Assume(heirs))
         {
             return null;
         }

@@ -35,7 +35,8 @@ internal static class LoopLowering
 
         int slot = frame.Base + a;
         graph.StoreSlots(slot, [start, limit, step]);
-        flow.Branch(graph.Test(Condition.IsTruthy, graph.Invoke(Helpers.PrepareLoop, FrameSnapshot.ToExit(frame.Calling(slot)), graph.SlotIndex(slot))), false, target);
+        flow.Branch(graph.Test(Condition.IsTruthy,
+            graph.Invoke(Helpers.PrepareLoop, FrameSnapshot.ToExit(frame.Calling(slot)), graph.SlotIndex(slot))), false, target);
         Kinds kinds = isInteger ? Kinds.Integer : start.MayBe(Kinds.Integer) && step.MayBe(Kinds.Integer) ? Kinds.Number : Kinds.Float;
         frame[a + 3] = frame[a] = isInteger ? start : graph.LoadSlot(slot, kinds);
         frame[a + 1] = graph.LoadSlot(slot + 1, kinds);
@@ -65,8 +66,10 @@ internal static class LoopLowering
         graph.Start(isFloat);
         if (graph.IsReachable)
         {
-            Node increment = graph.Known(step, Kinds.Float), next = graph.Arithmetic(Operator.Add, graph.Known(index, Kinds.Float), increment);
-            ends.Add(graph.Split(graph.Test(Condition.IsTruthy, graph.Invoke(Helpers.LoopContinues, next, graph.Known(limit, Kinds.Float), increment)), false));
+            Node increment = graph.Known(step, Kinds.Float),
+                next = graph.Arithmetic(Operator.Add, graph.Known(index, Kinds.Float), increment);
+            ends.Add(graph.Split(graph.Test(Condition.IsTruthy,
+                graph.Invoke(Helpers.LoopContinues, next, graph.Known(limit, Kinds.Float), increment)), false));
             Continue(next);
         }
 
@@ -87,7 +90,8 @@ internal static class LoopLowering
         int a = frame.Instruction.A, call = frame.Instruction.Target;
         Extern? iterator = SoleIterator(frame, call);
         if (frame.Speculates && frame.Site.First == Kinds.Nil && frame.Function.FindProfile(call) is { } profile
-            && (iterator?.Intrinsic == Intrinsic.Next ? frame.Function.Sites[call + 1].Paths == Paths.Cursor : !profile.Cases.Exists(IsNext)))
+            && (iterator?.Intrinsic == Intrinsic.Next
+                ? frame.Function.Sites[call + 1].Paths == Paths.Cursor : !profile.Cases.Exists(IsNext)))
         {
             frame.Cast(frame[a + 3], Kinds.Nil);
             if (iterator is not null)
@@ -158,7 +162,10 @@ internal static class LoopLowering
     private static bool IsNext(object callee) => callee is Extern { Intrinsic: Intrinsic.Next };
 
     private static Extern? SoleIterator(FrameBuilder frame, int pc) =>
-        frame.Function.FindProfile(pc) is { IsMegamorphic: false, Cases: [Extern { Intrinsic: Intrinsic.Next or Intrinsic.IPairsStep } iterator] } ? iterator : null;
+        frame.Function.FindProfile(pc) is { IsMegamorphic: false,
+            Cases: [Extern { Intrinsic: Intrinsic.Next or Intrinsic.IPairsStep } iterator] }
+            ? iterator
+            : null;
 
     private static void GuardIterator(this FrameBuilder frame, Extern iterator)
     {
@@ -175,7 +182,9 @@ internal static class LoopLowering
         Node table = frame[a + 1], cursor = graph.Invoke(Helpers.Advance, table, frame.Narrow(frame[a + 3], Kinds.Integer));
         flow.Branch(graph.Test(Condition.Equal, cursor, graph.Constant(0)), true, frame.Pc + 2);
         Node key = frame.Cast(graph.Invoke(Helpers.KeyAt, table, cursor), frame.Expect(frame.Site.First & ~Kinds.Nil));
-        Node value = frame.Instruction.C < 2 ? key : frame.Cast(graph.Invoke(Helpers.ValueAt, table, cursor), frame.Expect(frame.Site.Second));
+        Node value = frame.Instruction.C < 2
+            ? key
+            : frame.Cast(graph.Invoke(Helpers.ValueAt, table, cursor), frame.Expect(frame.Site.Second));
         frame[a + 3] = cursor;
         return [key, value];
     }

@@ -92,11 +92,14 @@ internal static class OperatorLowering
         }
 
         // Only two tables or two userdata can have a metamethod to ask.
-        Kinds askable = Kinds.Userdata | ((left.Kinds & right.Kinds & Kinds.Table) != 0 && graph.AssumeNoMetatableHas(SpecialKeys.Equal) ? 0 : Kinds.Table);
+        Kinds askable = Kinds.Userdata | ((left.Kinds & right.Kinds & Kinds.Table) != 0
+            && graph.AssumeNoMetatableHas(SpecialKeys.Equal) ? 0 : Kinds.Table);
         if (frame.Speculates && (left.Kinds & right.Kinds & askable) != 0)
         {
             left = leftSeen != 0 && (leftSeen & askable) == 0 ? frame.Narrow(left, Exclude(leftSeen, askable)) : left;
-            right = left.MayBe(askable) && rightSeen != 0 && (rightSeen & askable) == 0 ? frame.Narrow(right, Exclude(rightSeen, askable)) : right;
+            right = left.MayBe(askable) && rightSeen != 0 && (rightSeen & askable) == 0
+                ? frame.Narrow(right, Exclude(rightSeen, askable))
+                : right;
         }
 
         Node test = (left.Kinds & right.Kinds & askable) == 0
@@ -123,7 +126,8 @@ internal static class OperatorLowering
         }
         else if (frame.Speculates && leftSeen == Kinds.String && rightSeen == Kinds.String)
         {
-            test = graph.Test(condition, graph.Invoke(Helpers.CompareStrings, frame.Narrow(left, Kinds.String), frame.Narrow(right, Kinds.String)), graph.Constant(0));
+            test = graph.Test(condition, graph.Invoke(Helpers.CompareStrings, frame.Narrow(left, Kinds.String),
+                frame.Narrow(right, Kinds.String)), graph.Constant(0));
         }
         else
         {
@@ -167,7 +171,8 @@ internal static class OperatorLowering
         if (!frame.Speculates || !IsOnly(frame.Site.First, Text))
         {
             graph.StoreSlots(first, parts);
-            graph.Invoke(Helpers.Join, FrameSnapshot.ToExit(frame.Calling(first, TopSource.Context)), graph.SlotIndex(first), graph.SlotIndex(first + parts.Length));
+            graph.Invoke(Helpers.Join, FrameSnapshot.ToExit(frame.Calling(first, TopSource.Context)), graph.SlotIndex(first),
+                graph.SlotIndex(first + parts.Length));
             return graph.LoadSlot(first);
         }
 
@@ -183,7 +188,8 @@ internal static class OperatorLowering
     }
 
     /// <summary>The kinds seen that the value can have here. Feedback mixes all callers, and an inlined copy may know better.</summary>
-    private static Kinds Seen(Node value, Kinds seen) => (value.Kinds & seen) != 0 ? value.Kinds & seen : value.Is(Kinds.Number) ? value.Kinds : seen;
+    private static Kinds Seen(Node value, Kinds seen) =>
+        (value.Kinds & seen) != 0 ? value.Kinds & seen : value.Is(Kinds.Number) ? value.Kinds : seen;
 
     private static bool IsOnly(Kinds seen, Kinds kinds) => seen != Kinds.None && (seen & ~kinds) == 0;
 
@@ -205,7 +211,8 @@ internal static class OperatorLowering
     private static Node? TryCallMetamethod(this FrameBuilder frame, LuaString name, Node left, Node right, Kinds seen)
     {
         GraphBuilder graph = frame.Graph;
-        if (!graph.Optimizes || !frame.Speculates || frame.Profile is not { MetamethodVaries: false, Metamethod: { } function } profile || (seen & Kinds.Table) == 0)
+        if (!graph.Optimizes || !frame.Speculates || frame.Profile is not { MetamethodVaries: false, Metamethod: { } function } profile
+            || (seen & Kinds.Table) == 0)
         {
             return null;
         }

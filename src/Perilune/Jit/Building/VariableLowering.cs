@@ -10,7 +10,9 @@ internal static class VariableLowering
 {
     /// <summary>The function's closure as a constant, if it has only one.</summary>
     public static Node? SoleClosure(GraphBuilder graph, LinkedFunction function) =>
-        graph.Optimizes && function.SoleClosure is { } weak && weak.TryGetTarget(out Closure? closure) && graph.Assume(function.StaysSingle) ? graph.Constant(closure) : null;
+        graph.Optimizes && function.SoleClosure is { } weak && weak.TryGetTarget(out Closure? closure) && graph.Assume(function.StaysSingle)
+            ? graph.Constant(closure)
+            : null;
 
     public static Node CellOf(this FrameBuilder frame, int index)
     {
@@ -23,7 +25,8 @@ internal static class VariableLowering
 
         // A cell that comes down from a function with one closure is the same in every closure below that.
         LinkedFunction? function = frame.Function;
-        for (int at = index; graph.Optimizes && function is not null && graph.Assume(graph.State.UpvaluesStayApart); function = function.Parent)
+        for (int at = index; graph.Optimizes && function is not null
+            && graph.Assume(graph.State.UpvaluesStayApart); function = function.Parent)
         {
             if ((function == frame.Function && closure.IsConstant ? closure : SoleClosure(graph, function)) is { } known)
             {
@@ -45,12 +48,15 @@ internal static class VariableLowering
     public static Node LoadUpvalue(this FrameBuilder frame, int index, Kinds seen) =>
         frame.LoadCell(frame.CellOf(index), seen, frame.Function.Prototype.Upvalues[index].IsReassigned);
 
-    /// <summary>Loads a cell. Its value is folded unless it is likely to change: a variable that is assigned again, and holds plain data.</summary>
+    /// <summary>
+    /// Loads a cell. Its value is folded unless it is likely to change: a variable that is assigned again, and holds plain data.
+    /// </summary>
     public static Node LoadCell(this FrameBuilder frame, Node cell, Kinds seen, bool? isReassigned)
     {
         GraphBuilder graph = frame.Graph;
         if (cell is { IsConstant: true, Payload: UpValue known } && (known.Flags & ObjectFlags.Volatile) == 0 && !known.Value.IsNil
-            && (isReassigned == false || (known.Value.Kind & (Kinds.Function | Kinds.Table)) != 0) && graph.Assume(graph.State.Watch(known)))
+            && (isReassigned == false || (known.Value.Kind & (Kinds.Function | Kinds.Table)) != 0)
+                && graph.Assume(graph.State.Watch(known)))
         {
             return graph.Constant(known.Value);
         }
@@ -83,7 +89,8 @@ internal static class VariableLowering
     {
         GraphBuilder graph = frame.Graph;
         LinkedFunction function = frame.Site.CacheAs<LinkedFunction>();
-        Node[] cells = Array.ConvertAll(function.Prototype.Upvalues, upvalue => upvalue.InRegister ? graph.Known(frame[upvalue.Index], Kinds.Internal) : frame.CellOf(upvalue.Index));
+        Node[] cells = Array.ConvertAll(function.Prototype.Upvalues,
+            upvalue => upvalue.InRegister ? graph.Known(frame[upvalue.Index], Kinds.Internal) : frame.CellOf(upvalue.Index));
         if (!function.HasManyClosures)
         {
             graph.StoreSlots(frame.Scratch, cells);
@@ -102,7 +109,8 @@ internal static class VariableLowering
         Node[]? values = frame.Varargs;
         if (values is null)
         {
-            Node first = graph.Arithmetic(Operator.Add, graph.SlotIndex(Exit.NoSlot), graph.Constant(frame.Function.ParameterCount + 1)), end = graph.SlotIndex(0);
+            Node first = graph.Arithmetic(Operator.Add, graph.SlotIndex(Exit.NoSlot), graph.Constant(frame.Function.ParameterCount + 1)),
+                end = graph.SlotIndex(0);
             int count = SoleCount(frame, frame.Function.VarargCounts);
             if (count < 0 && wanted < 0)
             {
@@ -113,13 +121,16 @@ internal static class VariableLowering
 
             if (count >= 0)
             {
-                frame.Guard(graph.Test(Condition.Equal, graph.Arithmetic(Operator.Subtract, end, first), graph.Constant(count)), true, "another number of arguments");
+                frame.Guard(graph.Test(Condition.Equal, graph.Arithmetic(Operator.Subtract, end, first), graph.Constant(count)), true,
+                    "another number of arguments");
             }
 
             values = new Node[count >= 0 ? count : wanted];
             for (int i = 0; i < values.Length; i++)
             {
-                values[i] = count >= 0 ? graph.LoadSlot(i - count) : graph.Invoke(Helpers.Vararg, graph.Arithmetic(Operator.Add, first, graph.Constant(i)), end);
+                values[i] = count >= 0
+                    ? graph.LoadSlot(i - count)
+                    : graph.Invoke(Helpers.Vararg, graph.Arithmetic(Operator.Add, first, graph.Constant(i)), end);
             }
         }
 
@@ -127,13 +138,15 @@ internal static class VariableLowering
     }
 
     /// <summary>The one count that a set of <see cref="SiteProfile.Counts"/> holds, if that is worth a guard; otherwise -1.</summary>
-    public static int SoleCount(FrameBuilder frame, int counts) => frame.Speculates && BitOperations.IsPow2(counts) && counts < 128 ? BitOperations.Log2((uint)counts) : -1;
+    public static int SoleCount(FrameBuilder frame, int counts) =>
+        frame.Speculates && BitOperations.IsPow2(counts) && counts < 128 ? BitOperations.Log2((uint)counts) : -1;
 
     public static void MarkClosable(this FrameBuilder frame)
     {
         GraphBuilder graph = frame.Graph;
         int register = frame.Instruction.A;
-        graph.Invoke(Helpers.MarkClosable, frame.ScratchExit(), graph.Graph.Handle(frame.Function), frame[register], graph.SlotIndex(frame.Base + register));
+        graph.Invoke(Helpers.MarkClosable, frame.ScratchExit(), graph.Graph.Handle(frame.Function), frame[register],
+            graph.SlotIndex(frame.Base + register));
     }
 
     public static void Close(this FrameBuilder frame)

@@ -24,11 +24,13 @@ internal static class Adapters
         typeof(Func<,,,,,,,,>), typeof(Func<,,,,,,,,,>), typeof(Func<,,,,,,,,,,>), typeof(Func<,,,,,,,,,,,>),
     ];
 
-    public static Type ReturnTypeOf(FrameDescriptor? descriptor) => descriptor?.Form == ResultForm.Single ? Operands.TypeOf(SlotKinds.Of(descriptor.Result)) : typeof(JitResult);
+    public static Type ReturnTypeOf(FrameDescriptor? descriptor) =>
+        descriptor?.Form == ResultForm.Single ? Operands.TypeOf(SlotKinds.Of(descriptor.Result)) : typeof(JitResult);
 
     /// <summary>A method with a typed signature, or with that of <see cref="GeneralEntry"/> for null.</summary>
     public static IlWriter NewMethod(string name, FrameDescriptor? descriptor, StringBuilder? listing = null) =>
-        new(new DynamicMethod(name, ReturnTypeOf(descriptor), [.. Common, .. ParametersOf(descriptor)], typeof(Adapters).Module, skipVisibility: true) { InitLocals = false }, listing);
+        new(new DynamicMethod(name, ReturnTypeOf(descriptor), [.. Common, .. ParametersOf(descriptor)], typeof(Adapters).Module,
+            skipVisibility: true) { InitLocals = false }, listing);
 
     /// <summary>Closes a method over its constants, and makes its machine code now, on this thread.</summary>
     [UnconditionalSuppressMessage("Trimming", "IL2055", Justification = "Func has no constraints, and its Invoke is always kept.")]
@@ -36,7 +38,8 @@ internal static class Adapters
     {
         Type type = descriptor is null
             ? typeof(GeneralEntry)
-            : DelegateTypes[descriptor.Parameters.Length].MakeGenericType([.. Common.AsSpan(1), .. ParametersOf(descriptor), ReturnTypeOf(descriptor)]);
+            : DelegateTypes[descriptor.Parameters.Length].MakeGenericType(
+                [.. Common.AsSpan(1), .. ParametersOf(descriptor), ReturnTypeOf(descriptor)]);
         Delegate finished = il.Method.CreateDelegate(type, constants);
         RuntimeHelpers.PrepareDelegate(finished);
         return finished;
@@ -45,7 +48,9 @@ internal static class Adapters
     [UnconditionalSuppressMessage("Trimming", "IL2075", Justification = "A delegate's Invoke is always kept.")]
     public static MethodInfo InvokeOf(Delegate target) => target.GetType().GetMethod(nameof(Action.Invoke))!;
 
-    /// <summary>Returns from a method that has a <see cref="JitResult"/> other than Ok on the stack. A typed caller finds it in the context.</summary>
+    /// <summary>
+    /// Returns from a method that has a <see cref="JitResult"/> other than Ok on the stack. A typed caller finds it in the context.
+    /// </summary>
     public static void ReturnAfterLeaving(Operands operands, FrameDescriptor? descriptor)
     {
         if (descriptor?.Form == ResultForm.Single)
@@ -57,7 +62,9 @@ internal static class Adapters
         operands.Il.Op(OpCodes.Ret);
     }
 
-    /// <summary>The general entry of typed code. It shares the code's constants, whose last is the exit for arguments that do not fit.</summary>
+    /// <summary>
+    /// The general entry of typed code. It shares the code's constants, whose last is the exit for arguments that do not fit.
+    /// </summary>
     public static GeneralEntry AdapterFor(string name, FrameDescriptor descriptor, DynamicMethod body, object?[] constants)
     {
         IlWriter il = NewMethod(name + " (adapter)", null);
@@ -67,7 +74,8 @@ internal static class Adapters
         int parameters = descriptor.Parameters.Length;
         il.Argument(Count).Int(parameters).Op(OpCodes.Bge, padded);
         conditions.JumpIfNoRoom(parameters + 1, addsCount: false, bounce);
-        il.Argument(Operands.Context).Argument(Operands.Window).Argument(Count).Int(parameters).Call(Members.Helper(nameof(JitHelpers.PadArguments))).Mark(padded);
+        il.Argument(Operands.Context).Argument(Operands.Window).Argument(Count).Int(parameters)
+            .Call(Members.Helper(nameof(JitHelpers.PadArguments))).Mark(padded);
         Func<int, Action> slot = LocateWindow(operands);
         var arguments = new Node[parameters];
         for (int i = 0; i < parameters; i++)
@@ -92,31 +100,41 @@ internal static class Adapters
                 il.Op(OpCodes.Brtrue, left);
             }
 
-            il.Argument(Operands.Context).Int(descriptor.Form == ResultForm.Single ? 1 : 0).SetField(Members.ResultCount).Int((int)JitResult.Ok);
+            il.Argument(Operands.Context).Int(descriptor.Form == ResultForm.Single ? 1 : 0).SetField(Members.ResultCount)
+                .Int((int)JitResult.Ok);
         }
 
         il.Op(OpCodes.Ret).Mark(left).Argument(Operands.Context).Field(Members.Result).Op(OpCodes.Ret);
         PushCall(il.Mark(bounce)).Argument(Count).Call(Members.Helper(nameof(JitHelpers.Bounce))).Op(OpCodes.Ret);
-        PushCall(il.Mark(reject)).Argument(Count).Argument(Operands.Constants).Call(Members.Helper(nameof(JitHelpers.Reject))).Op(OpCodes.Ret);
+        PushCall(il.Mark(reject)).Argument(Count).Argument(Operands.Constants).Call(Members.Helper(nameof(JitHelpers.Reject)))
+            .Op(OpCodes.Ret);
         return (GeneralEntry)Finish(il, null, constants);
     }
 
-    /// <summary>Typed code that makes a general call, for a callee that has no tier 2 code. All functions with one descriptor share it.</summary>
+    /// <summary>
+    /// Typed code that makes a general call, for a callee that has no tier 2 code. All functions with one descriptor share it.
+    /// </summary>
     public static Delegate BridgeFor(FrameDescriptor descriptor)
     {
-        string signature = $"{descriptor.Form} {(int)descriptor.Result} {string.Concat(Array.ConvertAll(ParametersOf(descriptor), static type => type.Name))}";
+        string signature =
+            $"{descriptor.Form} {(int)descriptor.Result} {string.Concat(Array.ConvertAll(ParametersOf(descriptor), static type => type.Name))}";
         lock (Bridges)
         {
             return Bridges.TryGetValue(signature, out Delegate? bridge) ? bridge : Bridges[signature] = NewBridge(descriptor);
         }
     }
 
-    /// <summary>A method that calls a host's delegate and catches what it throws. A handler in the caller would keep its locals out of registers.</summary>
+    /// <summary>
+    /// A method that calls a host's delegate and catches what it throws. A handler in the caller would keep its locals out of
+    /// registers.
+    /// </summary>
     public static DynamicMethod HostCallerFor(TypedDelegate host)
     {
         lock (HostCallers)
         {
-            return HostCallers.TryGetValue(host.Target.GetType(), out DynamicMethod? caller) ? caller : HostCallers[host.Target.GetType()] = NewHostCaller(host);
+            return HostCallers.TryGetValue(host.Target.GetType(), out DynamicMethod? caller)
+                ? caller
+                : HostCallers[host.Target.GetType()] = NewHostCaller(host);
         }
     }
 
@@ -156,11 +174,14 @@ internal static class Adapters
         PushCall(il).Int(descriptor.Parameters.Length).Call(Members.Helper(nameof(JitHelpers.CallClosure)));
         if (descriptor.Form != ResultForm.Window)
         {
-            il.Op(OpCodes.Brtrue, left).Argument(Operands.Context).Field(Members.ResultCount).Int(descriptor.Form == ResultForm.Single ? 1 : 0).Op(OpCodes.Bne_Un, misfit);
+            il.Op(OpCodes.Brtrue, left).Argument(Operands.Context).Field(Members.ResultCount)
+                .Int(descriptor.Form == ResultForm.Single ? 1 : 0).Op(OpCodes.Bne_Un, misfit);
             Node? result = descriptor.Form == ResultForm.Nothing ? null
-                : Load(operands, new ConditionEmitter(operands, new NumberEmitter(operands)), descriptor.Result, LocateWindow(operands)(0), misfit);
+                : Load(operands, new ConditionEmitter(operands, new NumberEmitter(operands)), descriptor.Result,
+                    LocateWindow(operands)(0), misfit);
             (result is null ? il.Int((int)JitResult.Ok) : operands.Push(result, Operands.FormOf(result))).Op(OpCodes.Ret);
-            PushCall(il.Mark(misfit)).Call(Members.Helper(nameof(JitHelpers.Misfit))).Mark(left).Argument(Operands.Context).Field(Members.Result);
+            PushCall(il.Mark(misfit)).Call(Members.Helper(nameof(JitHelpers.Misfit))).Mark(left).Argument(Operands.Context)
+                .Field(Members.Result);
         }
 
         ReturnAfterLeaving(operands, descriptor);

@@ -5,7 +5,9 @@ using Perilune.Values;
 
 namespace Perilune.Jit;
 
-/// <summary>Calls of helpers and of Lua functions. After each that can leave, one test of the result is all that the protocol costs.</summary>
+/// <summary>
+/// Calls of helpers and of Lua functions. After each that can leave, one test of the result is all that the protocol costs.
+/// </summary>
 internal sealed class CallEmitter(Operands operands, ExitEmitter exits, Graph graph, CompiledCode code)
 {
     private readonly IlWriter _il = operands.Il;
@@ -22,23 +24,43 @@ internal sealed class CallEmitter(Operands operands, ExitEmitter exits, Graph gr
         };
         if (returned == typeof(JitResult))
         {
-            _ = node.Exit is null ? _il.Op(OpCodes.Pop) : _il.Op(OpCodes.Brtrue, node is { Op: Op.Call, Number: 1 } ? exits.QuickLabelOf(node.Exit) : exits.LabelOf(node.Exit));
+            if (node.Exit is null)
+            {
+                _il.Op(OpCodes.Pop);
+            }
+            else
+            {
+                _il.Op(OpCodes.Brtrue, node is { Op: Op.Call, Number: 1 } ? exits.QuickLabelOf(node.Exit) : exits.LabelOf(node.Exit));
+            }
+
             return;
         }
 
         if (returned != typeof(void))
         {
-            _ = returned == typeof(int) ? _il.Op(OpCodes.Conv_I8) : _il;
+            if (returned == typeof(int))
+            {
+                _il.Op(OpCodes.Conv_I8);
+            }
+
             operands.Pop(node, returned == typeof(Value) ? SlotKind.Unknown : Operands.FormOf(node));
         }
 
-        _ = node.Exit is null ? _il : _il.Argument(Operands.Context).Field(Members.Result).Op(OpCodes.Brtrue, exits.LabelOf(node.Exit));
+        if (node.Exit is not null)
+        {
+            _il.Argument(Operands.Context).Field(Members.Result).Op(OpCodes.Brtrue, exits.LabelOf(node.Exit));
+        }
     }
 
     private Type Invoke(MethodInfo method, Node[] inputs)
     {
         int next = 0;
-        _ = method.IsStatic ? _il : operands.PushReference(inputs[next++]);
+
+        if (!method.IsStatic)
+        {
+            operands.PushReference(inputs[next++]);
+        }
+
         foreach (ParameterInfo parameter in method.GetParameters())
         {
             Type type = parameter.ParameterType;
@@ -90,7 +112,14 @@ internal sealed class CallEmitter(Operands operands, ExitEmitter exits, Graph gr
         operands.PushInt(node.Inputs[0]);
         for (int i = 0; i < host.Parameters.Length; i++)
         {
-            _ = host.Parameters[i] == typeof(int) ? operands.PushInt(node.Inputs[1 + i]) : operands.Push(node.Inputs[1 + i], FormOf(host.Parameters[i]));
+            if (host.Parameters[i] == typeof(int))
+            {
+                operands.PushInt(node.Inputs[1 + i]);
+            }
+            else
+            {
+                operands.Push(node.Inputs[1 + i], FormOf(host.Parameters[i]));
+            }
         }
 
         _il.Call(Adapters.HostCallerFor(host));

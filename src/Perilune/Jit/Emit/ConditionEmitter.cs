@@ -51,17 +51,23 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
                 break;
             case Condition.IsHole:
                 HeapEmitter.PushElementAddress(operands, test);
-                (test.Number == 1 ? _il.Op(OpCodes.Ldind_I8) : _il.Field(Members.Reference)).Op(to.Pick(OpCodes.Brfalse, OpCodes.Brtrue), target);
+                (test.Number == 1 ? _il.Op(OpCodes.Ldind_I8) : _il.Field(Members.Reference))
+                    .Op(to.Pick(OpCodes.Brfalse, OpCodes.Brtrue), target);
                 break;
             case Condition.IsPackable:
                 JumpOnPackable(first, truth, target);
                 break;
             case Condition.IsFinal:
-                _ = last.Is(Kinds.Nil) ? _il : operands.PushReference(last).Op(OpCodes.Brtrue, to.IfTrue);
+                if (!last.Is(Kinds.Nil))
+                {
+                    operands.PushReference(last).Op(OpCodes.Brtrue, to.IfTrue);
+                }
+
                 operands.PushReference(first).Field(Members.Metatable).Op(to.Pick(OpCodes.Brfalse, OpCodes.Brtrue), target);
                 break;
             case Condition.MetatableHas:
-                operands.PushReference(first).Int((int)test.Number).Call(Members.Lacks).Op(to.Pick(OpCodes.Brfalse, OpCodes.Brtrue), target);
+                operands.PushReference(first).Int((int)test.Number).Call(Members.Lacks)
+                    .Op(to.Pick(OpCodes.Brfalse, OpCodes.Brtrue), target);
                 break;
             case Condition.IsWatched:
                 to.IfNonZero(operands.PushReference(first).Field(Members.Flags).Int((int)ObjectFlags.Watched).Op(OpCodes.And));
@@ -77,7 +83,12 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
                 break;
             case Condition.HasRoom:
                 JumpIfNoRoom(graph.StackSize + 1, addsCount: false, to.IfFalse);
-                _ = truth ? _il.Goto(target) : _il;
+
+                if (truth)
+                {
+                    _il.Goto(target);
+                }
+
                 break;
         }
 
@@ -91,12 +102,20 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
         return _il.Field(counter).Int(0);
     }
 
-    /// <summary>Tests the native stack, and that the value stack has so many slots from the window, or from the end of the arguments.</summary>
+    /// <summary>
+    /// Tests the native stack, and that the value stack has so many slots from the window, or from the end of the arguments.
+    /// </summary>
     public void JumpIfNoRoom(int slots, bool addsCount, Label target)
     {
-        _il.Address(_probe ??= _il.NewLocal(typeof(int))).Op(OpCodes.Conv_U).Argument(Operands.Context).Field(Members.NativeLimit).Op(OpCodes.Blt_Un, target);
+        _il.Address(_probe ??= _il.NewLocal(typeof(int))).Op(OpCodes.Conv_U).Argument(Operands.Context).Field(Members.NativeLimit)
+            .Op(OpCodes.Blt_Un, target);
         _il.Argument(Operands.Window).Plus(slots);
-        _ = addsCount ? _il.Argument(Operands.Window + 1).Op(OpCodes.Add) : _il;
+
+        if (addsCount)
+        {
+            _il.Argument(Operands.Window + 1).Op(OpCodes.Add);
+        }
+
         _il.Argument(Operands.Context).Field(Members.StackSize).Op(OpCodes.Bgt, target);
     }
 
@@ -106,7 +125,11 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
         Kinds accepted = known & wanted, refused = known & ~wanted;
         if (accepted == Kinds.None || refused == Kinds.None)
         {
-            _ = (refused == Kinds.None) == truth ? _il.Goto(target) : _il;
+            if ((refused == Kinds.None) == truth)
+            {
+                _il.Goto(target);
+            }
+
             return;
         }
 
@@ -114,7 +137,16 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
         if (IsTagged(accepted) || IsTagged(refused))
         {
             Kinds single = IsTagged(accepted) ? accepted : refused;
-            _ = single == Kinds.Nil ? _il.Op(OpCodes.Ldnull) : _il.Op(OpCodes.Ldsfld, Members.TagOf(single));
+
+            if (single == Kinds.Nil)
+            {
+                _il.Op(OpCodes.Ldnull);
+            }
+            else
+            {
+                _il.Op(OpCodes.Ldsfld, Members.TagOf(single));
+            }
+
             _il.Op((single == accepted) == truth ? OpCodes.Beq : OpCodes.Bne_Un, target);
             return;
         }
@@ -128,7 +160,16 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
 
         accepted &= ~Kinds.Nil;
         _il.Field(Members.Kind).Int((int)accepted);
-        _ = BitOperations.IsPow2((int)accepted) ? _il.Op(to.Pick(OpCodes.Beq, OpCodes.Bne_Un), target) : to.IfNonZero(_il.Op(OpCodes.And));
+
+        if (BitOperations.IsPow2((int)accepted))
+        {
+            _il.Op(to.Pick(OpCodes.Beq, OpCodes.Bne_Un), target);
+        }
+        else
+        {
+            to.IfNonZero(_il.Op(OpCodes.And));
+        }
+
         _il.Mark(to.After);
 
         static bool IsTagged(Kinds kinds) => kinds is Kinds.Nil or Kinds.Boolean or Kinds.Integer or Kinds.Float;
@@ -149,7 +190,8 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
         }
         else
         {
-            operands.Push(value, SlotKind.Unknown).Call(Members.Helper(nameof(JitHelpers.IsPackable))).Op(truth ? OpCodes.Brtrue : OpCodes.Brfalse, target);
+            operands.Push(value, SlotKind.Unknown).Call(Members.Helper(nameof(JitHelpers.IsPackable)))
+                .Op(truth ? OpCodes.Brtrue : OpCodes.Brfalse, target);
         }
     }
 
@@ -165,7 +207,11 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
         }
         else
         {
-            _ = value.MayBe(Kinds.Nil) ? operands.PushReference(value).Op(OpCodes.Brfalse, to.IfFalse) : _il;
+            if (value.MayBe(Kinds.Nil))
+            {
+                operands.PushReference(value).Op(OpCodes.Brfalse, to.IfFalse);
+            }
+
             JumpOnKind(() => operands.PushReference(value), value.Kinds & ~Kinds.Nil, Kinds.Boolean, false, to.IfTrue);
             to.IfNonZero(operands.PushBits(value));
         }
@@ -173,11 +219,23 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
 
     private void Layout(Node value, int[] ids, Targets to)
     {
-        _ = value.MayBe(Kinds.Nil) || value == Unchecked ? operands.PushReference(value).Op(OpCodes.Brfalse, to.IfFalse) : _il;
+        if (value.MayBe(Kinds.Nil) || value == Unchecked)
+        {
+            operands.PushReference(value).Op(OpCodes.Brfalse, to.IfFalse);
+        }
+
         for (int i = 0; i < ids.Length; i++)
         {
             operands.PushReference(value).Field(Members.LayoutId).Int(ids[i]);
-            _ = i < ids.Length - 1 ? _il.Op(OpCodes.Beq, to.IfTrue) : _il.Op(to.Pick(OpCodes.Beq, OpCodes.Bne_Un), to.Target);
+
+            if (i < ids.Length - 1)
+            {
+                _il.Op(OpCodes.Beq, to.IfTrue);
+            }
+            else
+            {
+                _il.Op(to.Pick(OpCodes.Beq, OpCodes.Bne_Un), to.Target);
+            }
         }
     }
 
@@ -189,13 +247,18 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
             // The other kind of number is rare, and is left to the general comparison.
             Kinds otherNumber = right.Is(Kinds.Boolean) ? Kinds.None : left.Kinds & Kinds.Number & ~right.Kinds;
             Label general = _il.NewLabel();
-            JumpOnKind(() => operands.PushReference(left), left.Kinds, right.Kinds, false, otherNumber == Kinds.None ? to.IfFalse : general);
+            JumpOnKind(() => operands.PushReference(left), left.Kinds, right.Kinds, false,
+                otherNumber == Kinds.None ? to.IfFalse : general);
             if (left.MayBe(right.Kinds))
             {
                 SlotKind form = right.Is(Kinds.Float) ? SlotKind.Float64 : SlotKind.Int64;
                 operands.Push(left, form);
                 operands.Push(right, form).Op(to.Pick(OpCodes.Beq, OpCodes.Bne_Un), to.Target);
-                _ = otherNumber == Kinds.None ? _il : _il.Goto(to.After);
+
+                if (otherNumber != Kinds.None)
+                {
+                    _il.Goto(to.After);
+                }
             }
 
             _il.Mark(general);
@@ -205,9 +268,9 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
             }
 
             JumpOnKind(() => operands.PushReference(left), left.Kinds & ~right.Kinds, otherNumber, false, to.IfFalse);
-            if (IsExactFloat(right) || (IsExactFloat(left) && right.Is(Kinds.Float)))
+            if (IsExactFloat(right))
             {
-                _ = left.IsConstant ? numbers.PushAsFloat(left) : operands.Push(left, SlotKind.Float64);
+                operands.Push(left, SlotKind.Float64);
                 numbers.PushAsFloat(right).Op(to.Pick(OpCodes.Beq, OpCodes.Bne_Un), to.Target);
                 return;
             }
@@ -227,7 +290,8 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
                 return;
             }
 
-            to.IfNonZero(_il.Call(Members.Helper(left.Is(Kinds.String) && right.Is(Kinds.String) ? nameof(JitHelpers.SameText) : nameof(JitHelpers.SameObject))));
+            to.IfNonZero(_il.Call(Members.Helper(left.Is(Kinds.String)
+                && right.Is(Kinds.String) ? nameof(JitHelpers.SameText) : nameof(JitHelpers.SameObject))));
             return;
         }
 
@@ -239,7 +303,8 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
     private void EqualString(Node value, LuaString text, Targets to)
     {
         JumpOnKind(() => operands.PushReference(value), value.Kinds, Kinds.String, false, to.IfFalse);
-        operands.PushReference(value).Op(OpCodes.Ldflda, Members.StringHead).Op(OpCodes.Ldind_I8).Long((long)text.Head.Low).Op(OpCodes.Bne_Un, to.IfFalse);
+        operands.PushReference(value).Op(OpCodes.Ldflda, Members.StringHead).Op(OpCodes.Ldind_I8).Long((long)text.Head.Low)
+            .Op(OpCodes.Bne_Un, to.IfFalse);
         if (text.Length > LuaString.InlineLength)
         {
             operands.PushReference(value);
@@ -249,7 +314,8 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
 
         if (text.Length > sizeof(ulong))
         {
-            operands.PushReference(value).Op(OpCodes.Ldflda, Members.StringHead).Plus(sizeof(ulong)).Op(OpCodes.Ldind_I8).Long((long)text.Head.High).Op(OpCodes.Bne_Un, to.IfFalse);
+            operands.PushReference(value).Op(OpCodes.Ldflda, Members.StringHead).Plus(sizeof(ulong)).Op(OpCodes.Ldind_I8)
+                .Long((long)text.Head.High).Op(OpCodes.Bne_Un, to.IfFalse);
         }
 
         operands.PushReference(value).Field(Members.StringLength).Int(text.Length).Op(to.Pick(OpCodes.Beq, OpCodes.Bne_Un), to.Target);
@@ -275,7 +341,8 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
         }
     }
 
-    private static bool IsExactFloat(Node node) => node is { IsConstant: true, Kinds: Kinds.Integer, Number: > -ExactFloats and < ExactFloats };
+    private static bool IsExactFloat(Node node) =>
+        node is { IsConstant: true, Kinds: Kinds.Integer, Number: > -ExactFloats and < ExactFloats };
 
     private sealed class Targets(bool truth, Label target, Label after)
     {

@@ -17,7 +17,9 @@ internal sealed class ExitEmitter(Operands operands, CompiledCode code)
 
     public Label LabelOf(Exit exit) => _labels.TryGetValue(exit, out Label label) ? label : _labels[exit] = _il.NewLabel();
 
-    /// <summary>For a callee that has left: an exit that stores its values and records its frames itself, if they are plain enough.</summary>
+    /// <summary>
+    /// For a callee that has left: an exit that stores its values and records its frames itself, if they are plain enough.
+    /// </summary>
     public Label QuickLabelOf(Exit exit)
     {
         if (exit.TailWindow is not null || Array.Exists(exit.Values, static value => value.Op == Op.Virtual)
@@ -30,7 +32,9 @@ internal sealed class ExitEmitter(Operands operands, CompiledCode code)
         return _quickExits[^1].Label;
     }
 
-    /// <summary>Writes the quick exits. Each ends by leaving a <see cref="JitResult"/> on the stack for <paramref name="finish"/>.</summary>
+    /// <summary>
+    /// Writes the quick exits. Each ends by leaving a <see cref="JitResult"/> on the stack for <paramref name="finish"/>.
+    /// </summary>
     public void EmitQuickExits(Action pushBase, Func<int, Action> slotAddress, Action beginBlock, Action finish)
     {
         foreach ((Exit exit, Label label) in _quickExits)
@@ -65,7 +69,9 @@ internal sealed class ExitEmitter(Operands operands, CompiledCode code)
         }
     }
 
-    /// <summary>Writes the other exits. The last thing written leaves a <see cref="JitResult"/> on the stack; false if there are none.</summary>
+    /// <summary>
+    /// Writes the other exits. The last thing written leaves a <see cref="JitResult"/> on the stack; false if there are none.
+    /// </summary>
     public bool Emit(Action pushBase)
     {
         if (_labels.Count == 0)
@@ -93,7 +99,12 @@ internal sealed class ExitEmitter(Operands operands, CompiledCode code)
         {
             Spill spill = leaves[i].Leaf;
             _il.Mark(leaves[i].Label).Int(i).Store(index);
-            _ = spill == root ? _il : _il.Argument(Operands.Context).Field(Members.Spills).Op(OpCodes.Ldflda, Members.FirstElement).Store(spills);
+
+            if (spill != root)
+            {
+                _il.Argument(Operands.Context).Field(Members.Spills).Op(OpCodes.Ldflda, Members.FirstElement).Store(spills);
+            }
+
             for (; spill != root && !spill.IsWritten; spill = spill.Parent!)
             {
                 spill.IsWritten = true;

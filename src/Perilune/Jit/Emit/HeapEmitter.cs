@@ -109,7 +109,14 @@ internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions
                 pushAddress();
             }
 
-            _ = reference is null ? _il.Field(Members.Reference) : _il.Load(reference);
+            if (reference is null)
+            {
+                _il.Field(Members.Reference);
+            }
+            else
+            {
+                _il.Load(reference);
+            }
         }
     }
 
@@ -126,7 +133,8 @@ internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions
 
     private Action FieldAddress(Node table, FieldSlot field) => field.IsInline
         ? () => operands.PushReference(table).Op(OpCodes.Ldflda, Members.InlineSlots).Plus(field.Slot * Operands.ValueSize)
-        : Keep(() => operands.PushReference(table).Field(Members.Overflow).Call(Members.ValuesData).Plus(field.OverflowIndex * Operands.ValueSize));
+        : Keep(() => operands.PushReference(table).Field(Members.Overflow).Call(Members.ValuesData)
+            .Plus(field.OverflowIndex * Operands.ValueSize));
 
     private void Initialize(Node value, Action pushAddress)
     {
@@ -145,20 +153,26 @@ internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions
         switch (node.Kinds)
         {
             case Kinds.Integer:
-                _il.Load(word).Int(48).Op(OpCodes.Shr_Un).Long(1).Op(OpCodes.Bne_Un, failed).Load(word).Long((long)ValueWord.IntegerBias).Op(OpCodes.Sub);
+                _il.Load(word).Int(48).Op(OpCodes.Shr_Un).Long(1).Op(OpCodes.Bne_Un, failed).Load(word).Long((long)ValueWord.IntegerBias)
+                    .Op(OpCodes.Sub);
                 break;
             case Kinds.Float:
-                _il.Load(word).Long((long)ValueWord.FloatBias).Op(OpCodes.Blt_Un, failed).Load(word).Long((long)ValueWord.FloatBias).Op(OpCodes.Sub).Call(Members.BitsToFloat);
+                _il.Load(word).Long((long)ValueWord.FloatBias).Op(OpCodes.Blt_Un, failed).Load(word).Long((long)ValueWord.FloatBias)
+                    .Op(OpCodes.Sub).Call(Members.BitsToFloat);
                 break;
             case Kinds.Boolean:
-                _il.Load(word).Long((long)ValueWord.False).Op(OpCodes.Sub).Store(word).Load(word).Long(1).Op(OpCodes.Bgt_Un, failed).Load(word).Op(OpCodes.Conv_I4);
+                _il.Load(word).Long((long)ValueWord.False).Op(OpCodes.Sub).Store(word).Load(word).Long(1).Op(OpCodes.Bgt_Un, failed)
+                    .Load(word).Op(OpCodes.Conv_I4);
                 break;
             case Kinds.Number:
                 Operands.Home home = operands.HomeOf(node);
                 Label isFloat = _il.NewLabel(), done = _il.NewLabel();
-                _il.Load(word).Long((long)ValueWord.FloatBias).Op(OpCodes.Bge_Un, isFloat).Load(word).Int(48).Op(OpCodes.Shr_Un).Op(OpCodes.Brfalse, failed);
-                _il.Load(word).Long((long)ValueWord.IntegerBias).Op(OpCodes.Sub).Store(home.Raw!).Op(OpCodes.Ldsfld, Members.Integer).Store(home.Reference!).Goto(done);
-                _il.Mark(isFloat).Load(word).Long((long)ValueWord.FloatBias).Op(OpCodes.Sub).Store(home.Raw!).Op(OpCodes.Ldsfld, Members.Float).Store(home.Reference!).Mark(done);
+                _il.Load(word).Long((long)ValueWord.FloatBias).Op(OpCodes.Bge_Un, isFloat).Load(word).Int(48).Op(OpCodes.Shr_Un)
+                    .Op(OpCodes.Brfalse, failed);
+                _il.Load(word).Long((long)ValueWord.IntegerBias).Op(OpCodes.Sub).Store(home.Raw!).Op(OpCodes.Ldsfld, Members.Integer)
+                    .Store(home.Reference!).Goto(done);
+                _il.Mark(isFloat).Load(word).Long((long)ValueWord.FloatBias).Op(OpCodes.Sub).Store(home.Raw!)
+                    .Op(OpCodes.Ldsfld, Members.Float).Store(home.Reference!).Mark(done);
                 return;
             default:
                 _il.Load(word).Call(Members.Helper(nameof(JitHelpers.Unpack))).Store(operands.TemporaryValue);
@@ -169,17 +183,23 @@ internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions
         operands.PopParts(node);
     }
 
-    private IlWriter PushWord(Node value) => value.IsConstant && ValueWord.TryPack(value.Value, out ulong word) ? _il.Long((long)word) : value.Kinds switch
+    private IlWriter PushWord(Node value) =>
+        value.IsConstant && ValueWord.TryPack(value.Value, out ulong word) ? _il.Long((long)word) : value.Kinds switch
     {
         Kinds.Integer => operands.PushBits(value).Long((long)ValueWord.IntegerBias).Op(OpCodes.Add),
         Kinds.Float => operands.Push(value, SlotKind.Float64).Call(Members.PackFloat),
         Kinds.Boolean => operands.PushBits(value).Long((long)ValueWord.False).Op(OpCodes.Add),
-        _ => operands.Push(value, SlotKind.Unknown).Call(Members.Helper(value.Is(Kinds.Number) ? nameof(JitHelpers.PackNumber) : nameof(JitHelpers.Pack))),
+        _ => operands.Push(value, SlotKind.Unknown)
+            .Call(Members.Helper(value.Is(Kinds.Number) ? nameof(JitHelpers.PackNumber) : nameof(JitHelpers.Pack))),
     };
 
     private void SetShape(Node table, Shape shape, bool grows)
     {
-        _ = grows && shape.Count > shape.InlineCapacity ? operands.PushReference(table).Int(shape.Count - shape.InlineCapacity).Call(Members.EnsureOverflow) : _il;
+        if (grows && shape.Count > shape.InlineCapacity)
+        {
+            operands.PushReference(table).Int(shape.Count - shape.InlineCapacity).Call(Members.EnsureOverflow);
+        }
+
         operands.PushReference(table).Int(shape.Id).SetField(Members.LayoutId);
         operands.PushReference(table);
         operands.PushObject(shape).SetField(Members.Shape);
@@ -199,7 +219,8 @@ internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions
     private void NewClosure(Node node)
     {
         LocalBuilder cells = _array ??= _il.NewLocal(typeof(object));
-        (node.Inputs.Length == 0 ? operands.PushObject(Array.Empty<UpValue>()) : _il.Int(node.Inputs.Length).Op(OpCodes.Newarr, typeof(UpValue))).Store(cells);
+        (node.Inputs.Length == 0 ? operands.PushObject(Array.Empty<UpValue>()) : _il.Int(node.Inputs.Length)
+            .Op(OpCodes.Newarr, typeof(UpValue))).Store(cells);
         for (int i = 0; i < node.Inputs.Length; i++)
         {
             _il.Load(cells).Call(Members.ObjectsData).Plus(i * IntPtr.Size);
@@ -215,8 +236,17 @@ internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions
         var shape = (Shape)node.Payload!;
         _il.New(InlineTables.ConstructorFor(shape.InlineCapacity));
         operands.PopParts(node);
-        _ = shape.InlineCapacity == 0 ? _il : operands.PushReference(node).Int(shape.InlineCapacity).SetField(Members.InlineCapacity);
-        _ = !shape.IsBornMetatable ? _il : operands.PushReference(node).Int((int)ObjectFlags.Metatable).SetField(Members.Flags);
+
+        if (shape.InlineCapacity != 0)
+        {
+            operands.PushReference(node).Int(shape.InlineCapacity).SetField(Members.InlineCapacity);
+        }
+
+        if (shape.IsBornMetatable)
+        {
+            operands.PushReference(node).Int((int)ObjectFlags.Metatable).SetField(Members.Flags);
+        }
+
         SetShape(node, shape, grows: true);
         SetMetatable(node, node.Inputs[0]);
         for (int slot = 0; slot < shape.Count; slot++)
@@ -231,7 +261,8 @@ internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions
         }
 
         Label wide = _il.NewLabel(), done = _il.NewLabel();
-        Node[] doubtful = Array.FindAll(items, static item => !item.Is(Kinds.Float | Kinds.Boolean | Kinds.Nil) && !(item.IsConstant && ValueWord.TryPack(item.Value, out _)));
+        Node[] doubtful = Array.FindAll(items, static item => !item.Is(Kinds.Float | Kinds.Boolean | Kinds.Nil)
+            && !(item.IsConstant && ValueWord.TryPack(item.Value, out _)));
         bool mayPack = Array.TrueForAll(doubtful, static item => !item.IsConstant && item.MayBe(Kinds.Scalar | Kinds.Nil));
         if (mayPack)
         {
@@ -240,7 +271,12 @@ internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions
         }
 
         _il.Mark(wide);
-        _ = mayPack && doubtful.Length == 0 ? _il : NewList(node, items, isPacked: false);
+
+        if (!mayPack || doubtful.Length > 0)
+        {
+            NewList(node, items, isPacked: false);
+        }
+
         _il.Mark(done);
         operands.PushReference(node).Int((int)node.Number).SetField(Members.LengthHint);
     }

@@ -137,7 +137,8 @@ internal sealed class IlWriter(DynamicMethod method, StringBuilder? listing)
 
     private IlWriter List(OpCode op, object? operand)
     {
-        listing?.Append("  ").Append(op.Name).Append(operand is null ? "" : " ").Append(CultureInfo.InvariantCulture, $"{(operand as MemberInfo)?.Name ?? operand}").Append('\n');
+        listing?.Append("  ").Append(op.Name).Append(operand is null ? "" : " ")
+            .Append(CultureInfo.InvariantCulture, $"{(operand as MemberInfo)?.Name ?? operand}").Append('\n');
         return this;
     }
 }

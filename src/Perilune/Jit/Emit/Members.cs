@@ -82,9 +82,11 @@ internal static class Members
 
     public static FieldInfo TagOf(Kinds kind) => kind == Kinds.Integer ? Integer : kind == Kinds.Float ? Float : Boolean;
 
-    private static FieldInfo Field([DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicFields)] Type owner, string name) => owner.GetField(name)!;
+    private static FieldInfo Field([DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicFields)] Type owner, string name) =>
+        owner.GetField(name)!;
 
-    private static MethodInfo Method([DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicMethods)] Type owner, string name) => owner.GetMethod(name)!;
+    private static MethodInfo Method([DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicMethods)] Type owner, string name) =>
+        owner.GetMethod(name)!;
 
 #pragma warning disable CS0649 // No instance is ever made.
     /// <summary>

@@ -77,7 +77,8 @@ internal sealed class MethodEmitter
         if (_graph.CountsHeat)
         {
             _conditions.CountDown(function, Members.Heat).Op(OpCodes.Bge, cool);
-            _il.Argument(Operands.Context).Argument(Operands.Closure).Call(Members.Helper(nameof(JitHelpers.ReportHeat))).Op(OpCodes.Brfalse, bounce).Mark(cool);
+            _il.Argument(Operands.Context).Argument(Operands.Closure).Call(Members.Helper(nameof(JitHelpers.ReportHeat)))
+                .Op(OpCodes.Brfalse, bounce).Mark(cool);
         }
 
         _conditions.JumpIfNoRoom(_graph.StackSize + 1 + (function.IsVararg ? function.ParameterCount : 0), function.IsVararg, bounce);
@@ -95,10 +96,12 @@ internal sealed class MethodEmitter
         return bounce;
 
         IlWriter CallWithArguments(string helper) =>
-            _il.Argument(Operands.Context).Argument(Operands.Window).Argument(Count).Int(function.ParameterCount).Call(Members.Helper(helper));
+            _il.Argument(Operands.Context).Argument(Operands.Window).Argument(Count).Int(function.ParameterCount)
+                .Call(Members.Helper(helper));
     }
 
-    private IlWriter PushBase() => _base is not null ? _il.Load(_base) : _graph.Function.IsVararg ? _il.Argument(Count) : _il.Argument(Operands.Window).Plus(1);
+    private IlWriter PushBase() =>
+        _base is not null ? _il.Load(_base) : _graph.Function.IsVararg ? _il.Argument(Count) : _il.Argument(Operands.Window).Plus(1);
 
     private void Emit(Block block)
     {
@@ -126,8 +129,10 @@ internal sealed class MethodEmitter
 
     /// <summary>Only a table has a shape's id, so a check for a table just before a guard of its shape can be left out.</summary>
     private static bool IsCheckedByShape(Node node, Node next) =>
-        node.Op is Op.LoadField or Op.LoadCell or Op.LoadElement && (node.Op != Op.LoadElement || node.Number == 0) && node.Exit is not null && (node.Kinds & ~Kinds.Nil) == Kinds.Table
-        && next is { Op: Op.Guard, Expected: true, Condition: Condition.HasShape or Condition.HasSlot } && next.Inputs[0] == node && next.Exit == node.Exit;
+        node.Op is Op.LoadField or Op.LoadCell or Op.LoadElement && (node.Op != Op.LoadElement || node.Number == 0)
+            && node.Exit is not null && (node.Kinds & ~Kinds.Nil) == Kinds.Table
+        && next is { Op: Op.Guard, Expected: true, Condition: Condition.HasShape or Condition.HasSlot } && next.Inputs[0] == node
+            && next.Exit == node.Exit;
 
     /// <summary>Whether a node needs no local. .NET tracks only so many, and compiles faster with fewer.</summary>
     private static bool CanWaitForItsUse(Block block, int index)
@@ -200,7 +205,8 @@ internal sealed class MethodEmitter
             case Op.Cast or Op.Assume:
                 if (node.Op == Op.Cast)
                 {
-                    _conditions.JumpOnKind(() => _operands.PushReference(node.Inputs[0]), node.Inputs[0].Kinds, node.Mask, false, _exits.LabelOf(node.Exit!));
+                    _conditions.JumpOnKind(() => _operands.PushReference(node.Inputs[0]), node.Inputs[0].Kinds, node.Mask, false,
+                        _exits.LabelOf(node.Exit!));
                 }
 
                 _operands.Narrow(node);
@@ -226,7 +232,8 @@ internal sealed class MethodEmitter
                 LoadSlot(node);
                 break;
             case Op.StoreResult when _graph.Function.IsVararg:
-                PushSlotAddress(_il.Argument(Operands.Context).Field(Members.Stack).Call(Members.ValuesData).Argument(Operands.Window)).Store(_operands.TemporaryAddress);
+                PushSlotAddress(_il.Argument(Operands.Context).Field(Members.Stack).Call(Members.ValuesData).Argument(Operands.Window))
+                    .Store(_operands.TemporaryAddress);
                 _operands.StoreTo(node.Inputs[0], () => _il.Load(_operands.TemporaryAddress).Plus((int)node.Number * Operands.ValueSize));
                 break;
             case Op.StoreSlot or Op.StoreResult:
@@ -246,7 +253,8 @@ internal sealed class MethodEmitter
         }
     }
 
-    private static IlWriter PushSlotAddress(IlWriter withDataAndIndex) => withDataAndIndex.Op(OpCodes.Conv_I).Int(Operands.ValueSize).Op(OpCodes.Mul).Op(OpCodes.Add);
+    private static IlWriter PushSlotAddress(IlWriter withDataAndIndex) =>
+        withDataAndIndex.Op(OpCodes.Conv_I).Int(Operands.ValueSize).Op(OpCodes.Mul).Op(OpCodes.Add);
 
     private Action SlotAddress(int slot)
     {
@@ -288,15 +296,26 @@ internal sealed class MethodEmitter
                 moved.ForEach(phi => _operands.PushParts(phi.Inputs[edge], Operands.FormOf(phi)));
                 moved.Reverse();
                 moved.ForEach(_operands.PopParts);
-                _ = target.Order == block.Order + 1 ? _il : _il.Goto(_labels[target.Order]);
+
+                if (target.Order != block.Order + 1)
+                {
+                    _il.Goto(_labels[target.Order]);
+                }
+
                 break;
             case Op.Branch:
                 int near = block.Successors[1].Order < block.Successors[0].Order ? 1 : 0;
                 _conditions.Jump(end, end.Expected == (near == 1), _labels[block.Successors[1 - near].Order], _graph);
-                _ = block.Successors[near].Order == block.Order + 1 ? _il : _il.Goto(_labels[block.Successors[near].Order]);
+
+                if (block.Successors[near].Order != block.Order + 1)
+                {
+                    _il.Goto(_labels[block.Successors[near].Order]);
+                }
+
                 break;
             case Op.Return:
-                (end.Inputs is [Node result] ? _operands.Push(result, SlotKinds.Of(_graph.Typed!.Descriptor.Result)) : _il.Int((int)JitResult.Ok)).Op(OpCodes.Ret);
+                (end.Inputs is [Node result]
+                    ? _operands.Push(result, SlotKinds.Of(_graph.Typed!.Descriptor.Result)) : _il.Int((int)JitResult.Ok)).Op(OpCodes.Ret);
                 break;
             case Op.Leave:
                 _il.Goto(_exits.LabelOf(end.Exit!));

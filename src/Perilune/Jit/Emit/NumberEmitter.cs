@@ -12,7 +12,9 @@ internal sealed class NumberEmitter(Operands operands)
     /// <summary>Whether a node is a few instructions with no branch and no call, and so can be computed where it is used.</summary>
     public static bool IsSimple(Node node) =>
         Array.TrueForAll(node.Inputs, static input => input.Kinds is Kinds.Integer or Kinds.Float)
-        && (node.Op == Op.ToFloat || node.Operator is not (Operator.Modulo or Operator.FloorDivide or Operator.Power or Operator.ShiftLeft or Operator.ShiftRight));
+        && (node.Op == Op.ToFloat
+            || node.Operator is not (
+                Operator.Modulo or Operator.FloorDivide or Operator.Power or Operator.ShiftLeft or Operator.ShiftRight));
 
     /// <summary>Gives an arithmetic node its value.</summary>
     public void Emit(Node node)
@@ -28,7 +30,10 @@ internal sealed class NumberEmitter(Operands operands)
         Operands.Home home = operands.HomeOf(node);
         foreach (Node input in node.Inputs)
         {
-            _ = input.Is(Kinds.Integer) ? _il : operands.PushReference(input).Op(OpCodes.Ldsfld, Members.Integer).Op(OpCodes.Bne_Un, floats);
+            if (!input.Is(Kinds.Integer))
+            {
+                operands.PushReference(input).Op(OpCodes.Ldsfld, Members.Integer).Op(OpCodes.Bne_Un, floats);
+            }
         }
 
         PushInteger(node);
@@ -93,9 +98,11 @@ internal sealed class NumberEmitter(Operands operands)
         IlWriter? written = op switch
         {
             Operator.Modulo when isPowerOfTwo => _il.Long(constant - 1).Op(OpCodes.And),
-            Operator.Modulo => _il.Long(constant).Op(OpCodes.Rem).Op(OpCodes.Dup).Int(63).Op(OpCodes.Shr).Long(constant).Op(OpCodes.And).Op(OpCodes.Add),
+            Operator.Modulo =>
+                _il.Long(constant).Op(OpCodes.Rem).Op(OpCodes.Dup).Int(63).Op(OpCodes.Shr).Long(constant).Op(OpCodes.And).Op(OpCodes.Add),
             Operator.FloorDivide when isPowerOfTwo => _il.Int(BitOperations.Log2((ulong)constant)).Op(OpCodes.Shr),
-            Operator.ShiftLeft or Operator.ShiftRight when constant < 64 => _il.Int((int)constant).Op(op == Operator.ShiftLeft ? OpCodes.Shl : OpCodes.Shr_Un),
+            Operator.ShiftLeft or Operator.ShiftRight when constant < 64 =>
+                _il.Int((int)constant).Op(op == Operator.ShiftLeft ? OpCodes.Shl : OpCodes.Shr_Un),
             _ => null,
         };
         return written is not null;

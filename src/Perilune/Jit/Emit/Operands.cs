@@ -4,7 +4,9 @@ using Perilune.Values;
 
 namespace Perilune.Jit;
 
-/// <summary>Where each value of a graph lives, and how to push it in the form that a user needs. This is all the boxing that there is.</summary>
+/// <summary>
+/// Where each value of a graph lives, and how to push it in the form that a user needs. This is all the boxing that there is.
+/// </summary>
 internal sealed class Operands(IlWriter il)
 {
     // Every compiled method starts with these arguments.
@@ -51,7 +53,9 @@ internal sealed class Operands(IlWriter il)
             SlotKind form = FormOf(node);
             _homes[node] = home = new Home(
                 form is SlotKind.Reference or SlotKind.Unknown ? il.NewLocal(typeof(object)) : null,
-                form == SlotKind.Reference ? null : il.NewLocal(form == SlotKind.Float64 ? typeof(double) : form == SlotKind.Bool ? typeof(int) : typeof(long)),
+                form == SlotKind.Reference
+                    ? null
+                    : il.NewLocal(form == SlotKind.Float64 ? typeof(double) : form == SlotKind.Bool ? typeof(int) : typeof(long)),
                 _homes.Count);
         }
 
@@ -65,10 +69,13 @@ internal sealed class Operands(IlWriter il)
     {
         Node input = cast.Inputs[0];
         SlotKind form = FormOf(cast);
-        if (HasHome(input) && (form == FormOf(input) || (FormOf(input) == SlotKind.Unknown && form is SlotKind.Int64 or SlotKind.Reference)))
+        if (HasHome(input)
+            && (form == FormOf(input) || (FormOf(input) == SlotKind.Unknown && form is SlotKind.Int64 or SlotKind.Reference)))
         {
             Home home = HomeOf(input);
-            _homes[cast] = form == FormOf(input) ? home : new Home(form == SlotKind.Reference ? home.Reference : null, form == SlotKind.Int64 ? home.Raw : null, _homes.Count);
+            _homes[cast] = form == FormOf(input)
+                ? home
+                : new Home(form == SlotKind.Reference ? home.Reference : null, form == SlotKind.Int64 ? home.Raw : null, _homes.Count);
             return;
         }
 
@@ -93,8 +100,16 @@ internal sealed class Operands(IlWriter il)
     public void PopParts(Node node)
     {
         Home home = HomeOf(node);
-        _ = home.Raw is null ? il : il.Store(home.Raw);
-        _ = home.Reference is null ? il : il.Store(home.Reference);
+
+        if (home.Raw is not null)
+        {
+            il.Store(home.Raw);
+        }
+
+        if (home.Reference is not null)
+        {
+            il.Store(home.Reference);
+        }
     }
 
     /// <summary>Pushes a node as one IL value of a form, which its kinds must allow.</summary>

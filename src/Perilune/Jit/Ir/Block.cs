@@ -30,7 +30,9 @@ internal sealed class Block
         return block == this;
     }
 
-    /// <summary>Sets <see cref="Dominator"/>, given those of the earlier blocks. Loops are reducible, so back edges do not matter.</summary>
+    /// <summary>
+    /// Sets <see cref="Dominator"/>, given those of the earlier blocks. Loops are reducible, so back edges do not matter.
+    /// </summary>
     public void FindDominator()
     {
         Block? common = null;

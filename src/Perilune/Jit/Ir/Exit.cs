@@ -36,13 +36,18 @@ internal enum TopSource : byte
 }
 
 /// <summary>One frame to record. Its positions are slots, and <paramref name="Function"/> is an index among the exit's values.</summary>
-internal readonly record struct ExitFrame(int Function, int Window, int Base, int Pc, int Top, TopSource TopSource, FrameState State, FrameFlags Flags, short Wanted = 0);
+internal readonly record struct ExitFrame(int Function, int Window, int Base, int Pc, int Top, TopSource TopSource, FrameState State,
+    FrameFlags Flags, short Wanted = 0);
 
 /// <summary>A speculation, for the log and for giving it up: with its site's feedback and count of deopts when it was made.</summary>
 internal sealed record GuardSite(LinkedFunction Function, int Pc, string Reason, int Digest, int Deopts);
 
-/// <summary>The frame state of a side exit: the interpreter frames, inlined ones included, that compiled code stands for at one point.</summary>
-/// <remarks>Guards with no effect between them share an exit. The interpreter then repeats a few instructions that changed nothing.</remarks>
+/// <summary>
+/// The frame state of a side exit: the interpreter frames, inlined ones included, that compiled code stands for at one point.
+/// </summary>
+/// <remarks>
+/// Guards with no effect between them share an exit. The interpreter then repeats a few instructions that changed nothing.
+/// </remarks>
 internal sealed class Exit(ExitKind kind, ExitFrame[] frames, int[] slots, Node[] values)
 {
     /// <summary>For a value that goes in no slot, and for the outermost frame's window.</summary>
@@ -57,7 +62,9 @@ internal sealed class Exit(ExitKind kind, ExitFrame[] frames, int[] slots, Node[
     public int[] Slots = slots;
     public readonly Node[] Values = values;
 
-    /// <summary>How many of the values are a finished callee's results, or a bounced call's arguments; -1 if the context has the count.</summary>
+    /// <summary>
+    /// How many of the values are a finished callee's results, or a bounced call's arguments; -1 if the context has the count.
+    /// </summary>
     public int Count { get; init; } = -1;
 
     /// <summary>The window that a tail call gave to the callee that is leaving.</summary>

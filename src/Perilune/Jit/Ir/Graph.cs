@@ -58,7 +58,8 @@ internal sealed class Graph(LinkedFunction function, int tier)
     }
 
     /// <summary>The one value if all are the same, and otherwise a phi of them.</summary>
-    public Node Merge(Block block, Node[] values) => Array.TrueForAll(values, value => value == values[0]) ? values[0] : NewPhi(block, values);
+    public Node Merge(Block block, Node[] values) =>
+        Array.TrueForAll(values, value => value == values[0]) ? values[0] : NewPhi(block, values);
 
     /// <summary>Drops the removed blocks, and numbers the rest.</summary>
     public void Renumber()

@@ -29,7 +29,9 @@ internal sealed class GraphPrinter(bool showsExits)
     private static string Text(FormattableString text) => text.ToString(CultureInfo.InvariantCulture);
 
     private static string Describe(Kinds kinds) =>
-        (kinds | Kinds.Internal) == Kinds.Any ? "Any" : (kinds | Kinds.Nil | Kinds.Internal) == Kinds.Any ? "NotNil" : kinds.ToString().Replace(", ", "|", StringComparison.Ordinal);
+        (kinds | Kinds.Internal) == Kinds.Any ? "Any"
+            : (kinds | Kinds.Nil | Kinds.Internal) == Kinds.Any ? "NotNil"
+            : kinds.ToString().Replace(", ", "|", StringComparison.Ordinal);
 
     private static string Detail(Node node) => node.Op switch
     {
@@ -39,7 +41,8 @@ internal sealed class GraphPrinter(bool showsExits)
             $"{node.Op} {(node.Expected ? "" : "not ")}{node.Condition}{(node.Condition == Condition.IsKind ? " " + Describe(node.Mask) : "")}",
         Op.LoadField or Op.StoreField => $"{node.Op} .{node.Field!.Key}",
         Op.ArraySize or Op.LoadElement or Op.StoreElement => $"{node.Op} {(node.Number == 1 ? "packed" : "wide")}",
-        Op.Parameter or Op.LoadUpvalue or Op.SlotIndex or Op.LoadSlot or Op.StoreSlot or Op.StoreResult => Text($"{node.Op} #{node.Number}"),
+        Op.Parameter or Op.LoadUpvalue or Op.SlotIndex or Op.LoadSlot or Op.StoreSlot or Op.StoreResult =>
+            Text($"{node.Op} #{node.Number}"),
         _ => node.Op.ToString(),
     };
 
@@ -48,7 +51,8 @@ internal sealed class GraphPrinter(bool showsExits)
         _text.Append(Text($"b{block.Order}:")).Append(block.IsLoopHeader ? " loop\n" : "\n");
         foreach (Node node in (List<Node>)[.. block.Phis, .. block.Nodes, block.Terminator])
         {
-            _text.Append("  ").Append(_names.TryGetValue(node, out string? name) ? $"{name}: {Describe(node.Kinds)} = " : "").Append(Detail(node));
+            _text.Append("  ").Append(_names.TryGetValue(node, out string? name) ? $"{name}: {Describe(node.Kinds)} = " : "")
+                .Append(Detail(node));
             _text.Append(node.Inputs.Length > 0 ? " " : "").AppendJoin(", ", Array.ConvertAll(node.Inputs, NameOf));
             if (node == block.Terminator && block.Successors.Length > 0)
             {

@@ -6,7 +6,8 @@ namespace Perilune.Jit;
 
 /// <summary>A method of the runtime that compiled code calls, and what the passes may assume about it.</summary>
 /// <remarks>The emitter supplies a first parameter that is the context, and converts each input to the type of its parameter.</remarks>
-internal sealed class Helper([DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicMethods)] Type owner, string name, Kinds result = Kinds.None)
+internal sealed class Helper([DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicMethods)] Type owner, string name,
+    Kinds result = Kinds.None)
 {
     [DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicMethods)]
     private readonly Type _owner = owner;
@@ -27,5 +28,6 @@ internal sealed class Helper([DynamicallyAccessedMembers(DynamicallyAccessedMemb
     /// <summary>It writes slots, or may move the stack.</summary>
     public bool UsesStack { get; init; }
 
-    public MethodInfo Method => _method ??= _owner.GetMethod(Name, BindingFlags.Public | BindingFlags.Static | BindingFlags.Instance | BindingFlags.DeclaredOnly)!;
+    public MethodInfo Method =>
+        _method ??= _owner.GetMethod(Name, BindingFlags.Public | BindingFlags.Static | BindingFlags.Instance | BindingFlags.DeclaredOnly)!;
 }

@@ -91,7 +91,8 @@ internal static class Helpers
 
     private static Helper Reading(string name, Effects reads, Kinds result) => new(typeof(JitHelpers), name, result) { Reads = reads };
 
-    private static Helper Writing(string name, Effects writes, Kinds result = Kinds.None) => new(typeof(JitHelpers), name, result) { Writes = writes };
+    private static Helper Writing(string name, Effects writes, Kinds result = Kinds.None) =>
+        new(typeof(JitHelpers), name, result) { Writes = writes };
 
     private static Helper OnStack(string name, Kinds result = Kinds.None) => new(typeof(JitHelpers), name, result) { UsesStack = true };
 

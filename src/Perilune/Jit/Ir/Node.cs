@@ -74,10 +74,13 @@ internal sealed class Node(Op op, Kinds kinds, Node[] inputs)
     public Operator Operator => (Operator)Number;
 
     /// <summary>Whether equal inputs always give an equal value, at no other cost than time.</summary>
-    public bool IsPure => Op is Op.Arithmetic or Op.ToFloat or Op.LoadUpvalue or Op.SlotIndex or Op.WindowIndex or Op.Closure || (Op == Op.Invoke && Helper.IsPure);
+    public bool IsPure =>
+        Op is Op.Arithmetic or Op.ToFloat or Op.LoadUpvalue or Op.SlotIndex or Op.WindowIndex or Op.Closure
+        || (Op == Op.Invoke && Helper.IsPure);
 
     /// <summary>Whether the node must stay even if nothing uses its value.</summary>
-    public bool IsRequired => Exit is not null || Op >= Op.Call || Writes != Effects.None || Op is Op.StoreSlot or Op.StoreResult or Op.SetResultCount
+    public bool IsRequired =>
+        Exit is not null || Op >= Op.Call || Writes != Effects.None || Op is Op.StoreSlot or Op.StoreResult or Op.SetResultCount
         || (Op == Op.Invoke && Helper.UsesStack);
 
     public Effects Writes => Op switch

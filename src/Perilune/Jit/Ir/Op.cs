@@ -7,7 +7,9 @@ internal enum Op : byte
     /// <summary>The reference Payload with the bits Number. It belongs to no block.</summary>
     Constant,
 
-    /// <summary>An allocation that an exit makes, with the inputs and payload of the node that it stands for. It belongs to no block.</summary>
+    /// <summary>
+    /// An allocation that an exit makes, with the inputs and payload of the node that it stands for. It belongs to no block.
+    /// </summary>
     Virtual,
 
     /// <summary>Typed argument Number.</summary>

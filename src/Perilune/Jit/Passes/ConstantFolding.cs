@@ -20,7 +20,8 @@ internal static class ConstantFolding
                 return Numbers.TryApply(node.Operator, inputs[0].Value, inputs[^1].Value, out Value result) ? graph.Constant(result) : null;
             case Op.Arithmetic when inputs is [{ Kinds: Kinds.Integer }, { IsConstant: true, Kinds: Kinds.Integer } right]:
                 bool isIdentity = node.Operator is Operator.Multiply or Operator.FloorDivide ? right.Number == 1
-                    : right.Number == 0 && node.Operator is Operator.Add or Operator.Subtract or Operator.BitOr or Operator.BitXor or Operator.ShiftLeft or Operator.ShiftRight;
+                    : right.Number == 0
+                        && node.Operator is Operator.Add or Operator.Subtract or Operator.BitOr or Operator.BitXor or Operator.ShiftLeft or Operator.ShiftRight;
                 return isIdentity ? inputs[0] : null;
             case Op.ToFloat:
                 return inputs[0].Kinds == Kinds.Float ? inputs[0] : inputs[0].IsConstant ? graph.Constant(inputs[0].Value.Number) : null;
@@ -28,7 +29,8 @@ internal static class ConstantFolding
                 return closure.Inputs[node.Number].Resolved;
             case Op.Invoke when node.Helper == Helpers.StringLength && inputs[0].IsConstant:
                 return graph.Constant(inputs[0].Value.String.Length);
-            case Op.Invoke when node.Helper == Helpers.TypeName && inputs[0].Kinds != Kinds.None && inputs[0].Is(TypeNames.Named(TypeNames.Of(inputs[0].Kinds))):
+            case Op.Invoke when node.Helper == Helpers.TypeName && inputs[0].Kinds != Kinds.None
+                && inputs[0].Is(TypeNames.Named(TypeNames.Of(inputs[0].Kinds))):
                 return graph.Constant(TypeNames.Of(inputs[0].Kinds));
             default:
                 return null;
@@ -48,14 +50,19 @@ internal static class ConstantFolding
         return test.Condition switch
         {
             Condition.IsKind => Either(first.Is(test.Mask), !first.MayBe(test.Mask)),
-            Condition.IsTruthy => first.IsConstant && first.Is(Kinds.Boolean) ? first.Number != 0 : Either(!first.MayBe(Kinds.Nil | Kinds.Boolean), first.Is(Kinds.Nil)),
+            Condition.IsTruthy =>
+                first.IsConstant && first.Is(Kinds.Boolean)
+                    ? first.Number != 0
+                    : Either(!first.MayBe(Kinds.Nil | Kinds.Boolean), first.Is(Kinds.Nil)),
             Condition.Equal when areConstant => Value.RawEquals(first.Value, last.Value),
             Condition.Same when areConstant => first.Payload == last.Payload,
             Condition.Equal or Condition.Same => Either(
                 (first.Origin == last.Origin && !first.MayBe(Kinds.Float)) || (first.Is(Kinds.Nil) && last.Is(Kinds.Nil)),
-                !(first.MayBe(last.Kinds) || (first.MayBe(Kinds.Number) && last.MayBe(Kinds.Number))) || !MayBeSame(first.Origin, last.Origin)),
+                !(first.MayBe(last.Kinds) || (first.MayBe(Kinds.Number) && last.MayBe(Kinds.Number)))
+                    || !MayBeSame(first.Origin, last.Origin)),
             Condition.Less when areConstant && first.Is(Kinds.Number) && last.Is(Kinds.Number) => Numbers.Less(first.Value, last.Value),
-            Condition.LessEqual when areConstant && first.Is(Kinds.Number) && last.Is(Kinds.Number) => Numbers.LessEqual(first.Value, last.Value),
+            Condition.LessEqual when areConstant && first.Is(Kinds.Number) && last.Is(Kinds.Number) =>
+                Numbers.LessEqual(first.Value, last.Value),
             Condition.HasShape or Condition.HasSlot => Either(false, !first.MayBe(Kinds.Table)),
             Condition.IsClosureOf => !first.MayBe(Kinds.Closure) ? false
                 : first.Origin is { IsConstant: true, Payload: Closure known } ? known.Function == test.Payload
@@ -69,7 +76,9 @@ internal static class ConstantFolding
         };
     }
 
-    /// <summary>False only if two origins are certainly different objects: a new one is no constant, no parameter and no other new one.</summary>
+    /// <summary>
+    /// False only if two origins are certainly different objects: a new one is no constant, no parameter and no other new one.
+    /// </summary>
     public static bool MayBeSame(Node first, Node second) =>
         first == second || !((first.IsAllocation && IsOlderOrNew(second)) || (second.IsAllocation && IsOlderOrNew(first))
             || (first.IsConstant && second.IsConstant && first.Is(Kinds.Table | Kinds.Internal)));

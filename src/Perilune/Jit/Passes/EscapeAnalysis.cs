@@ -17,7 +17,8 @@ internal sealed class EscapeAnalysis
     private readonly Dictionary<Exit, (State State, Exit Rewritten)> _exits = [];
     private int _removed;
 
-    private EscapeAnalysis(Graph graph, Node allocation) => (_graph, _allocation, _atEnd) = (graph, allocation, new State[graph.Blocks.Count]);
+    private EscapeAnalysis(Graph graph, Node allocation) =>
+        (_graph, _allocation, _atEnd) = (graph, allocation, new State[graph.Blocks.Count]);
 
     /// <summary>True if another round may find more.</summary>
     public static bool Run(Graph graph)
@@ -42,7 +43,10 @@ internal sealed class EscapeAnalysis
         return MergeAllocations(graph) | progressed;
     }
 
-    /// <summary>Turns a phi of tables that were made just for it into one table of phis, so that a value carried round a loop can be virtual too.</summary>
+    /// <summary>
+    /// Turns a phi of tables that were made just for it into one table of phis, so that a value carried round a loop can be virtual
+    /// too.
+    /// </summary>
     private static bool MergeAllocations(Graph graph)
     {
         bool merged = false;
@@ -54,14 +58,16 @@ internal sealed class EscapeAnalysis
                 bool fits = true;
                 for (int i = 0; i < made.Length && fits; i++)
                 {
-                    fits = made[i] is { Op: Op.NewTable, Uses: 1 } && made[i].Block == block.Predecessors[i] && made[i].Payload == made[0].Payload
+                    fits = made[i] is { Op: Op.NewTable, Uses: 1 } && made[i].Block == block.Predecessors[i]
+                        && made[i].Payload == made[0].Payload
                         && made[i].Number == made[0].Number && made[i].Inputs.Length == made[0].Inputs.Length;
                 }
 
                 if (fits)
                 {
                     block.Phis.Remove(phi);
-                    phi.Replacement = Copy(graph, made[0], Op.NewTable, made[0].Payload, MergeInputs(graph, block, Array.ConvertAll(made, static table => table.Inputs)));
+                    phi.Replacement = Copy(graph, made[0], Op.NewTable, made[0].Payload,
+                        MergeInputs(graph, block, Array.ConvertAll(made, static table => table.Inputs)));
                     phi.Replacement.Block = block;
                     block.Nodes.Insert(0, phi.Replacement);
                     merged = true;
@@ -135,7 +141,9 @@ internal sealed class EscapeAnalysis
         return new State(null, [], _graph.Merge(block, [.. block.Predecessors.ConvertAll(predecessor => MakeAtEnd(predecessor).Real!)]));
     }
 
-    /// <summary>An object stays virtual through a loop only if the loop does nothing but read and write the fields that it already has.</summary>
+    /// <summary>
+    /// An object stays virtual through a loop only if the loop does nothing but read and write the fields that it already has.
+    /// </summary>
     private State EnterLoop(Block header, State state)
     {
         HashSet<int> stored = [];
@@ -222,7 +230,10 @@ internal sealed class EscapeAnalysis
         return true;
     }
 
-    /// <summary>Does to the virtual object what the node would do. Says whether the node stays, in a new form; null if it needs the real object.</summary>
+    /// <summary>
+    /// Does to the virtual object what the node would do. Says whether the node stays, in a new form; null if it needs the real
+    /// object.
+    /// </summary>
     private bool? Absorb(Node node, ref State state)
     {
         if (Decide(node, state) is bool outcome)
@@ -241,7 +252,8 @@ internal sealed class EscapeAnalysis
 
         if (input >= 0)
         {
-            (node.Op, node.Inputs, node.Mask, node.Number) = (node.Exit is null ? Op.Assume : Op.Cast, [state.Inputs[input]], node.Kinds, 0);
+            (node.Op, node.Inputs, node.Mask, node.Number) =
+                (node.Exit is null ? Op.Assume : Op.Cast, [state.Inputs[input]], node.Kinds, 0);
             return true;
         }
 
@@ -251,7 +263,8 @@ internal sealed class EscapeAnalysis
         }
 
         int end = 1 + transition.From.Count;
-        state = new State(transition.To, node.Op == Op.SetMetatable ? [node.Inputs[1], .. state.Inputs[1..]] : [.. state.Inputs[..end], _graph.Nil, .. state.Inputs[end..]]);
+        state = new State(transition.To, node.Op == Op.SetMetatable
+            ? [node.Inputs[1], .. state.Inputs[1..]] : [.. state.Inputs[..end], _graph.Nil, .. state.Inputs[end..]]);
         return false;
     }
 
@@ -267,7 +280,8 @@ internal sealed class EscapeAnalysis
         Condition.HasShape or Condition.HasSlot => Array.IndexOf((Shape[])test.Payload!, state.Model) >= 0,
         Condition.Equal or Condition.Same => test.Inputs[0] == test.Inputs[1],
         Condition.IsWatched => false,
-        Condition.MetatableHas or Condition.IsFinal when test.Inputs[0] == _allocation && state.Inputs[0].Is(Kinds.Nil) => test.Condition == Condition.IsFinal,
+        Condition.MetatableHas or Condition.IsFinal when test.Inputs[0] == _allocation && state.Inputs[0].Is(Kinds.Nil) =>
+            test.Condition == Condition.IsFinal,
         _ => null,
     };
 
@@ -302,7 +316,8 @@ internal sealed class EscapeAnalysis
         node.Exit = known.Rewritten;
     }
 
-    private bool Mentions(Node[] values) => Array.Exists(values, value => value.Resolved == _allocation || (value.Op == Op.Virtual && Mentions(value.Inputs)));
+    private bool Mentions(Node[] values) =>
+        Array.Exists(values, value => value.Resolved == _allocation || (value.Op == Op.Virtual && Mentions(value.Inputs)));
 
     /// <summary>Copies values with the object replaced. A virtual object that is there twice must stay one object.</summary>
     private Node[] Substitute(Node[] values, Node substitute, Dictionary<Node, Node> copies) => Array.ConvertAll(values, value =>

@@ -2,7 +2,10 @@ using Perilune.Values;
 
 namespace Perilune.Jit;
 
-/// <summary>Finds the kinds of phis, and of what is computed from them. It starts from nothing and widens, so a loop's counter stays an integer.</summary>
+/// <summary>
+/// Finds the kinds of phis, and of what is computed from them. It starts from nothing and widens, so a loop's counter stays an
+/// integer.
+/// </summary>
 internal static class KindInference
 {
     public static void Run(Graph graph)

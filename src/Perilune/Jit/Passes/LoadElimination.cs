@@ -39,7 +39,9 @@ internal sealed class LoadElimination(Graph graph) : Reducer
         if (node.Op == Op.StoreField)
         {
             Node? old = Find(Describe(node, Op.LoadField)!)?.Value;
-            node.Number = node.Inputs[1].Kinds is Kinds.Integer or Kinds.Float or Kinds.Boolean && old?.Kinds == node.Inputs[1].Kinds ? 1 : 0;
+            node.Number = node.Inputs[1].Kinds is Kinds.Integer or Kinds.Float or Kinds.Boolean && old?.Kinds == node.Inputs[1].Kinds
+                ? 1
+                : 0;
         }
 
         if (Describe(node, node.Op) is not { } wanted || node.Condition != Condition.None || Find(wanted)?.Value is not { } known)
@@ -52,7 +54,8 @@ internal sealed class LoadElimination(Graph graph) : Reducer
             return known;
         }
 
-        (node.Op, node.Inputs, node.Mask, node.Number, node.Payload) = (node.Exit is null ? Op.Assume : Op.Cast, [known], node.Kinds, 0, null);
+        (node.Op, node.Inputs, node.Mask, node.Number, node.Payload) =
+            (node.Exit is null ? Op.Assume : Op.Cast, [known], node.Kinds, 0, null);
         return null;
     }
 
@@ -74,7 +77,8 @@ internal sealed class LoadElimination(Graph graph) : Reducer
         switch (node.Op)
         {
             case Op.StoreField or Op.StoreElement or Op.StoreCell:
-                Remember(Describe(node, node.Op == Op.StoreField ? Op.LoadField : node.Op == Op.StoreCell ? Op.LoadCell : Op.LoadElement)!, node.Inputs[^1]);
+                Remember(Describe(node,
+                    node.Op == Op.StoreField ? Op.LoadField : node.Op == Op.StoreCell ? Op.LoadCell : Op.LoadElement)!, node.Inputs[^1]);
                 break;
             case Op.NewCell:
                 Remember(new Fact(Op.LoadCell, Effects.Cells, node), node.Inputs[0]);
@@ -132,13 +136,15 @@ internal sealed class LoadElimination(Graph graph) : Reducer
             Op.ArraySize or Op.Elements => new Fact(op, Effects.Arrays, inputs[0].Origin, detail: node.Number),
             Op.LoadElement => new Fact(op, Effects.Elements, inputs[0].Origin, inputs[1].Origin, detail: node.Number),
             Op.LoadCell => new Fact(op, Effects.Cells, inputs[0].Origin),
-            Op.Invoke when node.Helper.Reads != Effects.None => new Fact(op, node.Helper.Reads, inputs[0].Origin, inputs[^1].Origin, node.Helper),
+            Op.Invoke when node.Helper.Reads != Effects.None =>
+                new Fact(op, node.Helper.Reads, inputs[0].Origin, inputs[^1].Origin, node.Helper),
             Op.Guard => node.Condition switch
             {
                 Condition.HasShape or Condition.HasSlot => ShapeOf(inputs[0].Origin),
                 Condition.IsWatched => new Fact(op, Effects.Other, inputs[0].Origin, detail: (long)node.Condition),
                 Condition.MetatableHas or Condition.IsFinal =>
-                    new Fact(op, Effects.Metatables | Effects.Other, inputs[0].Origin, inputs[^1].Origin, detail: (long)node.Condition + (node.Number << 8)),
+                    new Fact(op, Effects.Metatables | Effects.Other, inputs[0].Origin, inputs[^1].Origin,
+                        detail: (long)node.Condition + (node.Number << 8)),
                 Condition.IsHole => new Fact(op, Effects.Elements, inputs[0].Origin, inputs[1].Origin, detail: (long)node.Condition),
                 _ => null,
             },
@@ -153,7 +159,8 @@ internal sealed class LoadElimination(Graph graph) : Reducer
         for (int i = _facts.Count - 1; i >= 0; i--)
         {
             Fact fact = _facts[i];
-            if (fact.Target == wanted.Target && fact.Op == wanted.Op && fact.Index == wanted.Index && fact.Detail == wanted.Detail && Equals(fact.Key, wanted.Key))
+            if (fact.Target == wanted.Target && fact.Op == wanted.Op && fact.Index == wanted.Index && fact.Detail == wanted.Detail
+                && Equals(fact.Key, wanted.Key))
             {
                 return fact;
             }

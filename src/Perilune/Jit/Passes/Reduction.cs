@@ -151,7 +151,8 @@ internal sealed class Reduction(Graph graph, Reducer[] reducers)
         // A test of a comparison's result is that comparison. Those that a Compare makes read no memory.
         while (node.Condition == Condition.IsTruthy && node.Inputs[0].Origin is { Op: Op.Compare } inner)
         {
-            (node.Condition, node.Mask, node.Inputs, node.Expected) = (inner.Condition, inner.Mask, [.. inner.Inputs], node.Expected == inner.Expected);
+            (node.Condition, node.Mask, node.Inputs, node.Expected) =
+                (inner.Condition, inner.Mask, [.. inner.Inputs], node.Expected == inner.Expected);
             node.ResolveInputs();
         }
 

@@ -3,7 +3,9 @@ using Perilune.Values;
 
 namespace Perilune.Jit;
 
-/// <summary>Reuses what no store can change: pure values, the kinds that a value was shown to have, and the outcomes of pure tests.</summary>
+/// <summary>
+/// Reuses what no store can change: pure values, the kinds that a value was shown to have, and the outcomes of pure tests.
+/// </summary>
 /// <remarks>Such a fact holds in every block that its own block dominates. This is also what removes a repeated bounds check.</remarks>
 internal sealed class ValueNumbering : Reducer, IEqualityComparer<Node>
 {
@@ -27,7 +29,8 @@ internal sealed class ValueNumbering : Reducer, IEqualityComparer<Node>
         }
     }
 
-    public override Node? Reduce(Node node) => node.IsPure && Latest(_computed, node) is { } fact && fact.Node.Is(node.Kinds) ? fact.Node : null;
+    public override Node? Reduce(Node node) =>
+        node.IsPure && Latest(_computed, node) is { } fact && fact.Node.Is(node.Kinds) ? fact.Node : null;
 
     public override bool? Decide(Node test)
     {
@@ -59,7 +62,8 @@ internal sealed class ValueNumbering : Reducer, IEqualityComparer<Node>
         }
         else if (node.Op is Op.NewTable or Op.SetLayout or Op.SetMetatable)
         {
-            Add(_shapes, node.Op == Op.NewTable ? node : node.Inputs[0].Origin, node).Shapes = [node.Payload as Shape ?? ((Transition)node.Payload!).To];
+            Add(_shapes, node.Op == Op.NewTable ? node : node.Inputs[0].Origin, node).Shapes =
+                [node.Payload as Shape ?? ((Transition)node.Payload!).To];
         }
     }
 
@@ -77,7 +81,8 @@ internal sealed class ValueNumbering : Reducer, IEqualityComparer<Node>
 
     public bool Equals(Node? x, Node? y)
     {
-        bool same = x!.Condition == y!.Condition && (x.Condition != Condition.None || x.Op == y.Op) && x.Number == y.Number && x.Mask == y.Mask
+        bool same = x!.Condition == y!.Condition && (x.Condition != Condition.None || x.Op == y.Op) && x.Number == y.Number
+            && x.Mask == y.Mask
             && x.Payload == y.Payload && x.Inputs.Length == y.Inputs.Length;
         for (int i = 0; same && i < x.Inputs.Length; i++)
         {
@@ -98,14 +103,17 @@ internal sealed class ValueNumbering : Reducer, IEqualityComparer<Node>
         return hash;
     }
 
-    private static bool IsPure(Node test) => test.Condition is Condition.IsKind or Condition.IsTruthy or Condition.Equal or Condition.Same or Condition.Less
+    private static bool IsPure(Node test) =>
+        test.Condition is Condition.IsKind or Condition.IsTruthy or Condition.Equal or Condition.Same or Condition.Less
         or Condition.LessEqual or Condition.IsClosureOf or Condition.InBounds or Condition.IsPackable;
 
     /// <summary>A unique shape may be changing on the state's thread, so for one of those only the slot that was tested counts.</summary>
     private static bool HasSlot(Shape shape, FieldSlot field, FieldSlot? tested) =>
-        field == tested || (shape.Owner is null && field.Slot < shape.Count && shape.Properties[field.Slot].Key.Equals(field.Key) && FieldSlot.Of(shape, field.Key, field.Slot) == field);
+        field == tested || (shape.Owner is null && field.Slot < shape.Count && shape.Properties[field.Slot].Key.Equals(field.Key)
+            && FieldSlot.Of(shape, field.Key, field.Slot) == field);
 
-    private Fact Add(Dictionary<Node, Fact> facts, Node key, Node node) => facts[key] = new Fact(node, _block, facts.GetValueOrDefault(key));
+    private Fact Add(Dictionary<Node, Fact> facts, Node key, Node node) =>
+        facts[key] = new Fact(node, _block, facts.GetValueOrDefault(key));
 
     private Fact? Latest(Dictionary<Node, Fact> facts, Node key)
     {

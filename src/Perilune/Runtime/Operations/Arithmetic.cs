@@ -33,15 +33,18 @@ internal static class Arithmetic
 
         if (left.IsNumber && right.IsNumber)
         {
-            context.Panic(new Fault(FaultKind.Operand, default, "number{0} has no integer representation", Numbers.TryToInteger(left, out _) ? 1 : 0));
+            context.Panic(new Fault(FaultKind.Operand, default, "number{0} has no integer representation",
+                Numbers.TryToInteger(left, out _) ? 1 : 0));
         }
         else
         {
-            context.FailOnType(op.IsBitwise() ? "perform bitwise operation on" : "perform arithmetic on", left.IsNumber ? right : left, left.IsNumber ? 1 : 0);
+            context.FailOnType(op.IsBitwise() ? "perform bitwise operation on" : "perform arithmetic on", left.IsNumber ? right : left,
+                left.IsNumber ? 1 : 0);
         }
 
         return default;
     }
 
-    private static Value Parse(Value value) => value.IsString && NumberParser.TryParse(value.String.Span, out Value number) ? number : default;
+    private static Value Parse(Value value) =>
+        value.IsString && NumberParser.TryParse(value.String.Span, out Value number) ? number : default;
 }

@@ -87,7 +87,8 @@ internal static class Concatenation
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static bool MayJoin(GlobalState state, LuaString head, long extra) =>
-        state.MayGoOn() && state.TryAllocate(head.HasRoomFor(extra) ? extra : head.Length + extra) && head.Length + extra <= state.MaxStringLength;
+        state.MayGoOn() && state.TryAllocate(head.HasRoomFor(extra) ? extra : head.Length + extra)
+            && head.Length + extra <= state.MaxStringLength;
 
     private static Value JoinByMetamethod(JitContext context, Value left, Value right, int operand, int window)
     {

@@ -17,7 +17,9 @@ internal static class Fields
         return !value.IsNil || access.NilIsFinal;
     }
 
-    /// <summary>What the <c>__index</c> table of a string or a userdata has for a key; nil if the general operation has to decide.</summary>
+    /// <summary>
+    /// What the <c>__index</c> table of a string or a userdata has for a key; nil if the general operation has to decide.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Value MethodOf(GlobalState state, Value target, FieldCache cache)
     {

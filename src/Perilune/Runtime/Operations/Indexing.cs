@@ -35,7 +35,11 @@ internal static class Indexing
 
             if (handler.IsNil)
             {
-                _ = target.IsTable ? JitResult.Ok : context.FailOnType("index", target, links == 0 ? 0 : -1);
+                if (!target.IsTable)
+                {
+                    context.FailOnType("index", target, links == 0 ? 0 : -1);
+                }
+
                 return default;
             }
 
@@ -47,10 +51,12 @@ internal static class Indexing
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Value IndexHandler(Table? metatable) => metatable is { Shape.IndexSlot: >= 0 and int slot } ? metatable.Slot(slot) : default;
+    public static Value IndexHandler(Table? metatable) =>
+        metatable is { Shape.IndexSlot: >= 0 and int slot } ? metatable.Slot(slot) : default;
 
     /// <summary>Whether assigning to an absent key of the table may have to go through <c>__newindex</c>.</summary>
-    public static bool MayIntercept(Table table) => table.Metatable is { } metatable && (metatable.Shape.SpecialKeys & SpecialKeys.NewIndex) != 0;
+    public static bool MayIntercept(Table table) =>
+        table.Metatable is { } metatable && (metatable.Shape.SpecialKeys & SpecialKeys.NewIndex) != 0;
 
     /// <summary>Assigns. A key that is spelled as a field name in the program passes <paramref name="isComputed"/> as false.</summary>
     public static JitResult Set(JitContext context, Value target, Value key, Value value, int window, bool isComputed = true)
@@ -113,7 +119,8 @@ internal static class Indexing
         }
 
         Table? metatable = context.State.MetatableOf(target);
-        if (metatable is not null && (metatable.Shape.SpecialKeys & SpecialKeys.Length) != 0 && metatable.Get(MetaNames.Length) is { IsNil: false } handler)
+        if (metatable is not null && (metatable.Shape.SpecialKeys & SpecialKeys.Length) != 0
+            && metatable.Get(MetaNames.Length) is { IsNil: false } handler)
         {
             return Metamethods.Call(context, handler, target, target, window);
         }

@@ -3,12 +3,15 @@ using Perilune.Values;
 
 namespace Perilune.Runtime;
 
-/// <summary>The general meaning of generic loops, whose four control values are the iterator, its state, the last key and a value to close.</summary>
+/// <summary>
+/// The general meaning of generic loops, whose four control values are the iterator, its state, the last key and a value to close.
+/// </summary>
 /// <remarks>A loop over <c>next</c> has nothing to close, so it keeps a cursor in that place and never looks its last key up.</remarks>
 internal static class Iteration
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool IsIntrinsic(Value function, Intrinsic intrinsic) => function.Kind == Kinds.Extern && function.As<Extern>().Intrinsic == intrinsic;
+    public static bool IsIntrinsic(Value function, Intrinsic intrinsic) =>
+        function.Kind == Kinds.Extern && function.As<Extern>().Intrinsic == intrinsic;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool HasCursor(ReadOnlySpan<Value> control) => control[3].IsInteger && IsIntrinsic(control[0], Intrinsic.Next);
@@ -30,7 +33,10 @@ internal static class Iteration
         return JitResult.Ok;
     }
 
-    /// <summary>Steps a loop over <c>next</c> or <c>ipairs</c> without a call, if it can, leaving two results in the window after the control values.</summary>
+    /// <summary>
+    /// Steps a loop over <c>next</c> or <c>ipairs</c> without a call, if it can, leaving two results in the window after the
+    /// control values.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryStep(Span<Value> slots)
     {

@@ -17,7 +17,8 @@ internal static class Loops
         if (invalid >= 0 || step.Number == 0)
         {
             string role = invalid == 0 ? "initial value" : invalid == 1 ? "limit" : "step";
-            context.Fail(invalid < 0 ? "'for' step is zero" : $"bad 'for' {role} (number expected, got {context.State.TypeNameOf(control[invalid])})");
+            context.Fail(invalid < 0
+                ? "'for' step is zero" : $"bad 'for' {role} (number expected, got {context.State.TypeNameOf(control[invalid])})");
             return false;
         }
 

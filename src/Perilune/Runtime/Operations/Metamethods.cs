@@ -20,7 +20,8 @@ internal static class Metamethods
     }
 
     /// <summary>What <c>getmetatable</c> shows of a metatable.</summary>
-    public static Value Visible(Table? metatable) => metatable?.Get(MetaNames.Metatable) is { IsNil: false } substitute ? substitute : metatable;
+    public static Value Visible(Table? metatable) =>
+        metatable?.Get(MetaNames.Metatable) is { IsNil: false } substitute ? substitute : metatable;
 
     /// <summary>The handler of a binary operation: the left operand's, or else the right one's.</summary>
     public static Value Find(GlobalState state, Value left, Value right, LuaString name) =>
