@@ -32,6 +32,7 @@ internal sealed partial class CallDispatcher
             return JitResult.Ok;
         }
 
+        _context.ResultCount += fiber.Top.Top - fiber.Top.Window;
         fiber.Depth--;
         return RunClosure(fiber);
     }

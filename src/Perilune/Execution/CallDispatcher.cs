@@ -24,6 +24,7 @@ internal sealed partial class CallDispatcher(VirtualMachine machine)
 
     private readonly JitContext _context = machine.Context;
     private nuint _nativeLimit;
+    private JitResult _unfinished;
     private bool _sawInvalidation;
 
     /// <summary>
@@ -34,10 +35,25 @@ internal sealed partial class CallDispatcher(VirtualMachine machine)
     /// <summary>For tests: called each time that running code has left and the dispatcher has control.</summary>
     public Action? OnExit { get; set; }
 
+    /// <summary>.NET replaces precompiled code with optimized code only at a call, so the loop is a few turns at a time.</summary>
     private RunOutcome Loop(JitResult result)
     {
-        JitContext context = _context;
         while (true)
+        {
+            if (TakeTurns(result) is { } outcome)
+            {
+                return outcome;
+            }
+
+            result = _unfinished;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private RunOutcome? TakeTurns(JitResult result)
+    {
+        JitContext context = _context;
+        for (int turn = 0; turn < 64; turn++)
         {
             context.Result = JitResult.Ok;
             OnExit?.Invoke();
@@ -128,6 +144,9 @@ internal sealed partial class CallDispatcher(VirtualMachine machine)
                     : RunExtern(fiber);
             }
         }
+
+        _unfinished = result;
+        return null;
     }
 
     /// <summary>An interrupt is served between instructions, when no results are in flight and the frames alone hold the state.</summary>
@@ -220,7 +239,13 @@ internal sealed partial class CallDispatcher(VirtualMachine machine)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private JitResult AfterCompiledCode(Fiber fiber, int depth, int window, bool isTail, JitResult result)
     {
-        if (result != JitResult.Ok)
+        if (result != JitResult.Ok && _context.HasRecordedAhead)
+        {
+            _context.HasRecordedAhead = false;
+            fiber.Frames[depth].Flags |= isTail ? FrameFlags.TailCalled : FrameFlags.None;
+            fiber.Settle(depth + 1);
+        }
+        else if (result != JitResult.Ok)
         {
             if (isTail)
             {
@@ -303,7 +328,11 @@ internal sealed partial class CallDispatcher(VirtualMachine machine)
         ref ResumePoint frame = ref fiber.Top;
         fiber.EndCall(ref frame);
         JitResult result = JitResult.Ok;
-        if (frame.Pc != ExternCall.Forward)
+        if (frame.Pc == ExternCall.Forward)
+        {
+            context.ResultCount += frame.Top - frame.Window;
+        }
+        else
         {
             for (int i = context.ResultCount; frame.State == FrameState.Calling && i < frame.Wanted; i++)
             {

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Perilune.Runtime;
 using Perilune.Values;
 
@@ -52,6 +53,7 @@ internal sealed class VirtualMachine : GlobalState
 
     public override int LoopThreshold => Tiers.LoopThreshold;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool IsHooked(Fiber fiber) => fiber.Hook is { PausedAt: 0 };
 
     /// <summary>A fiber that will call a function. The caller puts the arguments in the slots after it.</summary>

@@ -31,14 +31,28 @@ internal static class Frames
         }
 
         Value[] stack = context.Stack;
-        for (int i = 0; i < parameters; i++)
+        Kinds[] kinds = function.ParameterKinds;
+        for (int i = 0; i < kinds.Length; i++)
         {
-            stack[frameBase + i].Set(i < count ? stack[window + 1 + i] : default);
-            function.ParameterKinds[i] |= stack[frameBase + i].Kind;
+            ref Value parameter = ref stack[frameBase + i];
+            if (i >= count)
+            {
+                parameter.SetNil();
+            }
+            else if (function.IsVararg)
+            {
+                parameter.Set(stack[window + 1 + i]);
+            }
+
+            kinds[i] |= parameter.Kind;
         }
 
         function.ProfiledCalls++;
-        function.VarargCounts |= LinkedFunction.CountBit(Math.Max(count - parameters, 0));
+        if (function.IsVararg)
+        {
+            function.VarargCounts |= LinkedFunction.CountBit(Math.Max(count - parameters, 0));
+        }
+
         context.Fiber.Push(closure, window, frameBase);
         return true;
     }

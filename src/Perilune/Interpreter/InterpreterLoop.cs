@@ -23,7 +23,7 @@ internal static class InterpreterLoop
     public static JitResult Run<TMode>(JitContext context)
         where TMode : struct, IMode
     {
-        int pollsLeft = 64;
+        int pollsLeft = 8;
         int count, window, outcome;
         ref Value left = ref NullRef<Value>();
         ref Value right = ref NullRef<Value>();

@@ -17,14 +17,17 @@ internal static class JitHelpers
     public static JitResult Leave(object[] constants, JitContext context, int exit, int window, int frameBase) =>
         Unsafe.As<DeoptInfo[]>(constants[0])[exit].Leave(context, window, frameBase);
 
-    /// <summary>Records the frame of compiled code whose callee has left.</summary>
+    /// <summary>Records the frame of compiled code whose callee has left, or is about to.</summary>
     [MethodImpl(AggressiveInlining)]
     public static void RecordCaller(JitContext context, Closure closure, int window, int pc, int frameBase, int top, int wanted)
     {
         ref ResumePoint frame = ref context.Fiber.Push(closure, window, frameBase);
         (frame.Pc, frame.Top, frame.Wanted, frame.State, frame.Flags) = (pc, top, (short)wanted, FrameState.Calling, FrameFlags.Compiled);
-        context.HasLeftCompiledCode = true;
     }
+
+    /// <summary>Takes back a frame that was recorded ahead of a call that then finished.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static void DropCaller(JitContext context) => context.Fiber.Depth--;
 
     /// <summary>Raises what a host's delegate threw, and records the frame that its extern would have had.</summary>
     public static void FailInHost(Exception exception, JitContext context, Extern callee, int window)

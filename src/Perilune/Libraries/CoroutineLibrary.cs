@@ -8,8 +8,7 @@ namespace Perilune.Libraries;
 /// <summary>The <c>coroutine</c> library. Each coroutine is a <see cref="Fiber"/>, and the dispatcher does the switching.</summary>
 internal static class CoroutineLibrary
 {
-    private const int Switched = 1;
-    private const int ClosedAfterError = 2;
+    private const int ClosedAfterError = 1;
 
     private static readonly Extern Closer = new(CloseVariables, ExternTraits.Catches | ExternTraits.Hidden);
 
@@ -44,20 +43,15 @@ internal static class CoroutineLibrary
 
     private static JitResult Resume(ExternCall call)
     {
-        if (call.Step == Switched)
-        {
-            call.Slot(0).SetBoolean(true);
-            return call.ReturnSlots(call.Context.ResultCount + 1);
-        }
-
         if (call.Step == ExternCall.Failed)
         {
             return call.Return(false, call.Slot(0));
         }
 
+        call.Slot(0).SetBoolean(true);
         return !call.Check(1, "coroutine", out Fiber? fiber) ? JitResult.Panic
             : Obstacle(call, fiber, call.Count - 1) is { } problem ? call.Return(false, LuaString.From(problem))
-            : call.Resume(fiber, 2, call.Count - 1, resultSlot: 1, Switched);
+            : call.Resume(fiber, 2, call.Count - 1, resultSlot: 1, ExternCall.Forward);
     }
 
     private static JitResult ResumeWrapped(this Fiber fiber, ExternCall call)

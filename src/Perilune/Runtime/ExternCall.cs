@@ -17,7 +17,7 @@ namespace Perilune.Runtime;
 [method: MethodImpl(AggressiveInlining)]
 internal readonly struct ExternCall(JitContext context, int window, int count, int step)
 {
-    /// <summary>A step that needs no second run: the callee's results, in slot 0 and up, are the extern's.</summary>
+    /// <summary>A step that needs no second run: the extern returns its slots below the callee's window, and then the callee's results.</summary>
     public const int Forward = -1;
 
     /// <summary>

@@ -57,6 +57,9 @@ internal sealed class JitContext(GlobalState state)
     public Value[] Spills = Slots.None;
     public bool HasLeftCompiledCode;
 
+    /// <summary>The OSR code that is leaving recorded its frame before its call, so that frame is already in its place.</summary>
+    public bool HasRecordedAhead;
+
     /// <summary>The exit that compiled code took of its own accord, if that is why it is leaving.</summary>
     public object? Exit;
 

@@ -15,6 +15,12 @@ internal sealed class CallEmitter(Operands operands, ExitEmitter exits, Graph gr
 
     public void Emit(Node node)
     {
+        if (node is { Op: Op.Call, Number: 1 } && ExitEmitter.CanBeQuick(node.Exit!))
+        {
+            CallExpectingToLeave(node, node.Exit!);
+            return;
+        }
+
         Type returned = node.Op switch
         {
             Op.Invoke => Invoke(node.Helper.Method, node.Inputs),
@@ -30,7 +36,7 @@ internal sealed class CallEmitter(Operands operands, ExitEmitter exits, Graph gr
             }
             else
             {
-                _il.Op(OpCodes.Brtrue, node is { Op: Op.Call, Number: 1 } ? exits.QuickLabelOf(node.Exit) : exits.LabelOf(node.Exit));
+                _il.Op(OpCodes.Brtrue, exits.LabelOf(node.Exit));
             }
 
             return;
@@ -49,6 +55,21 @@ internal sealed class CallEmitter(Operands operands, ExitEmitter exits, Graph gr
         if (node.Exit is not null)
         {
             _il.Argument(Operands.Context).Field(Members.Result).Op(OpCodes.Brtrue, exits.LabelOf(node.Exit));
+        }
+    }
+
+    private void CallExpectingToLeave(Node node, Exit exit)
+    {
+        if (exits.RecordsAhead(exit))
+        {
+            exits.Record(exit);
+        }
+
+        Call(node);
+        _il.Op(OpCodes.Brtrue, exits.QuickLabelOf(exit));
+        if (exits.RecordsAhead(exit))
+        {
+            _il.Argument(Operands.Context).Call(Members.Helper(nameof(JitHelpers.DropCaller)));
         }
     }
 

@@ -9,7 +9,7 @@ namespace Perilune.Jit;
 /// Exits would otherwise be most of the IL. Each lists its values oldest first, so neighbours have a long prefix in common. The lists
 /// form a tree, and an exit stores its way from its leaf to the root, where one call leaves.
 /// </remarks>
-internal sealed class ExitEmitter(Operands operands, CompiledCode code)
+internal sealed class ExitEmitter(Operands operands, CompiledCode code, Func<IlWriter> pushBase)
 {
     private readonly IlWriter _il = operands.Il;
     private readonly Dictionary<Exit, Label> _labels = [];
@@ -17,25 +17,37 @@ internal sealed class ExitEmitter(Operands operands, CompiledCode code)
 
     public Label LabelOf(Exit exit) => _labels.TryGetValue(exit, out Label label) ? label : _labels[exit] = _il.NewLabel();
 
+    /// <summary>Whether an exit's frames are plain enough for a call that often leaves to store and record them itself.</summary>
+    public static bool CanBeQuick(Exit exit) =>
+        exit.TailWindow is null && !Array.Exists(exit.Values, static value => value.Op == Op.Virtual)
+        && Array.TrueForAll(exit.Frames, static frame => frame is { TopSource: TopSource.Fixed, Flags: FrameFlags.None });
+
     /// <summary>
-    /// For a callee that has left: an exit that stores its values and records its frames itself, if they are plain enough.
+    /// Whether a quick exit's frame is recorded before the call. OSR code is the outermost on the native stack, so its frame is then
+    /// already below the callee's, and usually still there from the last time.
     /// </summary>
+    public bool RecordsAhead(Exit exit) => code.Osr is not null && exit.Frames.Length == 1;
+
     public Label QuickLabelOf(Exit exit)
     {
-        if (exit.TailWindow is not null || Array.Exists(exit.Values, static value => value.Op == Op.Virtual)
-            || !Array.TrueForAll(exit.Frames, static frame => frame is { TopSource: TopSource.Fixed, Flags: FrameFlags.None }))
-        {
-            return LabelOf(exit);
-        }
-
         _quickExits.Add(new QuickExit(exit, _il.NewLabel()));
         return _quickExits[^1].Label;
     }
 
-    /// <summary>
-    /// Writes the quick exits. Each ends by leaving a <see cref="JitResult"/> on the stack for <paramref name="finish"/>.
-    /// </summary>
-    public void EmitQuickExits(Action pushBase, Func<int, Action> slotAddress, Action beginBlock, Action finish)
+    public void Record(Exit exit)
+    {
+        foreach (ExitFrame frame in exit.Frames)
+        {
+            _il.Argument(Operands.Context);
+            operands.PushReference(exit.Values[frame.Function]);
+            (frame.Window == Exit.NoSlot ? _il.Argument(Operands.Window) : pushBase().Plus(frame.Window)).Int(frame.Pc);
+            pushBase().Plus(frame.Base);
+            pushBase().Plus(frame.Top).Int(frame.Wanted).Call(Members.Helper(nameof(JitHelpers.RecordCaller)));
+        }
+    }
+
+    /// <summary>Writes the quick exits. Each ends by leaving a <see cref="JitResult"/> on the stack for <paramref name="finish"/>.</summary>
+    public void EmitQuickExits(Func<int, Action> slotAddress, Action beginBlock, Action finish)
     {
         foreach ((Exit exit, Label label) in _quickExits)
         {
@@ -49,30 +61,24 @@ internal sealed class ExitEmitter(Operands operands, CompiledCode code)
                 }
             }
 
-            foreach (ExitFrame frame in exit.Frames)
+            if (RecordsAhead(exit))
             {
-                _il.Argument(Operands.Context);
-                operands.PushReference(exit.Values[frame.Function]);
-                (frame.Window == Exit.NoSlot ? _il.Argument(Operands.Window) : PushSlot(frame.Window)).Int(frame.Pc);
-                PushSlot(frame.Base);
-                PushSlot(frame.Top).Int(frame.Wanted).Call(Members.Helper(nameof(JitHelpers.RecordCaller)));
+                _il.Argument(Operands.Context).Int(1).SetField(Members.HasRecordedAhead);
+            }
+            else
+            {
+                Record(exit);
             }
 
-            _il.Argument(Operands.Context).Field(Members.Result);
+            _il.Argument(Operands.Context).Int(1).SetField(Members.HasLeft).Argument(Operands.Context).Field(Members.Result);
             finish();
-        }
-
-        IlWriter PushSlot(int slot)
-        {
-            pushBase();
-            return _il.Plus(slot);
         }
     }
 
     /// <summary>
     /// Writes the other exits. The last thing written leaves a <see cref="JitResult"/> on the stack; false if there are none.
     /// </summary>
-    public bool Emit(Action pushBase)
+    public bool Emit()
     {
         if (_labels.Count == 0)
         {

@@ -30,7 +30,7 @@ internal sealed class MethodEmitter
         _operands = new Operands(il) { Compute = Push };
         _numbers = new NumberEmitter(_operands);
         _conditions = new ConditionEmitter(_operands, _numbers);
-        _exits = new ExitEmitter(_operands, code);
+        _exits = new ExitEmitter(_operands, code, PushBase);
         _heap = new HeapEmitter(_operands, _conditions, _exits);
         _calls = new CallEmitter(_operands, _exits, graph, code);
         _labels = new Label[graph.Blocks.Count];
@@ -54,8 +54,8 @@ internal sealed class MethodEmitter
         }
 
         _graph.Blocks.ForEach(Emit);
-        _exits.EmitQuickExits(() => PushBase(), SlotAddress, () => _hasSlots = false, ReturnAfterLeaving);
-        if (_exits.Emit(() => PushBase()))
+        _exits.EmitQuickExits(SlotAddress, () => _hasSlots = false, ReturnAfterLeaving);
+        if (_exits.Emit())
         {
             ReturnAfterLeaving();
         }
