@@ -74,42 +74,17 @@ internal sealed partial class CallDispatcher
         return Nesting == 0 ? RunOutermost(fiber, result) : RunNested(fiber, result);
     }
 
-    /// <summary>
-    /// Every call by the host pays for this, so it has no <c>finally</c>, and compiled code that just returns never enters the
-    /// loop.
-    /// </summary>
+    /// <summary>Every call by the host pays for this. A handler keeps locals out of registers, so the work is in other methods.</summary>
     private RunOutcome RunOutermost(Fiber fiber, JitResult result)
     {
-        JitContext context = _context;
-        AllocationMeter meter = _meter ??= machine.Heap.Meter;
-        RunOutcome outcome = RunOutcome.Finished;
-        bool hasLostFrames = false;
-        (Nesting, _nativeLimit) = (1, JitContext.NativePosition - NativeBudget);
-        meter.BeginTurn();
-        machine.Limiter?.BeginTurn();
+        RunOutcome outcome;
         try
         {
-            Switch(fiber);
-            if (fiber.Depth == 0 && !context.Invalidated && context.Budget >= 0
-                && fiber.Stack[0].Reference is Closure { Function.Entry: { } entry } closure
-                && HasRoomForCompiledCode(context.RequestCount, closure.Function))
-            {
-                context.Result = JitResult.Ok;
-                result = AfterCompiledCode(fiber, 0, 0, isTail: false, entry(context, closure, 0, context.RequestCount));
-            }
-
-            if (result == JitResult.Ok)
-            {
-                fiber.Status = FiberStatus.Dead;
-            }
-            else
-            {
-                outcome = Loop(result);
-            }
+            outcome = BeginOutermost(fiber, result);
         }
         catch (Exception exception) when (IsLimit(exception))
         {
-            hasLostFrames = true;
+            return EndOutermost(RunOutcome.Finished, hasLostFrames: true);
         }
         catch (Exception exception)
         {
@@ -119,13 +94,45 @@ internal sealed partial class CallDispatcher
             }
 
             EndRun();
-            meter.EndTurn();
+            _meter!.EndTurn();
             machine.Limiter?.EndTurn();
             throw;
         }
 
+        return EndOutermost(outcome, hasLostFrames: false);
+    }
+
+    /// <summary>Compiled code that just returns never enters the loop.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private RunOutcome BeginOutermost(Fiber fiber, JitResult result)
+    {
+        JitContext context = _context;
+        (Nesting, _nativeLimit) = (1, JitContext.NativePosition - NativeBudget);
+        (_meter ??= machine.Heap.Meter).BeginTurn();
+        machine.Limiter?.BeginTurn();
+        Switch(fiber);
+        if (fiber.Depth == 0 && !context.Invalidated && context.Budget >= 0
+            && fiber.Stack[0].Reference is Closure { Function.Entry: { } entry } closure
+            && HasRoomForCompiledCode(context.RequestCount, closure.Function))
+        {
+            context.Result = JitResult.Ok;
+            result = AfterCompiledCode(fiber, 0, 0, isTail: false, entry(context, closure, 0, context.RequestCount));
+        }
+
+        if (result != JitResult.Ok)
+        {
+            return Loop(result);
+        }
+
+        fiber.Status = FiberStatus.Dead;
+        return RunOutcome.Finished;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private RunOutcome EndOutermost(RunOutcome outcome, bool hasLostFrames)
+    {
         EndRun();
-        meter.EndTurn();
+        _meter!.EndTurn();
         if (machine.Limiter is not { } limiter)
         {
             return outcome;
