@@ -17,7 +17,9 @@ namespace Perilune.Runtime;
 [method: MethodImpl(AggressiveInlining)]
 internal readonly struct ExternCall(JitContext context, int window, int count, int step)
 {
-    /// <summary>A step that needs no second run: the extern returns its slots below the callee's window, and then the callee's results.</summary>
+    /// <summary>
+    /// A step that needs no second run: the extern returns its slots below the callee's window, and then the callee's results.
+    /// </summary>
     public const int Forward = -1;
 
     /// <summary>
@@ -54,8 +56,12 @@ internal readonly struct ExternCall(JitContext context, int window, int count, i
     public bool IsReplay => Context.ReplayToken != 0;
 
     /// <summary>An argument, counted from 1; nil if there are fewer.</summary>
-    public Value this[int argument] { [MethodImpl(AggressiveInlining)] get => argument <= Count
-        ? Context.Stack[Window + argument] : default; }
+    public Value this[int argument]
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => argument <= Count
+        ? Context.Stack[Window + argument] : default;
+    }
 
     /// <summary>A slot. The reference is stale after any call or <see cref="Reserve"/>.</summary>
     [MethodImpl(AggressiveInlining)]

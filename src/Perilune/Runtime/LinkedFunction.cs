@@ -114,11 +114,11 @@ internal sealed class LinkedFunction
         ref Site site = ref Sites[pc];
         int digest = HashCode.Combine(site.Seen, VarargCounts, site.Op == OpCode.IteratorCall ? Sites[pc + 1].Seen : 0,
             site.Cache.Reference switch
-        {
-            TableSite constructor => constructor.HasRun,
-            LinkedFunction child => child.HasManyClosures || child.SoleClosure is not null,
-            _ => site.Number != 0,
-        });
+            {
+                TableSite constructor => constructor.HasRun,
+                LinkedFunction child => child.HasManyClosures || child.SoleClosure is not null,
+                _ => site.Number != 0,
+            });
         return FindProfile(pc) is { } profile ? digest + profile.Digest : digest;
     }
 

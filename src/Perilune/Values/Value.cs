@@ -36,11 +36,19 @@ internal struct Value
 
     public readonly bool IsNumber { [MethodImpl(AggressiveInlining)] get => IsInteger || IsFloat; }
 
-    public readonly bool IsString { [MethodImpl(AggressiveInlining)] get => Reference is not null
-        && Tags.HeaderOf(Reference).Kind == Kinds.String; }
+    public readonly bool IsString
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => Reference is not null
+        && Tags.HeaderOf(Reference).Kind == Kinds.String;
+    }
 
-    public readonly bool IsTable { [MethodImpl(AggressiveInlining)] get => Reference is not null
-        && Tags.HeaderOf(Reference).Kind == Kinds.Table; }
+    public readonly bool IsTable
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => Reference is not null
+        && Tags.HeaderOf(Reference).Kind == Kinds.Table;
+    }
 
     public readonly bool IsFunction { [MethodImpl(AggressiveInlining)] get => (Kind & Kinds.Function) != 0; }
 

@@ -162,8 +162,11 @@ internal static class LoopLowering
     private static bool IsNext(object callee) => callee is Extern { Intrinsic: Intrinsic.Next };
 
     private static Extern? SoleIterator(FrameBuilder frame, int pc) =>
-        frame.Function.FindProfile(pc) is { IsMegamorphic: false,
-            Cases: [Extern { Intrinsic: Intrinsic.Next or Intrinsic.IPairsStep } iterator] }
+        frame.Function.FindProfile(pc) is
+        {
+            IsMegamorphic: false,
+            Cases: [Extern { Intrinsic: Intrinsic.Next or Intrinsic.IPairsStep } iterator]
+        }
             ? iterator
             : null;
 

@@ -30,7 +30,8 @@ internal static class Adapters
     /// <summary>A method with a typed signature, or with that of <see cref="GeneralEntry"/> for null.</summary>
     public static IlWriter NewMethod(string name, FrameDescriptor? descriptor, StringBuilder? listing = null) =>
         new(new DynamicMethod(name, ReturnTypeOf(descriptor), [.. Common, .. ParametersOf(descriptor)], typeof(Adapters).Module,
-            skipVisibility: true) { InitLocals = false }, listing);
+            skipVisibility: true)
+        { InitLocals = false }, listing);
 
     /// <summary>Closes a method over its constants, and makes its machine code now, on this thread.</summary>
     [UnconditionalSuppressMessage("Trimming", "IL2055", Justification = "Func has no constraints, and its Invoke is always kept.")]

@@ -46,7 +46,9 @@ internal sealed class ExitEmitter(Operands operands, CompiledCode code, Func<IlW
         }
     }
 
-    /// <summary>Writes the quick exits. Each ends by leaving a <see cref="JitResult"/> on the stack for <paramref name="finish"/>.</summary>
+    /// <summary>
+    /// Writes the quick exits. Each ends by leaving a <see cref="JitResult"/> on the stack for <paramref name="finish"/>.
+    /// </summary>
     public void EmitQuickExits(Func<int, Action> slotAddress, Action beginBlock, Action finish)
     {
         foreach ((Exit exit, Label label) in _quickExits)

@@ -185,13 +185,13 @@ internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions
 
     private IlWriter PushWord(Node value) =>
         value.IsConstant && ValueWord.TryPack(value.Value, out ulong word) ? _il.Long((long)word) : value.Kinds switch
-    {
-        Kinds.Integer => operands.PushBits(value).Long((long)ValueWord.IntegerBias).Op(OpCodes.Add),
-        Kinds.Float => operands.Push(value, SlotKind.Float64).Call(Members.PackFloat),
-        Kinds.Boolean => operands.PushBits(value).Long((long)ValueWord.False).Op(OpCodes.Add),
-        _ => operands.Push(value, SlotKind.Unknown)
-            .Call(Members.Helper(value.Is(Kinds.Number) ? nameof(JitHelpers.PackNumber) : nameof(JitHelpers.Pack))),
-    };
+        {
+            Kinds.Integer => operands.PushBits(value).Long((long)ValueWord.IntegerBias).Op(OpCodes.Add),
+            Kinds.Float => operands.Push(value, SlotKind.Float64).Call(Members.PackFloat),
+            Kinds.Boolean => operands.PushBits(value).Long((long)ValueWord.False).Op(OpCodes.Add),
+            _ => operands.Push(value, SlotKind.Unknown)
+                .Call(Members.Helper(value.Is(Kinds.Number) ? nameof(JitHelpers.PackNumber) : nameof(JitHelpers.Pack))),
+        };
 
     private void SetShape(Node table, Shape shape, bool grows)
     {
