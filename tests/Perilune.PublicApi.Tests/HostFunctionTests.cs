@@ -33,7 +33,17 @@ public class HostFunctionTests : StateTest
             lua["scale"] = n == 40 ? 2 : lua["scale"];
             return fails ? throw new TimeoutException("too late") : n + 1L;
         });
-        lua.Run("function f(n, fails) return step(n, fails) * scale end for i = 1, 60 do assert(f(i) == (i + 1) * (i < 40 and 1 or 2)) end");
+        lua.Run("""
+            function f(n, fails) return step(n, fails) * scale end
+            local function loop()
+              scale = 1
+              for i = 1, 60 do assert(f(i) == (i + 1) * (i < 40 and 1 or 2)) end
+            end
+            loop()
+
+            -- A compiled loop may inline f. An interpreted one makes it run as code of its own.
+            require("perilune").interpret(loop)()
+            """);
         Assert.Equal(mode is LuaJitMode.Off or LuaJitMode.Auto, lua.Run<int>("return require('perilune').tier(f)") == 0);
         Assert.IsType<TimeoutException>(Assert.Throws<LuaException>(() => lua.Run("f(1, true)")).InnerException);
         Assert.Contains("bad argument #1", Assert.Throws<LuaException>(() => lua.Run("f(1 << 31)")).Message, StringComparison.Ordinal);
