@@ -146,6 +146,15 @@ internal sealed class ByteBuilder : ExternState
         return _bytes.AsSpan(Length - count, count);
     }
 
+    /// <summary>Says how long the whole text will be. A large one is then written once, into the buffer that its string keeps.</summary>
+    public void Expect(long length)
+    {
+        if (length > MaxSpareCapacity)
+        {
+            MoveTo(length, length);
+        }
+    }
+
     /// <summary>For a long loop that cannot pause. False if the builder has failed, which it also does when the time is up.</summary>
     [MethodImpl(AggressiveInlining)]
     public bool MayGoOn()
@@ -170,6 +179,10 @@ internal sealed class ByteBuilder : ExternState
         else if (Length <= LuaString.InlineLength)
         {
             text = LuaString.From(Written);
+        }
+        else if (Length == _bytes.Length && Length > MaxSpareCapacity)
+        {
+            text = LuaString.Adopt(_bytes);
         }
         else if (Allocate(_state, Length, replaced: _bytes.Length) is { } bytes)
         {
@@ -205,7 +218,12 @@ internal sealed class ByteBuilder : ExternState
     private bool Grow(int extra)
     {
         long needed = (long)Length + extra;
-        if (HasFailed || Allocate(_state, Math.Max(needed, RoomyCapacity()), replaced: _bytes.Length) is not { } larger)
+        return MoveTo(HasFailed ? needed : Math.Max(needed, RoomyCapacity()), needed);
+    }
+
+    private bool MoveTo(long capacity, long needed)
+    {
+        if (HasFailed || Allocate(_state, capacity, replaced: _bytes.Length) is not { } larger)
         {
             _refused = Math.Max(_refused, needed);
             return false;

@@ -16,6 +16,9 @@ internal sealed class HashPart(int capacity)
     /// <summary>One more than the index of the newest entry in each chain; the length is a power of two.</summary>
     private readonly int[] _buckets = new int[capacity];
 
+    /// <summary>The entry whose key <see cref="FindInTurn"/> expects next.</summary>
+    private int _turn;
+
     /// <summary>The entries in use, removed ones included.</summary>
     public int Used { get; private set; }
 
@@ -49,6 +52,14 @@ internal sealed class HashPart(int capacity)
     public int Find(long key) => FindExact(key, HashOf(key));
 
     public int Find(Value key) => key.IsString ? Find(key.String) : FindExact(Normalize(key), HashOf(key));
+
+    /// <summary>For a traversal, which asks for the keys in their order and so can do without the buckets' cache misses.</summary>
+    public int FindInTurn(Value key)
+    {
+        int index = _turn < Used && Value.Identical(Entries[_turn].Key, key) ? _turn : Find(key);
+        _turn = index + 1;
+        return index;
+    }
 
     /// <summary>Adds a key that has no entry. The part must not be full.</summary>
     public void Add(Value key, Value value) => Add(Normalize(key), value, HashOf(key));

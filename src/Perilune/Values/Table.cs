@@ -228,7 +228,7 @@ internal partial class Table : LuaObject
             return SlotCursor + property.Slot + 1;
         }
 
-        int index = Hash?.Find(key) ?? -1;
+        int index = Hash?.FindInTurn(key) ?? -1;
         return index < 0 ? -1 : HashCursor + index + 1;
     }
 

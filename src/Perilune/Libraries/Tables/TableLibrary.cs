@@ -7,6 +7,9 @@ namespace Perilune.Libraries;
 /// <remarks>Each function does the usual case at once. Whatever may meet a metamethod or take long goes to a <see cref="TableJob"/>.</remarks>
 internal static class TableLibrary
 {
+    /// <summary>From this many, <c>concat</c> measures first, which costs less than growing a large buffer.</summary>
+    private const int ManyElements = 32 * 1024;
+
     private const SpecialKeys Read = SpecialKeys.Index, Write = SpecialKeys.NewIndex, Measure = SpecialKeys.Length;
 
     private static readonly LuaString CountName = LuaString.Literal("n"u8);
@@ -127,6 +130,11 @@ internal static class TableLibrary
         }
 
         var text = ByteBuilder.Rent(call.State);
+        if (last <= table.WideSize && index > 0 && index <= last && last - index >= ManyElements)
+        {
+            text.Expect(JoinedLength(call.Context, table.WideElements[((int)index - 1)..(int)last], separator?.Length ?? 0));
+        }
+
         for (; index <= last; index++)
         {
             if (call.Context.Interrupted || text.HasFailed || !text.TryAppend(table.Get(index)))
@@ -146,6 +154,23 @@ internal static class TableLibrary
         }
 
         return text.Return(call);
+    }
+
+    /// <summary>The length of the elements when joined; 0 if one is no string, or if there is no time to count.</summary>
+    private static long JoinedLength(JitContext context, ReadOnlySpan<Value> elements, int separatorLength)
+    {
+        long length = (elements.Length - 1L) * separatorLength;
+        foreach (Value element in elements)
+        {
+            if (!element.IsString || context.Interrupted)
+            {
+                return 0;
+            }
+
+            length += element.String.Length;
+        }
+
+        return length;
     }
 
     private static JitResult Pack(ExternCall call)
