@@ -105,8 +105,8 @@ internal static class RawSteps
         Table table = target.Table;
         Paths path = Feedback.PathOf(table, key);
         bool delegates = Indexing.MayIntercept(table);
-        site.Seen |= (uint)(
-            path | (delegates ? Paths.Delegated : 0) | (path == Paths.Packed && !ValueWord.TryPack(value, out _) ? Paths.Outside : 0));
+        site.Seen |= (uint)(path | (delegates ? Paths.Delegated : 0)
+            | (path == Paths.Packed && !ValueWord.TryPack(value, out _) ? Paths.Outside : 0));
         if (!delegates)
         {
             table.Set(key, value);

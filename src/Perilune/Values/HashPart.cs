@@ -91,8 +91,8 @@ internal sealed class HashPart(int capacity)
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static long DigestOf(LuaString key) =>
-        (long)((BitConverter.IsLittleEndian
-        ? key.Head.Low << 8 >> 8 : key.Head.Low >> 8) | ((ulong)(0x80 | Math.Min(key.Length, 8)) << 56));
+        (long)((BitConverter.IsLittleEndian ? key.Head.Low << 8 >> 8 : key.Head.Low >> 8)
+            | ((ulong)(0x80 | Math.Min(key.Length, 8)) << 56));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int First(int hash) => _buckets[hash & (_buckets.Length - 1)] - 1;

@@ -30,8 +30,8 @@ internal partial class Table : LuaObject
 
     /// <summary>An estimate of the bytes that the table itself takes.</summary>
     public long Size =>
-        80 + (16L * (InlineCapacity + (Overflow?.Length ?? 0) + WideSize)) + (8L * PackedSize) + (
-            (long)HashPart.EntrySize * (Hash?.Entries.Length ?? 0));
+        80 + (16L * (InlineCapacity + (Overflow?.Length ?? 0) + WideSize)) + (8L * PackedSize)
+        + ((long)HashPart.EntrySize * (Hash?.Entries.Length ?? 0));
 
     public static Table Create(ShapeTree shapes, int expectedFields = 0) =>
         InlineTables.Create(expectedFields == 0 ? shapes.Empty : shapes.Root(expectedFields));

@@ -54,8 +54,8 @@ internal static class CallLowering
         if (graph.Optimizes && !arguments.IsOpen && profile is { Cases.Count: 0, MetamethodVaries: false, Metamethod: { } handler }
             && frame.LoadMetamethod(frame.Cast(callee, Kinds.Table), MetaNames.Call) is { } callHandler)
         {
-            frame.CallClosure(tail
-                ?? place, frame.GuardClosure(callHandler, handler), handler, new ValueList([callee, .. arguments.Values]));
+            frame.CallClosure(
+                tail ?? place, frame.GuardClosure(callHandler, handler), handler, new ValueList([callee, .. arguments.Values]));
             return;
         }
 
@@ -79,8 +79,8 @@ internal static class CallLowering
 
             if (target is LinkedFunction function)
             {
-                frame.CallClosure(tail ?? place, VariableLowering.SoleClosure(graph, function)
-                    ?? graph.Known(callee, Kinds.Closure), function, arguments);
+                frame.CallClosure(
+                    tail ?? place, VariableLowering.SoleClosure(graph, function) ?? graph.Known(callee, Kinds.Closure), function, arguments);
             }
             else
             {
@@ -270,8 +270,13 @@ internal static class CallLowering
         graph.Reserve(Math.Max(place.Window, 0) + 1 + inputs.Length);
         Node call = graph.Emit(Op.TypedCall, descriptor.Result, [closure, graph.SlotIndex(place.Window), .. inputs]);
         (call.Payload, call.Exit) = (entry, place.NewExit());
-        Entries.Return(graph, place, descriptor.Form == ResultForm.Window
-            ? new ValueList([], place.Window) : new ValueList(descriptor.Form == ResultForm.Single ? [call] : []), call.Exit);
+        Entries.Return(
+            graph,
+            place,
+            descriptor.Form == ResultForm.Window
+                ? new ValueList([], place.Window)
+                : new ValueList(descriptor.Form == ResultForm.Single ? [call] : []),
+            call.Exit);
         return true;
     }
 

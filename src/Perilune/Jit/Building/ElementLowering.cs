@@ -77,8 +77,8 @@ internal static class ElementLowering
         });
         if (graph.IsReachable)
         {
-            Node value = graph.Invoke(key.Is(Kinds.Integer) ? Helpers.GetInteger : key.Is(Kinds.String)
-                ? Helpers.GetString : Helpers.GetAny, table, key);
+            Node value = graph.Invoke(
+                key.Is(Kinds.Integer) ? Helpers.GetInteger : key.Is(Kinds.String) ? Helpers.GetString : Helpers.GetAny, table, key);
             missing?.Add(graph.Split(graph.IsKind(value, Kinds.Nil)));
             present.Add(null, frame.Cast(value, kinds & NotNil));
         }

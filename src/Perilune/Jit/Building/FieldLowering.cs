@@ -91,8 +91,8 @@ internal static class FieldLowering
             access.Kind != AccessKind.General
                 && (access.NilIsFinal || (access.Kind == AccessKind.Own && (frame.Site.Paths & Paths.Delegated) == 0)));
         Node? stored = null;
-        frame.Dispatch(target, cases, isComplete, access => access.Kind == AccessKind.Own
-            && graph.AssumeNoMetatableHas(SpecialKeys.NewIndex), Write, General);
+        frame.Dispatch(target, cases, isComplete,
+            access => access.Kind == AccessKind.Own && graph.AssumeNoMetatableHas(SpecialKeys.NewIndex), Write, General);
         if (isComplete && cases is [{ Access.Kind: AccessKind.Add } added] && stored is not null)
         {
             frame.Rename(stored, graph.Known(stored, Kinds.Table, added.Access.Next));

@@ -202,8 +202,8 @@ internal sealed class FrameBuilder
     private FrameSnapshot Snapshot(FrameState state, int top, TopSource source, int registers)
     {
         FrameFlags flags = Place.IsTail ? FrameFlags.TailCalled : FrameFlags.None;
-        short wanted = (short)(Instruction.Op == OpCode.Call ? Instruction.C - 1 : Instruction.Op == OpCode.IteratorCall
-            ? Instruction.C : 0);
+        short wanted =
+            (short)(Instruction.Op == OpCode.Call ? Instruction.C - 1 : Instruction.Op == OpCode.IteratorCall ? Instruction.C : 0);
         var snapshot = new FrameSnapshot(Place.Caller, Closure,
             new ExitFrame(0, Place.Window, Base, Pc, top, source, state, flags, wanted));
         AddAll(snapshot, Base - (Varargs?.Length ?? 0), Varargs);

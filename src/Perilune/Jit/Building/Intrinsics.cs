@@ -118,7 +118,8 @@ internal static class Intrinsics
                     Node other = frame.Cast(argument, Kinds.Number);
                     join = new Join(graph);
                     join.Add(graph.Split(intrinsic == Intrinsic.MathMaximum
-                        ? graph.Test(Condition.Less, best, other) : graph.Test(Condition.Less, other, best)), other);
+                        ? graph.Test(Condition.Less, best, other)
+                        : graph.Test(Condition.Less, other, best)), other);
                     best = join.Finish(best);
                 }
 
@@ -149,9 +150,8 @@ internal static class Intrinsics
                 return [graph.Invoke(Helpers.Character, code)];
             case (Intrinsic.StringByte, [Node value, ..]) when arguments.Length <= 2
                 || (arguments.Length == 3 && arguments[1].Origin == arguments[2].Origin):
-                Node bytes = frame.Cast(value, Kinds.String), position = arguments.Length == 1
-                    ? graph.Constant(1)
-                    : frame.Position(arguments[1]);
+                Node bytes = frame.Cast(value, Kinds.String),
+                    position = arguments.Length == 1 ? graph.Constant(1) : frame.Position(arguments[1]);
                 Node inside = graph.Test(Condition.InBounds, position, graph.Invoke(Helpers.StringLength, bytes));
                 if (frame.Instruction is not { Op: Bytecode.OpCode.Call, C: > 0 } || (frame.Site.First & Kinds.Nil) == 0)
                 {
@@ -189,8 +189,9 @@ internal static class Intrinsics
 
         if (selector is { IsConstant: true, Kinds: Kinds.String } && selector.Value.String.Span.SequenceEqual("#"u8))
         {
-            return [arguments.IsOpen ? graph.Arithmetic(Operator.Add, graph.Emit(Op.ResultCount, Kinds.Integer),
-                graph.Constant(rest.Length)) : graph.Constant(rest.Length)];
+            return [arguments.IsOpen
+                ? graph.Arithmetic(Operator.Add, graph.Emit(Op.ResultCount, Kinds.Integer), graph.Constant(rest.Length))
+                : graph.Constant(rest.Length)];
         }
 
         if (selector is { IsConstant: true, Kinds: Kinds.Integer, Number: > 0 } && !arguments.IsOpen)

@@ -32,10 +32,9 @@ internal static class Lowering
     {
         OpCode.SetField or OpCode.SetUpvalueField or OpCode.GetField or OpCode.GetUpvalueField or OpCode.Self =>
             frame.Site.Seen != 0 || frame.Profile is not null,
-        OpCode.GetUpvalue or OpCode.GetCell or (>= OpCode.GetItem and <= OpCode.SetIndex) or (
-            >= OpCode.Add and <= OpCode.ShiftRightConstant)
-            or OpCode.Length or OpCode.Concat or (
-                >= OpCode.Equal and <= OpCode.GreaterEqualConstant) or OpCode.ForPrepare or OpCode.IteratorPrepare
+        OpCode.GetUpvalue or OpCode.GetCell or (>= OpCode.GetItem and <= OpCode.SetIndex)
+            or (>= OpCode.Add and <= OpCode.ShiftRightConstant) or OpCode.Length or OpCode.Concat
+            or (>= OpCode.Equal and <= OpCode.GreaterEqualConstant) or OpCode.ForPrepare or OpCode.IteratorPrepare
             or OpCode.Return => frame.Site.Seen != 0,
         OpCode.Call or OpCode.TailCall or OpCode.IteratorCall => frame.Site.Number != 0,
         OpCode.NewTable => frame.Site.CacheAs<TableSite>().HasRun,

@@ -92,8 +92,8 @@ internal static class OperatorLowering
         }
 
         // Only two tables or two userdata can have a metamethod to ask.
-        Kinds askable = Kinds.Userdata | ((left.Kinds & right.Kinds & Kinds.Table) != 0
-            && graph.AssumeNoMetatableHas(SpecialKeys.Equal) ? 0 : Kinds.Table);
+        Kinds askable = Kinds.Userdata
+            | ((left.Kinds & right.Kinds & Kinds.Table) != 0 && graph.AssumeNoMetatableHas(SpecialKeys.Equal) ? 0 : Kinds.Table);
         if (frame.Speculates && (left.Kinds & right.Kinds & askable) != 0)
         {
             left = leftSeen != 0 && (leftSeen & askable) == 0 ? frame.Narrow(left, Exclude(leftSeen, askable)) : left;
@@ -126,8 +126,9 @@ internal static class OperatorLowering
         }
         else if (frame.Speculates && leftSeen == Kinds.String && rightSeen == Kinds.String)
         {
-            test = graph.Test(condition, graph.Invoke(Helpers.CompareStrings, frame.Narrow(left, Kinds.String),
-                frame.Narrow(right, Kinds.String)), graph.Constant(0));
+            test = graph.Test(condition,
+                graph.Invoke(Helpers.CompareStrings, frame.Narrow(left, Kinds.String), frame.Narrow(right, Kinds.String)),
+                graph.Constant(0));
         }
         else
         {

@@ -25,8 +25,9 @@ internal static class VariableLowering
 
         // A cell that comes down from a function with one closure is the same in every closure below that.
         LinkedFunction? function = frame.Function;
-        for (int at = index; graph.Optimizes && function is not null
-            && graph.Assume(graph.State.UpvaluesStayApart); function = function.Parent)
+        for (int at = index;
+            graph.Optimizes && function is not null && graph.Assume(graph.State.UpvaluesStayApart);
+            function = function.Parent)
         {
             if ((function == frame.Function && closure.IsConstant ? closure : SoleClosure(graph, function)) is { } known)
             {

@@ -290,8 +290,8 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
                 return;
             }
 
-            to.IfNonZero(_il.Call(Members.Helper(left.Is(Kinds.String)
-                && right.Is(Kinds.String) ? nameof(JitHelpers.SameText) : nameof(JitHelpers.SameObject))));
+            to.IfNonZero(_il.Call(Members.Helper(
+                left.Is(Kinds.String) && right.Is(Kinds.String) ? nameof(JitHelpers.SameText) : nameof(JitHelpers.SameObject))));
             return;
         }
 
