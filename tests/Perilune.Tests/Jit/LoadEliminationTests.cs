@@ -73,12 +73,13 @@ public class LoadEliminationTests
         b3:
           Jump -> b8
         b4:
+          Guard InBounds v1, v4
+          Guard InBounds 2, v1
           Jump -> b5
         b5: loop
           v9: Float = Phi v8, v13
           v10: Integer = Phi 2, v14
           Guard not IsInterrupted
-          Guard InBounds v10, v4
           v11: Float = LoadElement packed v5, v10
           v12: Float = Multiply v2, v11
           v13: Float = Add v9, v12

@@ -133,7 +133,8 @@ internal sealed class ControlFlow
             BuildRange(header + 1, end, isLoopBody: false);
         }
 
-        if (_edges[header] is not null && IsWorthPeeling(header, end))
+        bool peels = _edges[header] is not null && IsWorthPeeling(header, end);
+        if (peels)
         {
             Arrive(header);
             _frame.MoveTo(header, fallsThrough: false);
@@ -147,6 +148,14 @@ internal sealed class ControlFlow
 
         Arrive(header);
         Block block = GraphBuilder.NewBlock();
+        _frame.MoveTo(header, fallsThrough: false);
+        if (peels && !(_frame.Profile?.Deopts > 0))
+        {
+            Node entry = _graph.Test(Condition.EntersLoop);
+            entry.Payload = block;
+            _graph.Guard(entry, true, _frame.Checkpoint("a loop that could pass the end of an array"));
+        }
+
         _graph.Suspend()!.JumpTo(block);
         _graph.Start(block);
         _graph.FreshLists.Clear();

@@ -151,6 +151,11 @@ internal enum Condition : byte
     /// <summary>(key, size): the key is from 1 to the size.</summary>
     InBounds,
 
+    /// <summary>
+    /// Always true. Its guard holds an exit just before the loop whose header is in Payload, until <see cref="BoundsChecks"/> has run.
+    /// </summary>
+    EntersLoop,
+
     /// <summary>(array, key): the element is nil. The array is packed if Number is 1.</summary>
     IsHole,
 

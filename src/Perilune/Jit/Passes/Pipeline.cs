@@ -33,6 +33,15 @@ internal static class Pipeline
             Simplify(graph, passes);
         }
 
+        if (graph.Tier == 2 && BoundsChecks.Run(graph))
+        {
+            Simplify(graph, passes);
+        }
+        else if (graph.Tier == 2)
+        {
+            DeadCode.Run(graph);
+        }
+
         if (graph.Typed is null)
         {
             ExitTrimming.Run(graph);
