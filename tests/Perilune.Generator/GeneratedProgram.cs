@@ -3,6 +3,15 @@ using Perilune.Generator.Generation;
 
 namespace Perilune.Generator;
 
+public enum ProgramSize
+{
+    /// <summary>One function and its callees are compiled, under a main loop that is not.</summary>
+    Small,
+
+    /// <summary>Several longer functions are compiled, and the main loop too.</summary>
+    Large,
+}
+
 /// <summary>A Lua program that ends, and prints the same trace in every correct engine when a <see cref="Checking.Batch"/> runs it.</summary>
 public sealed class GeneratedProgram
 {
@@ -21,5 +30,5 @@ public sealed class GeneratedProgram
 
     internal Node Root { get; }
 
-    public static GeneratedProgram FromSeed(long seed) => new(seed, ProgramWriter.Write(seed));
+    public static GeneratedProgram FromSeed(long seed, ProgramSize size) => new(seed, ProgramWriter.Write(seed, size));
 }

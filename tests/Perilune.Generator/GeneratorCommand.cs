@@ -8,12 +8,12 @@ namespace Perilune.Generator;
 
 internal static class GeneratorCommand
 {
-    private const int BatchSize = 100;
-
     private static readonly Option<string?> Perilune = new("--perilune") { Description = "The perilune command. Without it, only the reference runs.", HelpName = "path" };
     private static readonly Option<string> Lua = new("--lua") { Description = "The reference Lua command.", DefaultValueFactory = _ => "lua5.4" };
     private static readonly Option<long> Seed = new("--seed") { Description = "The first program's seed. The others follow it.", DefaultValueFactory = _ => 1 };
     private static readonly Option<int> Count = Positive("--count", "The number of programs.", 1000);
+    private static readonly Option<ProgramSize> Size = new("--size") { Description = "A large program takes far longer to compile." };
+    private static readonly Option<int> BatchSize = Positive("--batch", "The number of programs that one process runs.", 500);
     private static readonly Option<int> Jobs = Positive("--jobs", "The number of batches that run at once.", Environment.ProcessorCount);
     private static readonly Option<int> MostFailures = Positive("--max-failures", "Stop after this many failures.", 3);
     private static readonly Option<int> Timeout = Positive("--timeout", "The seconds that one program may take.", 20);
@@ -38,7 +38,7 @@ internal static class GeneratorCommand
     {
         var command = new RootCommand("Generates Lua programs and compares Perilune's traces with reference Lua's.")
         {
-            Perilune, Lua, Seed, Count, Modes, Extra, Jobs, MostFailures, Timeout, ShrinkSeconds, Output, Print,
+            Perilune, Lua, Seed, Count, Size, BatchSize, Modes, Extra, Jobs, MostFailures, Timeout, ShrinkSeconds, Output, Print,
         };
         command.SetAction(Run);
         try
@@ -57,7 +57,8 @@ internal static class GeneratorCommand
         var (seed, count) = (options.GetValue(Seed), options.GetValue(Count));
         if (options.GetValue(Print))
         {
-            Console.Write(Batch.Script(Enumerable.Range(0, count).Select(offset => GeneratedProgram.FromSeed(seed + offset))));
+            var size = options.GetValue(Size);
+            Console.Write(Batch.Script(Enumerable.Range(0, count).Select(offset => GeneratedProgram.FromSeed(seed + offset, size))));
             return 0;
         }
 
@@ -79,7 +80,7 @@ internal static class GeneratorCommand
         }
 
         var campaign = new Campaign(reference, engines);
-        var failures = Search(campaign, seed, count, options.GetValue(Jobs), options.GetValue(MostFailures));
+        var failures = Search(campaign, options);
         foreach (var failure in failures.Take(options.GetValue(MostFailures)))
         {
             Explain(failure, engines.TryGetValue(failure.EngineName, out var suspect) ? new(reference, suspect) : null, options);
@@ -90,24 +91,22 @@ internal static class GeneratorCommand
         return failures.Count == 0 ? 0 : 1;
     }
 
-    private static List<Failure> Search(Campaign campaign, long seed, int count, int jobs, int mostFailures)
+    private static List<Failure> Search(Campaign campaign, ParseResult options)
     {
+        var (seed, count) = (options.GetValue(Seed), options.GetValue(Count));
+        var (batchSize, mostFailures) = (options.GetValue(BatchSize), options.GetValue(MostFailures));
         ConcurrentBag<Failure> failures = [];
         var done = 0;
-        var starts = Partitioner.Create(Enumerable.Range(0, (count - 1) / BatchSize + 1).Select(batch => batch * BatchSize), EnumerablePartitionerOptions.NoBuffering);
-        Parallel.ForEach(starts, new ParallelOptions { MaxDegreeOfParallelism = jobs }, (start, loop) =>
+        var starts = Partitioner.Create(Enumerable.Sequence(0, count - 1, batchSize), EnumerablePartitionerOptions.NoBuffering);
+        Parallel.ForEach(starts, new ParallelOptions { MaxDegreeOfParallelism = options.GetValue(Jobs) }, (start, loop) =>
         {
-            var size = Math.Min(BatchSize, count - start);
-            foreach (var failure in campaign.Run(seed + start, size, mostFailures))
+            var programs = Math.Min(batchSize, count - start);
+            foreach (var failure in campaign.Run(seed + start, programs, options.GetValue(Size), mostFailures))
             {
                 failures.Add(failure);
             }
 
-            if (Interlocked.Add(ref done, size) is var total && total % 5000 == 0)
-            {
-                Console.Error.WriteLine($"{total} of {count}");
-            }
-
+            Console.Error.WriteLine($"{Interlocked.Add(ref done, programs)} of {count} run, {failures.Count} failing");
             if (failures.Count >= mostFailures)
             {
                 loop.Stop();

@@ -15,9 +15,9 @@ public sealed class Campaign(Engine reference, IReadOnlyDictionary<string, Engin
 
     /// <summary>Runs one batch in every engine. A program is reported once, for the first engine that fails it.</summary>
     /// <param name="mostFailures">Ends the batch early, since each crash or hang costs a new start.</param>
-    public IReadOnlyList<Failure> Run(long firstSeed, int count, int mostFailures = 3)
+    public IReadOnlyList<Failure> Run(long firstSeed, int count, ProgramSize size, int mostFailures = 3)
     {
-        var batch = Enumerable.Range(0, count).Select(offset => GeneratedProgram.FromSeed(firstSeed + offset)).ToArray();
+        var batch = Enumerable.Range(0, count).Select(offset => GeneratedProgram.FromSeed(firstSeed + offset, size)).ToArray();
         var runs = engines.Select(engine => (Name: engine.Key, Outcomes: Batch.Run(engine.Value, batch).GetEnumerator())).ToList();
 
         List<Failure> failures = [];

@@ -44,4 +44,7 @@ internal enum Feature
     Guarded = 1 << 26,
     InHook = 1 << 27,
     OfFunction = InLoop | Returns | Variadic | Protected | Yieldable | Guarded | InHook,
+
+    /// <summary>The program is <see cref="ProgramSize.Small"/>, so its main loop must stay interpreted.</summary>
+    Small = 1 << 28,
 }

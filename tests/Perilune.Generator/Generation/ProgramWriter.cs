@@ -16,16 +16,18 @@ internal sealed class ProgramWriter
     private readonly Dice dice;
     private readonly Expander expander;
     private readonly int steps;
+    private readonly bool isSmall;
 
-    private ProgramWriter(long seed)
+    private ProgramWriter(long seed, ProgramSize size)
     {
         dice = new(seed);
-        steps = dice.Between(12, 40);
+        isSmall = size == ProgramSize.Small;
+        steps = dice.Between(12, isSmall ? 16 : 40);
         var features = Chances.Where(chance => dice.Percent(chance.Percent)).Aggregate(Feature.None, (all, chance) => all | chance.Feature);
-        expander = new(dice, features, BuiltIn);
+        expander = new(dice, isSmall ? features | Feature.Small : features, BuiltIn);
     }
 
-    public static Block Write(long seed) => new ProgramWriter(seed).Program();
+    public static Block Write(long seed, ProgramSize size) => new ProgramWriter(seed, size).Program();
 
     private static Text Integer(int number) => new(number.ToString(CultureInfo.InvariantCulture));
 
@@ -43,9 +45,9 @@ internal sealed class ProgramWriter
         List<Node> statements = [];
         foreach (var (symbol, least, most) in parts)
         {
-            for (var count = dice.Between(least, most); count > 0; count--)
+            for (var count = Amount(least, most); count > 0; count--)
             {
-                expander.StatementsLeft = symbol is "kernel" or "main" ? dice.Between(3, 7) : 2;
+                expander.StatementsLeft = symbol is "kernel" or "main" ? Amount(3, 7) : 2;
                 if (expander.TryExpand(symbol) is { } statement)
                 {
                     statements.Add(statement);
@@ -54,8 +56,10 @@ internal sealed class ProgramWriter
         }
 
         statements.Add(new Text($"trace(order, kept, {Names(variable => variable.Kind is not (Kind.Function or Kind.Closure or Kind.Hook))})"));
-        return new([.. statements]);
+        return isSmall ? new([new Text("opaque(function()"), new Block([.. statements]), new Text("end)()")]) : new([.. statements]);
     }
+
+    private int Amount(int least, int most) => isSmall ? least : dice.Between(least, most);
 
     private Node? BuiltIn(string symbol) => symbol switch
     {
@@ -81,7 +85,7 @@ internal sealed class ProgramWriter
         return new([.. statements]);
     }
 
-    private List<Node> Statements(int least, int most) => [.. Enumerable.Range(0, dice.Between(least, most)).Select(_ => expander.Statement())];
+    private List<Node> Statements(int least, int most) => [.. Enumerable.Range(0, Amount(least, most)).Select(_ => expander.Statement())];
 
     private List<Node> Routine()
     {
@@ -98,7 +102,7 @@ internal sealed class ProgramWriter
             statements.Add(new Text($"if step % 6 == 0 then trace({tables}) end"));
         }
 
-        statements.AddRange(Enumerable.Range(0, dice.Between(2, 4)).Select(_ => expander.ExpandTemplate("if step == $when then $change end")));
+        statements.AddRange(Enumerable.Range(0, Amount(2, 4)).Select(_ => expander.ExpandTemplate("if step == $when then $change end")));
         foreach (var kernel in expander.Scope.Variables.Where(variable => variable.Kind == Kind.Function))
         {
             statements.Add(expander.ExpandTemplate(expander.Scope.Has(Feature.Guarded) && dice.Percent(70)

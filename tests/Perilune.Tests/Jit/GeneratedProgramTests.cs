@@ -1,3 +1,4 @@
+using Perilune.Generator;
 using Perilune.Generator.Checking;
 using Perilune.Tests.Support;
 
@@ -6,8 +7,6 @@ namespace Perilune.Tests.Jit;
 /// <summary>A short run of the program generator.</summary>
 public class GeneratedProgramTests
 {
-    private const int Programs = 40;
-
     [Theory]
     [InlineData("baseline", 1000)]
     [InlineData("optimizing", 2000)]
@@ -15,8 +14,9 @@ public class GeneratedProgramTests
     public void Compiled_code_does_what_the_interpreter_does(string mode, long firstSeed)
     {
         var campaign = new Campaign(InProcess("off"), new Dictionary<string, Engine> { [mode] = InProcess(mode) });
-        Assert.Empty(campaign.Run(firstSeed, Programs).Select(failure => $"seed {failure.Program.Seed}: {failure.Difference}"));
+        ExpectNoDifference(campaign.Run(firstSeed, 25, ProgramSize.Large));
         Assert.InRange(campaign.Share(mode, counters => counters is { OsrEntries: > 0, Deopts: > 0, CompileFailures: 0 }), 0.8, 1);
+        ExpectNoDifference(campaign.Run(firstSeed, 150, ProgramSize.Small));
     }
 
     [SkippableFact]
@@ -26,8 +26,11 @@ public class GeneratedProgramTests
         var campaign = new Campaign(
             script => RunningProgram.Run(lua, ["-"], script) is var run ? new(run.Output, run.Status == 0 ? null : run.Error) : null,
             new Dictionary<string, Engine> { ["off"] = InProcess("off"), ["auto"] = InProcess("auto") });
-        Assert.Empty(campaign.Run(1, Programs * 5).Select(failure => $"seed {failure.Program.Seed}: {failure.Difference}"));
+        ExpectNoDifference(campaign.Run(1, 200, ProgramSize.Large));
     }
+
+    private static void ExpectNoDifference(IEnumerable<Failure> failures) =>
+        Assert.Empty(failures.Select(failure => $"seed {failure.Program.Seed}: {failure.Difference}"));
 
     private static Engine InProcess(string mode) => script => Script.Run(script, Script.Options(mode)) is var run ? new(run.Output, run.Error) : null;
 }
