@@ -12,9 +12,11 @@ internal static class HostCosts
         function sum(a, b) return a + b end
         """;
 
+    private const string OneLine = "return math.max(6, 2) * 7";
+
     public static void Compare()
     {
-        string[] names = ["Lua calls C#", "C# calls Lua", "new state"];
+        string[] names = ["Lua calls C#", "C# calls Lua", "new sandbox"];
         Work[][] engines = [OnPerilune(), OnNLua(), OnMoonSharp(), OnLuaCSharp()];
         var table = new MarkdownTable(["", "Perilune", "NLua", "MoonSharp", "Lua-CSharp", "speed over the best"]);
         for (var row = 0; row < names.Length; row++)
@@ -24,7 +26,9 @@ internal static class HostCosts
             table.Add([names[row], .. costs.Select(cost => $"{cost.Nanoseconds:N1} ns, {cost.Bytes:N0} B"), $"{best / costs[0].Nanoseconds:F1}×"]);
         }
 
-        table.Print("The host's edge", "A call with two floats and one result; a state with its standard libraries. Bytes are those of .NET's heap.");
+        table.Print(
+            "The host's edge",
+            "A call has two floats and one result. A new sandbox runs one precompiled line. Bytes are those of .NET's heap.");
     }
 
     private static Work[] OnPerilune()
@@ -32,7 +36,14 @@ internal static class HostCosts
         var lua = new LuaState { ["add"] = HostFunction.Create((double a, double b) => a + b) };
         lua.Run(Source);
         LuaFunction callHost = lua["call_host"].As<LuaFunction>(), sum = lua["sum"].As<LuaFunction>();
-        return [times => callHost.Call<double>(times), times => Repeat(times, n => sum.Call<double>(n, 1.0)), Creating(() => new LuaState().Dispose())];
+        var (options, chunk) = (LuaOptions.Sandbox, LuaChunk.Compile(OneLine));
+        return [times => callHost.Call<double>(times), times => Repeat(times, n => sum.Call<double>(n, 1.0)), Answering(RunFresh)];
+
+        double RunFresh()
+        {
+            using var fresh = new LuaState(options);
+            return fresh.Load(chunk).Call<double>();
+        }
     }
 
     private static Work[] OnNLua()
@@ -41,7 +52,18 @@ internal static class HostCosts
         lua.RegisterFunction("add", typeof(HostCosts).GetMethod(nameof(Add)));
         lua.DoString(Source);
         NLua.LuaFunction callHost = lua.GetFunction("call_host"), sum = lua.GetFunction("sum");
-        return [times => (double)callHost.Call(times)[0], times => Repeat(times, n => (double)sum.Call(n, 1.0)[0]), Creating(() => new NLua.Lua().Dispose())];
+        lua.State.LoadString(OneLine);
+        lua.State.SetGlobal("chunk");
+        lua.State.DoString("return string.dump(chunk)");
+        var dump = lua.State.ToBuffer(-1);
+        return [times => (double)callHost.Call(times)[0], times => Repeat(times, n => (double)sum.Call(n, 1.0)[0]), Answering(RunFresh)];
+
+        // NLua has no sandbox, so this is a plain state.
+        double RunFresh()
+        {
+            using var fresh = new NLua.Lua();
+            return (long)fresh.DoString(dump)[0];
+        }
     }
 
     private static Work[] OnMoonSharp()
@@ -50,11 +72,13 @@ internal static class HostCosts
         script.Globals["add"] = DynValue.NewCallback((_, arguments) => DynValue.NewNumber(arguments[0].Number + arguments[1].Number));
         script.DoString(Source);
         DynValue callHost = script.Globals.Get("call_host"), sum = script.Globals.Get("sum"), one = DynValue.NewNumber(1);
+        var dump = new MemoryStream();
+        script.Dump(script.LoadString(OneLine), dump);
         return
         [
             times => script.Call(callHost, DynValue.NewNumber(times)).Number,
             times => Repeat(times, n => script.Call(sum, DynValue.NewNumber(n), one).Number),
-            Creating(() => GC.KeepAlive(new Script())),
+            Answering(() => new Script(CoreModules.Preset_SoftSandbox).DoStream(new MemoryStream(dump.ToArray())).Number),
         ];
     }
 
@@ -64,7 +88,8 @@ internal static class HostCosts
         state.Environment["add"] = new Lua.LuaFunction((context, _) => new(context.Return(context.GetArgument<double>(0) + context.GetArgument<double>(1))));
         Lua.LuaStateExtensions.DoStringAsync(state, Source).AsTask().Wait();
         Lua.LuaValue callHost = state.Environment["call_host"], sum = state.Environment["sum"];
-        return [times => Call(callHost, times, 0), times => Repeat(times, n => Call(sum, n, 1)), Creating(Create)];
+        var prototype = state.Load(OneLine, "line").Proto;
+        return [times => Call(callHost, times, 0), times => Repeat(times, n => Call(sum, n, 1)), Answering(RunFresh)];
 
         // Through its stack, which allocates no array. These calls complete at once.
         double Call(Lua.LuaValue function, double first, double second)
@@ -77,10 +102,17 @@ internal static class HostCosts
             return call.IsCompleted && call.Result == 1 ? state.Stack.Pop().Read<double>() : double.NaN;
         }
 
-        static void Create()
+        // Its sandbox is a choice of libraries.
+        double RunFresh()
         {
             using var fresh = Lua.LuaState.Create();
-            fresh.OpenStandardLibraries();
+            fresh.OpenBasicLibrary();
+            fresh.OpenCoroutineLibrary();
+            fresh.OpenMathLibrary();
+            fresh.OpenStringLibrary();
+            fresh.OpenTableLibrary();
+            var run = fresh.RunAsync(new Lua.Runtime.LuaClosure(fresh, prototype));
+            return run.IsCompleted && run.Result == 1 ? fresh.Stack.Pop().Read<double>() : double.NaN;
         }
     }
 
@@ -97,9 +129,5 @@ internal static class HostCosts
         return count;
     }
 
-    private static Work Creating(Action create) => times => Repeat(times, count =>
-    {
-        create();
-        return count + 1;
-    });
+    private static Work Answering(Func<double> run) => times => Repeat(times, count => run() == 42 ? count + 1 : count);
 }

@@ -17,8 +17,7 @@ internal sealed class VirtualMachine : GlobalState
         Hooks = new Hooks(this);
         Heap = new Collector(this);
         SynchronousCalls = new SynchronousCalls(this);
-        Loaded = NewTable();
-        Registry.Set(LuaString.From("_LOADED"u8), Loaded);
+        Loaded = NewNamespace();
     }
 
     public CallDispatcher Dispatcher { get; }

@@ -90,7 +90,11 @@ internal sealed class Embedding
         {
             SettleLimits();
             Machine.Scheduler.Dispose();
-            Pump.FailAll(new ObjectDisposedException(nameof(LuaState)));
+            if (Pump.IsNeeded)
+            {
+                Pump.FailAll(new ObjectDisposedException(nameof(LuaState)));
+            }
+
             SettleLimits();
             Machine.Scheduler.Failures.ReportAll();
             RunFinalizers();

@@ -7,13 +7,11 @@ namespace Perilune.Libraries;
 /// <summary>The basic functions that need nothing from the host.</summary>
 internal static class BaseLibrary
 {
-    private static readonly LuaString GlobalsName = LuaString.Literal("_G"u8);
-    private static readonly LuaString VersionName = LuaString.Literal("_VERSION"u8);
-    private static readonly LuaString Version = LuaString.Literal("Lua 5.4"u8);
     private static readonly Extern NextFunction = new(Next, ExternTraits.None, Intrinsic.Next);
     private static readonly Extern IPairsStepFunction = new(IPairsStep, ExternTraits.None, Intrinsic.IPairsStep);
 
-    private static readonly FunctionSet Functions = new FunctionSet()
+    public static FieldSet NewFields() => new FieldSet()
+        .Add("_VERSION"u8, LuaString.Literal("Lua 5.4"u8))
         .Add("assert"u8, Assert, Intrinsic.Assert)
         .Add("error"u8, Error)
         .Add("getmetatable"u8, GetMetatable, Intrinsic.GetMetatable)
@@ -34,14 +32,6 @@ internal static class BaseLibrary
 
     /// <summary>A function like <c>xpcall</c>. One that no library holds has no name in a traceback.</summary>
     public static Extern NewProtectedCallWithHandler() => new(ProtectedCallWithHandler, ExternTraits.Catches | ExternTraits.HasHandler);
-
-    public static Table Open(GlobalState state)
-    {
-        Table globals = Functions.AddTo(state.Globals);
-        globals.Set(GlobalsName, globals);
-        globals.Set(VersionName, Version);
-        return globals;
-    }
 
     private static JitResult Assert(ExternCall call) =>
         call[1].IsTruthy ? call.ReturnSlots(1, call.Count)

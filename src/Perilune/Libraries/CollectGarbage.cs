@@ -29,10 +29,10 @@ internal sealed class CollectGarbage(Collector heap) : ExternState
         Generational,
     }
 
-    public static void Open(VirtualMachine machine)
+    public static Extern NewFunction(Collector heap)
     {
-        var settings = new CollectGarbage(machine.Heap);
-        machine.Globals.Set(LuaString.Literal("collectgarbage"u8), new Extern(settings.Run, settings, ExternTraits.WholeFrames));
+        var settings = new CollectGarbage(heap);
+        return new Extern(settings.Run, settings, ExternTraits.WholeFrames);
     }
 
     /// <summary>Reference Lua keeps a quarter of a parameter, in a byte.</summary>

@@ -12,7 +12,7 @@ internal static class CoroutineLibrary
 
     private static readonly Extern Closer = new(CloseVariables, ExternTraits.Catches | ExternTraits.Hidden);
 
-    private static readonly FunctionSet Functions = new FunctionSet()
+    private static readonly FieldSet Functions = new FieldSet()
         .Add("close"u8, Close)
         .Add("create"u8, Create)
         .Add("isyieldable"u8, IsYieldable)
@@ -25,7 +25,7 @@ internal static class CoroutineLibrary
     private static readonly LuaString[] StatusNames =
         [LuaString.Literal("suspended"u8), LuaString.Literal("running"u8), LuaString.Literal("normal"u8), LuaString.Literal("dead"u8)];
 
-    public static Table Open(GlobalState state) => Functions.NewTable(state);
+    public static Table Open(HostAccess host) => Functions.NewTable(host);
 
     private static JitResult Create(ExternCall call) =>
         call[1].IsFunction ? call.Return(VirtualMachine.NewFiber(call[1])) : call.TypeError(1, "function");
@@ -49,7 +49,7 @@ internal static class CoroutineLibrary
         }
 
         call.Slot(0).SetBoolean(true);
-        return !call.Check(1, "coroutine", out Fiber? fiber) ? JitResult.Panic
+        return !call.Check(1, "thread", out Fiber? fiber) ? JitResult.Panic
             : Obstacle(call, fiber, call.Count - 1) is { } problem ? call.Return(false, LuaString.From(problem))
             : call.Resume(fiber, 2, call.Count - 1, resultSlot: 1, ExternCall.Forward);
     }
@@ -93,7 +93,7 @@ internal static class CoroutineLibrary
         : call.Yield();
 
     private static JitResult Close(ExternCall call) =>
-        !call.Check(1, "coroutine", out Fiber? fiber) ? JitResult.Panic
+        !call.Check(1, "thread", out Fiber? fiber) ? JitResult.Panic
         : fiber.Status is FiberStatus.Running or FiberStatus.Normal
             ? call.Error($"cannot close a {StatusNames[(int)fiber.Status]} coroutine")
         : IsTooDeep(call) ? call.Error("C stack overflow")
@@ -129,7 +129,7 @@ internal static class CoroutineLibrary
     private static JitResult IsYieldable(ExternCall call)
     {
         Fiber? fiber = call.Context.Fiber;
-        if (call.Count > 0 && !call.Check(1, "coroutine", out fiber))
+        if (call.Count > 0 && !call.Check(1, "thread", out fiber))
         {
             return JitResult.Panic;
         }
@@ -141,5 +141,5 @@ internal static class CoroutineLibrary
     private static JitResult Running(ExternCall call) => call.Return(call.Context.Fiber, call.Context.Fiber.Resumer is null);
 
     private static JitResult Status(ExternCall call) =>
-        call.Check(1, "coroutine", out Fiber? fiber) ? call.Return(StatusNames[(int)fiber.Status]) : JitResult.Panic;
+        call.Check(1, "thread", out Fiber? fiber) ? call.Return(StatusNames[(int)fiber.Status]) : JitResult.Panic;
 }

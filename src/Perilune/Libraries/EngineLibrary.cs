@@ -7,9 +7,9 @@ namespace Perilune.Libraries;
 /// <summary>The module <c>perilune</c>: a view of the tiers, for tests and tuning.</summary>
 internal static class EngineLibrary
 {
-    private static readonly FunctionSet Functions = new FunctionSet().Add("tier"u8, Tier).Add("interpret"u8, Interpret).Add("stats"u8, Stats);
+    private static readonly FieldSet Functions = new FieldSet().Add("tier"u8, Tier).Add("interpret"u8, Interpret).Add("stats"u8, Stats);
 
-    public static Table Open(GlobalState state) => Functions.NewTable(state);
+    public static Table Open(HostAccess host) => Functions.NewTable(host);
 
     private static JitResult Tier(ExternCall call) =>
         call[1].IsFunction ? call.Return(call[1].Is(out Closure? closure) ? TierManager.TierOf(closure.Function) : 0) : call.TypeError(1, "function");

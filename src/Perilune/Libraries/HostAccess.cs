@@ -17,6 +17,7 @@ internal sealed class HostAccess : IDisposable
         Environment = environment;
         Capabilities = capabilities;
         Files = new OpenFiles(environment);
+        Libraries = new StandardLibraries(this);
         machine.Warn = message => Warn(message.Span);
     }
 
@@ -27,6 +28,10 @@ internal sealed class HostAccess : IDisposable
     public Capabilities Capabilities { get; }
 
     public OpenFiles Files { get; }
+
+    public StandardLibraries Libraries { get; }
+
+    public RandomGenerator Generator => field ??= new RandomGenerator();
 
     /// <summary>What else scripts have open, such as sockets. Each is disposed with the state, and leaves the set when it is closed.</summary>
     public HashSet<IDisposable> Resources => _resources ??= [];

@@ -9,11 +9,9 @@ internal abstract class HostLibrary(HostAccess host) : ExternState
     protected HostAccess Host { get; } = host;
 
     /// <summary>Puts a function in a table, unless the state lacks what it needs.</summary>
-    protected void Define(Table table, ReadOnlySpan<byte> name, ExternBody body, Capabilities needed = Capabilities.None)
-    {
-        if (Host.Allows(needed))
-        {
-            table.Set(LuaString.Literal(name), new Extern(body, this));
-        }
-    }
+    protected void Define(Table table, ReadOnlySpan<byte> name, ExternBody body, Capabilities needed = Capabilities.None) =>
+        table.Set(LuaString.Literal(name), NewFunction(body, needed));
+
+    protected Extern? NewFunction(ExternBody body, Capabilities needed = Capabilities.None) =>
+        Host.Allows(needed) ? new Extern(body, this) : null;
 }

@@ -7,14 +7,7 @@ namespace Perilune.Libraries;
 /// <summary>The <c>math</c> library. A string that spells an integer takes the float path of each function, as in reference Lua.</summary>
 internal static class MathLibrary
 {
-    private static readonly LuaString PiName = LuaString.Literal("pi"u8);
-    private static readonly LuaString HugeName = LuaString.Literal("huge"u8);
-    private static readonly LuaString MaxIntegerName = LuaString.Literal("maxinteger"u8);
-    private static readonly LuaString MinIntegerName = LuaString.Literal("mininteger"u8);
-    private static readonly LuaString RandomName = LuaString.Literal("random"u8);
-    private static readonly LuaString RandomSeedName = LuaString.Literal("randomseed"u8);
-
-    private static readonly FunctionSet Functions = new FunctionSet()
+    private static readonly FieldSet Functions = new FieldSet()
         .Add("abs"u8, Absolute, Intrinsic.MathAbs)
         .Add("acos"u8, static call => call.CheckFloat(1, out double x) ? call.Return(Math.Acos(x)) : JitResult.Panic)
         .Add("asin"u8, static call => call.CheckFloat(1, out double x) ? call.Return(Math.Asin(x)) : JitResult.Panic)
@@ -35,20 +28,15 @@ internal static class MathLibrary
         .Add("tan"u8, static call => call.CheckFloat(1, out double x) ? call.Return(Math.Tan(x)) : JitResult.Panic, Intrinsic.MathTangent)
         .Add("tointeger"u8, ToInteger, Intrinsic.MathToInteger)
         .Add("type"u8, Type, Intrinsic.MathType)
-        .Add("ult"u8, UnsignedLess);
+        .Add("ult"u8, UnsignedLess)
+        .AddOwn("random"u8, static host => new Extern(host.Generator.Random, host.Generator))
+        .AddOwn("randomseed"u8, static host => new Extern(host.Generator.RandomSeed, host.Generator))
+        .Add("pi"u8, Math.PI)
+        .Add("huge"u8, double.PositiveInfinity)
+        .Add("maxinteger"u8, long.MaxValue)
+        .Add("mininteger"u8, long.MinValue);
 
-    public static Table Open(GlobalState state)
-    {
-        Table library = Functions.NewTable(state);
-        var generator = new RandomGenerator();
-        library.Set(RandomName, new Extern(generator.Random, generator));
-        library.Set(RandomSeedName, new Extern(generator.RandomSeed, generator));
-        library.Set(PiName, Math.PI);
-        library.Set(HugeName, double.PositiveInfinity);
-        library.Set(MaxIntegerName, long.MaxValue);
-        library.Set(MinIntegerName, long.MinValue);
-        return library;
-    }
+    public static Table Open(HostAccess host) => Functions.NewTable(host);
 
     private static JitResult Absolute(ExternCall call) =>
         call[1] is { IsInteger: true, Integer: long whole } ? call.Return(whole < 0 ? -whole : whole)

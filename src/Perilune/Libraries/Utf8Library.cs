@@ -13,25 +13,19 @@ internal static class Utf8Library
     /// <summary>The bytes walked between two looks at the interrupt flag.</summary>
     private const int Stride = 1 << 16;
 
-    private static readonly LuaString CharacterPatternName = LuaString.Literal("charpattern"u8);
-    private static readonly LuaString CharacterPattern =
-        LuaString.Literal([(byte)'[', 0, (byte)'-', 0x7F, 0xC2, (byte)'-', 0xFD, (byte)']', (byte)'[', 0x80, (byte)'-', 0xBF, (byte)']', (byte)'*']);
+    private static readonly LuaString CharacterPattern = LuaString.Literal(Encoding.Latin1.GetBytes("[\0-\x7F\xC2-\xFD][\x80-\xBF]*"));
     private static readonly Extern StrictStep = new(static call => NextCode(call, isLax: false));
     private static readonly Extern LaxStep = new(static call => NextCode(call, isLax: true));
 
-    private static readonly FunctionSet Functions = new FunctionSet()
+    private static readonly FieldSet Functions = new FieldSet()
         .Add("char"u8, Characters)
         .Add("codepoint"u8, CodePoints)
         .Add("codes"u8, Codes)
         .Add("len"u8, Length)
-        .Add("offset"u8, Offset);
+        .Add("offset"u8, Offset)
+        .Add("charpattern"u8, CharacterPattern);
 
-    public static Table Open(GlobalState state)
-    {
-        Table library = Functions.NewTable(state);
-        library.Set(CharacterPatternName, CharacterPattern);
-        return library;
-    }
+    public static Table Open(HostAccess host) => Functions.NewTable(host);
 
     private static JitResult Characters(ExternCall call)
     {

@@ -175,13 +175,16 @@ internal sealed class FieldAccess : Assumption
     private Property? FindIn(Shape shape)
     {
         Property? property = shape.Find(Key);
-        if (shape.Owner is not null)
+
+        // A shape breaks its own accesses along with its setting.
+        if (shape.Owner is not null && shape != Shape)
         {
             DependOn(shape.Setting);
-            if (property is null)
-            {
-                DependOn(shape.AbsenceOf(Key));
-            }
+        }
+
+        if (shape.Owner is not null && property is null)
+        {
+            DependOn(shape.AbsenceOf(Key));
         }
 
         return property;

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace Perilune.Values;
@@ -16,15 +17,10 @@ internal sealed class Property(LuaString key, int slot) : Assumption
 /// </summary>
 internal sealed class PropertyList
 {
-    private Property[] _properties;
-    private Property?[] _buckets;
+    private static readonly Property?[] NoBuckets = new Property[1];
 
-    public PropertyList(int capacity = 4)
-    {
-        capacity = (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)Math.Max(capacity, 4));
-        _properties = new Property[capacity];
-        _buckets = new Property[capacity * 2];
-    }
+    private Property[] _properties = [];
+    private Property?[] _buckets = NoBuckets;
 
     public int Count { get; private set; }
 
@@ -49,12 +45,7 @@ internal sealed class PropertyList
     {
         if (Count == _properties.Length)
         {
-            Array.Resize(ref _properties, Count * 2);
-            _buckets = new Property[Count * 4];
-            for (int i = 0; i < Count; i++)
-            {
-                Index(_properties[i]);
-            }
+            Reserve(Count + 1);
         }
 
         _properties[Count++] = property;
@@ -63,13 +54,28 @@ internal sealed class PropertyList
 
     public PropertyList CopyPrefix(int count)
     {
-        var copy = new PropertyList(count + 1);
+        var copy = new PropertyList();
+        if (count > 0)
+        {
+            copy.Reserve(count + 1);
+        }
+
         for (int i = 0; i < count; i++)
         {
             copy.Add(_properties[i]);
         }
 
         return copy;
+    }
+
+    private void Reserve(int count)
+    {
+        Array.Resize(ref _properties, (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(count, 4)));
+        _buckets = new Property[_properties.Length * 2];
+        for (int i = 0; i < Count; i++)
+        {
+            Index(_properties[i]);
+        }
     }
 
     private void Index(Property property)

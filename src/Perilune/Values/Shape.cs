@@ -87,6 +87,9 @@ internal sealed class Shape
     /// <summary>Null exactly if tables of this shape have no metatable.</summary>
     public Delegation? Delegation { get; private set; }
 
+    /// <summary>For a unique shape: the fields that its table has beyond those in slots.</summary>
+    public PendingFields? Pending { get; set; }
+
     /// <summary>The delegation of the tables that inherit from <see cref="Owner"/>.</summary>
     public Delegation? Heirs { get; set; }
 
@@ -101,7 +104,8 @@ internal sealed class Shape
     public Assumption Setting => _setting ??= new Assumption();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Property? Find(LuaString key) => Count != 0 && Properties.Find(key) is { } property && property.Slot < Count ? property : null;
+    public Property? Find(LuaString key) =>
+        Count != 0 && Properties.Find(key) is { } property && property.Slot < Count ? property : Pending?.Take(Owner!, key);
 
     /// <summary>For a unique shape: its table does not gain the key.</summary>
     public Assumption AbsenceOf(LuaString key)
@@ -121,11 +125,7 @@ internal sealed class Shape
     {
         if (_cacheBytes > Tree.MaxCacheBytes)
         {
-            Charge(-_cacheBytes);
-            _cacheBytes = 0;
-            Drop(Reads);
-            Drop(Writes);
-            Drop(_absences);
+            DropCaches();
         }
 
         _cacheBytes += CacheEntrySize + (long)key.Length;
@@ -186,9 +186,29 @@ internal sealed class Shape
             return delegation is null ? _withoutMetatable : delegation.VariantOf(_withoutMetatable);
         }
 
+        Pending?.TakeAll(this);
         Delegation = delegation;
         BreakSetting();
         return this;
+    }
+
+    /// <summary>Gives a key the next slot. The shape must be unique, or not in use yet.</summary>
+    public Property Append(LuaString key)
+    {
+        if (Properties.Count != Count)
+        {
+            Properties = Properties.CopyPrefix(Count);
+        }
+
+        var property = new Property(key, Count++);
+        Properties.Add(property);
+        SpecialKeys |= property.Special;
+        if (property.Special == SpecialKeys.Index)
+        {
+            IndexSlot = property.Slot;
+        }
+
+        return property;
     }
 
     public Shape NewVariant(Delegation delegation)
@@ -202,20 +222,40 @@ internal sealed class Shape
 
     public void BreakSetting()
     {
+        if (Owner is null)
+        {
+            return;
+        }
+
         Assumption? setting = _setting;
         _setting = null;
         setting?.Break();
+        DropCaches();
     }
 
     private static void Drop<T>(Dictionary<LuaString, T>? cache)
         where T : Assumption
     {
-        foreach (T entry in cache?.Values ?? Enumerable.Empty<T>())
+        if (cache is null)
+        {
+            return;
+        }
+
+        foreach (T entry in cache.Values)
         {
             entry.Break();
         }
 
-        cache?.Clear();
+        cache.Clear();
+    }
+
+    private void DropCaches()
+    {
+        Charge(-_cacheBytes);
+        _cacheBytes = 0;
+        Drop(Reads);
+        Drop(Writes);
+        Drop(_absences);
     }
 
     /// <summary>The bytes go to whatever keeps this shape alive: its table, its prototype, or the state.</summary>
@@ -248,22 +288,6 @@ internal sealed class Shape
         if (_absences is not null && _absences.Remove(key, out Assumption? absence))
         {
             absence.Break();
-        }
-    }
-
-    private void Append(LuaString key)
-    {
-        if (Properties.Count != Count)
-        {
-            Properties = Properties.CopyPrefix(Count);
-        }
-
-        var property = new Property(key, Count++);
-        Properties.Add(property);
-        SpecialKeys |= property.Special;
-        if (property.Special == SpecialKeys.Index)
-        {
-            IndexSlot = property.Slot;
         }
     }
 }

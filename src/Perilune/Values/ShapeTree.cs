@@ -51,6 +51,9 @@ internal sealed class ShapeTree
     /// <summary>The special keys that any metatable of this state has had.</summary>
     public SpecialKeys SeenInMetatables { get; private set; }
 
+    /// <summary>Called when a metatable first has a <c>__mode</c>, which it may get after it is set.</summary>
+    public Action? OnFirstWeakMode { get; set; }
+
     /// <summary>An id for a shape or a function; 0 when they have run out.</summary>
     public int NextId() => _nextId < int.MaxValue ? _nextId++ : 0;
 
@@ -109,6 +112,10 @@ internal sealed class ShapeTree
             var key = (SpecialKeys)(1 << BitOperations.TrailingZeroCount(unseen));
             SeenInMetatables |= key;
             NoMetatableHas(key).Break();
+            if (key == SpecialKeys.Mode)
+            {
+                OnFirstWeakMode?.Invoke();
+            }
         }
     }
 

@@ -180,6 +180,7 @@ internal partial class Table : LuaObject
 
         if (cursor < HashCursor)
         {
+            Shape.Pending?.TakeAll(Shape);
             for (; cursor - SlotCursor < Shape.Count; cursor++)
             {
                 if (!Slot((int)cursor).IsNil)

@@ -51,6 +51,9 @@ end
 
 expect.failure("attempt to yield across a C-call boundary", wrap(function() table.sort({1, 2, 3}, yield) end))
 expect.failure("attempt to yield across a C-call boundary", wrap(function() string.gsub("a", ".", yield) end))
+for _, name in ipairs {"close", "isyieldable", "resume", "status"} do
+  expect.failure("(thread expected, got number)", coroutine[name], 1)
+end
 
 -- A suspended coroutine shares its variables with closures outside it.
 local step = wrap(function() local n = 0 yield(function() n = n + 1 end) while true do yield(n) end end)

@@ -16,12 +16,10 @@ internal sealed class Collector
     private const int AllocationGrain = 8 * 1024;
 
     private readonly VirtualMachine _machine;
-    private readonly NoWeakTables _noWeakTables;
     private int _fullMark;
     private int _measuringMark;
     private int _completeMark;
     private long _meterAtLiveSize;
-    private bool _hasWeakTables;
     private bool _isClosed;
     private long _stepCredit;
 
@@ -33,8 +31,7 @@ internal sealed class Collector
         _machine = machine;
         Pacer = new Pacer(machine.Context, Meter);
         Finalizers = new Finalizers(machine);
-        _noWeakTables = new NoWeakTables(this);
-        _noWeakTables.DependOn(machine.Shapes.NoMetatableHas(SpecialKeys.Mode));
+        machine.Shapes.OnFirstWeakMode = UpdatePacing;
     }
 
     public AllocationMeter Meter { get; } = new();
@@ -254,23 +251,13 @@ internal sealed class Collector
 
     private void UpdatePacing()
     {
-        if (!IsStopped && !_isClosed && (_hasWeakTables || Finalizers.Count > 0))
+        if (!IsStopped && !_isClosed && ((_machine.Shapes.SeenInMetatables & SpecialKeys.Mode) != 0 || Finalizers.Count > 0))
         {
             Pacer.Start();
         }
         else
         {
             Pacer.Stop();
-        }
-    }
-
-    /// <summary>It breaks when a metatable first has a <c>__mode</c>, which it may get after it is set.</summary>
-    private sealed class NoWeakTables(Collector collector) : Assumption
-    {
-        protected override void OnBroken()
-        {
-            collector._hasWeakTables = true;
-            collector.UpdatePacing();
         }
     }
 }

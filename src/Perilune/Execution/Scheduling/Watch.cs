@@ -39,6 +39,7 @@ internal abstract class Watch
             }
             else if (time < _nextTick)
             {
+                _nextTick = time;
                 Monitor.Pulse(Active);
             }
         }
@@ -63,7 +64,9 @@ internal abstract class Watch
             while (true)
             {
                 long now = Stopwatch.GetTimestamp();
-                _nextTick = RingAll(now);
+
+                // A time stands even if its watch has gone. Otherwise each of many short calls would have to wake this thread.
+                _nextTick = Math.Min(RingAll(now), _nextTick > now ? _nextTick : Never);
                 double milliseconds = Math.Ceiling((_nextTick - now) * 1000.0 / Stopwatch.Frequency);
                 Monitor.Wait(Active, _nextTick == Never ? Timeout.Infinite : (int)Math.Min(milliseconds, int.MaxValue));
             }

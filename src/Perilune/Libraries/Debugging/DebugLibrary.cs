@@ -16,7 +16,7 @@ internal static class DebugLibrary
     /// <summary>Where reference Lua's registry has the globals.</summary>
     private const int GlobalsIndex = 2;
 
-    private static readonly FunctionSet Functions = new FunctionSet()
+    private static readonly FieldSet Functions = new FieldSet()
         .Add("gethook"u8, GetHook)
         .Add("getinfo"u8, FunctionInfo.Get, Whole)
         .Add("getlocal"u8, LocalAccess.Get, Whole)
@@ -36,7 +36,12 @@ internal static class DebugLibrary
 
     public static Table Open(HostAccess host)
     {
-        Table debug = Functions.NewTable(host.Machine);
+        // Only this library can show the registry, in which reference Lua has these.
+        _ = (host.Libraries.Package, host.Libraries.Io);
+        host.Machine.Registry.Set(LuaString.Literal("_LOADED"u8), host.Machine.Loaded);
+        host.Machine.Registry.Set(GlobalsIndex, host.Machine.Globals);
+
+        Table debug = Functions.NewTable(host);
         DebugPrompt.Open(host, debug);
         return debug;
     }
@@ -111,16 +116,7 @@ internal static class DebugLibrary
         return call.Return(call[1]);
     }
 
-    private static JitResult GetRegistry(ExternCall call)
-    {
-        Table registry = call.State.Registry;
-        if (registry.Get(GlobalsIndex).IsNil)
-        {
-            registry.Set(GlobalsIndex, call.State.Globals);
-        }
-
-        return call.Return(registry);
-    }
+    private static JitResult GetRegistry(ExternCall call) => call.Return(call.State.Registry);
 
     // Only C code can make a userdata that has user values, so these two find none, as with the files of reference Lua.
     private static JitResult GetUserValue(ExternCall call) => call.OptionalInteger(2, 1, out _) ? call.Return(Value.Nil) : JitResult.Panic;

@@ -8,9 +8,9 @@ namespace Perilune.Libraries;
 /// <summary>The methods of a channel, and <c>fiber.select</c>.</summary>
 internal static class ChannelFunctions
 {
-    public static readonly FunctionSet Methods = new FunctionSet().Add("close"u8, Close).Add("receive"u8, Receive).Add("send"u8, Send);
+    public static readonly FieldSet Methods = new FieldSet().Add("close"u8, Close).Add("receive"u8, Receive).Add("send"u8, Send);
 
-    public static readonly FunctionSet Metamethods = new FunctionSet().Add("__close"u8, Close).Add("__len"u8, Length);
+    public static readonly FieldSet Metamethods = new FieldSet().Add("__close"u8, Close).Add("__len"u8, Length);
 
     private const string SendOnClosed = "send on a closed channel";
 

@@ -8,19 +8,19 @@ namespace Perilune.Libraries;
 /// <summary>The module <c>fiber</c>, and the methods of a fiber's handle.</summary>
 internal sealed class FiberLibrary(Table handles, Table channels) : ExternState
 {
-    private static readonly FunctionSet Functions = new FunctionSet()
+    private static readonly FieldSet Functions = new FieldSet()
         .Add("now"u8, Now)
         .Add("select"u8, ChannelFunctions.Select)
         .Add("sleep"u8, Sleep)
         .Add("yield"u8, Yield);
 
-    private static readonly FunctionSet Methods = new FunctionSet().Add("cancel"u8, Cancel).Add("join"u8, Join);
+    private static readonly FieldSet Methods = new FieldSet().Add("cancel"u8, Cancel).Add("join"u8, Join);
 
-    public static Table Open(GlobalState state)
+    public static Table Open(HostAccess host)
     {
-        Table channels = NewMetatable(state, "channel"u8, ChannelFunctions.Methods);
-        var library = new FiberLibrary(NewMetatable(state, "fiber"u8, Methods), ChannelFunctions.Metamethods.AddTo(channels));
-        Table module = Functions.NewTable(state);
+        Table channels = NewMetatable(host, "channel"u8, ChannelFunctions.Methods);
+        var library = new FiberLibrary(NewMetatable(host, "fiber"u8, Methods), ChannelFunctions.Metamethods.CopyTo(channels, host));
+        Table module = Functions.NewTable(host);
         module.Set(LuaString.Literal("channel"u8), new Extern(library.NewChannel, library));
         module.Set(LuaString.Literal("spawn"u8), new Extern(library.Spawn, library, ExternTraits.WholeFrames));
         return module;
@@ -48,12 +48,12 @@ internal sealed class FiberLibrary(Table handles, Table channels) : ExternState
         tracer.Reach(channels);
     }
 
-    private static Table NewMetatable(GlobalState state, ReadOnlySpan<byte> name, FunctionSet methods)
+    private static Table NewMetatable(HostAccess host, ReadOnlySpan<byte> name, FieldSet methods)
     {
-        Table metatable = state.NewTable();
+        Table metatable = host.Machine.NewTable();
         metatable.Flags |= ObjectFlags.Metatable;
         metatable.Set(MetaNames.Name, LuaString.From(name));
-        metatable.Set(MetaNames.Index, methods.NewTable(state));
+        metatable.Set(MetaNames.Index, methods.NewTable(host));
         return metatable;
     }
 

@@ -6,12 +6,9 @@ namespace Perilune.Libraries;
 /// <summary>The basic functions that write to the host.</summary>
 internal sealed class OutputFunctions(HostAccess host) : HostLibrary(host)
 {
-    public static void Open(HostAccess host)
-    {
-        var functions = new OutputFunctions(host);
-        functions.Define(host.Machine.Globals, "print"u8, functions.Print);
-        functions.Define(host.Machine.Globals, "warn"u8, functions.Warn);
-    }
+    public Extern? NewPrint() => NewFunction(Print);
+
+    public Extern? NewWarn() => NewFunction(Warn);
 
     // The step is the argument whose __tostring is running.
     private JitResult Print(ExternCall call)

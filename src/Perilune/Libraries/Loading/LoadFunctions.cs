@@ -6,14 +6,11 @@ namespace Perilune.Libraries;
 /// <summary><c>load</c>, <c>loadfile</c> and <c>dofile</c>.</summary>
 internal sealed class LoadFunctions(HostAccess host) : HostLibrary(host)
 {
-    public static void Open(HostAccess host)
-    {
-        var functions = new LoadFunctions(host);
-        Table globals = host.Machine.Globals;
-        functions.Define(globals, "dofile"u8, functions.DoFile, Capabilities.Files);
-        functions.Define(globals, "load"u8, functions.Load);
-        functions.Define(globals, "loadfile"u8, functions.LoadFile, Capabilities.Files);
-    }
+    public Extern? NewLoad() => NewFunction(Load);
+
+    public Extern? NewLoadFile() => NewFunction(LoadFile, Capabilities.Files);
+
+    public Extern? NewDoFile() => NewFunction(DoFile, Capabilities.Files);
 
     private static JitResult Conclude(ExternCall call, Value loaded) =>
         loaded.IsFunction ? call.Return(loaded) : call.State.IsOverLimit ? call.StopAtLimit() : call.Return(Value.Nil, loaded);

@@ -45,9 +45,10 @@ internal sealed class PackageLibrary(HostAccess host, Table package) : HostLibra
         var library = new PackageLibrary(host, package);
         library.Define(package, "loadlib"u8, LoadLibrary);
         library.Define(package, "searchpath"u8, library.FindFile, Capabilities.Files);
-        library.Define(machine.Globals, "require"u8, library.Require);
         return package;
     }
+
+    public Extern? NewRequire() => NewFunction(Require);
 
     public override void Trace(ITracer tracer) => tracer.Reach(package);
 

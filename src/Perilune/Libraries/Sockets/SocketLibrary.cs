@@ -7,7 +7,7 @@ namespace Perilune.Libraries;
 /// <remarks>Many programs want only its clock, so nothing here names a type of System.Net.Sockets, which would load that assembly.</remarks>
 internal sealed class SocketLibrary(HostAccess host, Table metatable) : HostLibrary(host)
 {
-    private static readonly FunctionSet Functions = new FunctionSet()
+    private static readonly FieldSet Functions = new FieldSet()
         .Add("newtry"u8, SocketProtection.NewTry)
         .Add("protect"u8, SocketProtection.Protect)
         .Add("select"u8, SocketSelection.Select)
@@ -15,7 +15,7 @@ internal sealed class SocketLibrary(HostAccess host, Table metatable) : HostLibr
         .Add("sleep"u8, FiberLibrary.Sleep)
         .Add("try"u8, SocketProtection.Try);
 
-    private static readonly FunctionSet Methods = new FunctionSet()
+    private static readonly FieldSet Methods = new FieldSet()
         .Add("accept"u8, SocketOpening.Accept)
         .Add("bind"u8, SocketOpening.Bind)
         .Add("close"u8, SocketMethods.Close)
@@ -33,19 +33,19 @@ internal sealed class SocketLibrary(HostAccess host, Table metatable) : HostLibr
         .Add("settimeout"u8, SocketMethods.SetTimeout)
         .Add("shutdown"u8, SocketMethods.Shutdown);
 
-    private static readonly FunctionSet Metamethods = new FunctionSet()
+    private static readonly FieldSet Metamethods = new FieldSet()
         .Add("__close"u8, SocketMethods.Close)
         .Add("__gc"u8, SocketMethods.Close)
         .Add("__tostring"u8, SocketMethods.Describe);
 
     public static Table Open(HostAccess host)
     {
-        Table metatable = Metamethods.AddTo(host.Machine.NewTable());
+        Table metatable = Metamethods.CopyTo(host.Machine.NewTable(), host);
         metatable.Set(MetaNames.Name, LuaString.From("tcp"u8));
-        metatable.Set(MetaNames.Index, Methods.NewTable(host.Machine));
+        metatable.Set(MetaNames.Index, Methods.NewTable(host));
 
         var library = new SocketLibrary(host, metatable);
-        Table module = Functions.NewTable(host.Machine);
+        Table module = Functions.NewTable(host);
         module.Set(LuaString.Literal("_VERSION"u8), LuaString.From("LuaSocket 3.1.0"u8));
         library.Define(module, "bind"u8, call => SocketOpening.NewServer(call, library));
         library.Define(module, "connect"u8, call => SocketOpening.NewClient(call, library, IpFamily.Either));

@@ -6,7 +6,7 @@ namespace Perilune.Libraries;
 /// <summary>The metamethods that let strings which spell numbers take part in arithmetic.</summary>
 internal static class StringArithmetic
 {
-    public static readonly FunctionSet Metamethods = new FunctionSet()
+    public static readonly FieldSet Metamethods = new FieldSet()
         .Add("__add"u8, static call => Apply(call, Operator.Add))
         .Add("__sub"u8, static call => Apply(call, Operator.Subtract))
         .Add("__mul"u8, static call => Apply(call, Operator.Multiply))

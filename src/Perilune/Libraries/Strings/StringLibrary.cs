@@ -11,7 +11,7 @@ internal static class StringLibrary
     /// <summary>The bytes changed between two looks at the time limit.</summary>
     private const int BlockLength = 1 << 18;
 
-    private static readonly FunctionSet Functions = new FunctionSet()
+    private static readonly FieldSet Functions = new FieldSet()
         .Add("byte"u8, Bytes, Intrinsic.StringByte)
         .Add("char"u8, Characters, Intrinsic.StringChar)
         .Add("dump"u8, Dump)
@@ -38,11 +38,11 @@ internal static class StringLibrary
     }
 
     /// <summary>Makes the library, and the metatable that gives strings its functions as methods.</summary>
-    public static Table Open(GlobalState state)
+    public static Table Open(HostAccess host)
     {
-        Table library = Functions.NewTable(state), metatable = StringArithmetic.Metamethods.NewTable(state);
+        Table library = Functions.NewTable(host), metatable = StringArithmetic.Metamethods.NewTable(host);
         metatable.Set(MetaNames.Index, library);
-        state.SetMetatable(LuaString.Empty, metatable);
+        host.Machine.SetMetatable(LuaString.Empty, metatable);
         return library;
     }
 

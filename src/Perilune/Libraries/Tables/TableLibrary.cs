@@ -14,7 +14,7 @@ internal static class TableLibrary
 
     private static readonly LuaString CountName = LuaString.Literal("n"u8);
 
-    private static readonly FunctionSet Functions = new FunctionSet()
+    private static readonly FieldSet Functions = new FieldSet()
         .Add("concat"u8, Concat)
         .Add("insert"u8, Insert, Intrinsic.TableInsert)
         .Add("move"u8, Move)
@@ -23,7 +23,7 @@ internal static class TableLibrary
         .Add("sort"u8, Sort)
         .Add("unpack"u8, Unpack);
 
-    public static Table Open(GlobalState state) => Functions.NewTable(state);
+    public static Table Open(HostAccess host) => Functions.NewTable(host);
 
     private static JitResult Insert(ExternCall call)
     {

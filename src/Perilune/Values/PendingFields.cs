@@ -1,0 +1,38 @@
+namespace Perilune.Values;
+
+/// <summary>Fields that a table with a unique shape has in all but storage. Each gets its slot when it is first looked up.</summary>
+/// <remarks>
+/// This is what makes a new state cheap: it pays only for the library functions that it uses. Every store looks its key up first,
+/// and a table never loses a slot, so a name that has no slot yet has never been assigned.
+/// </remarks>
+/// <param name="names">All states share it. It holds no special key.</param>
+internal abstract class PendingFields(PropertyList names)
+{
+    /// <summary>Gives a slot to a key that has none, if it is pending.</summary>
+    public Property? Take(Table owner, LuaString key)
+    {
+        if (names.Find(key) is not { } name || Make(name.Slot) is not { IsNil: false } value)
+        {
+            return null;
+        }
+
+        Property property = owner.Shape.Append(name.Key);
+        owner.MoveTo(owner.Shape);
+        owner.Slot(property.Slot) = value;
+        return property;
+    }
+
+    /// <summary>For a traversal, and for a table that gets a metatable: the heap pass must not fill a weak table.</summary>
+    public void TakeAll(Shape shape)
+    {
+        for (int index = 0; index < names.Count; index++)
+        {
+            shape.Find(names[index].Key);
+        }
+
+        shape.Pending = null;
+    }
+
+    /// <summary>The value for one of the names; nil if this state lacks it.</summary>
+    protected abstract Value Make(int index);
+}
