@@ -12,12 +12,15 @@ internal static class CallCosts
         using var lua = new LuaState(new LuaOptions { Jit = LuaJitMode.Baseline });
         Work Loop(string callee)
         {
-            var loop = lua.Run<LuaFunction>($"local step = {callee} return function(times) local n = 0 for _ = 1, times do n = step(n) end return n end");
+            var loop = lua.Run<LuaFunction>(
+                $"local step = {callee} return function(times) local n = 0 for _ = 1, times do n = step(n) end return n end");
             return times => loop.Call<double>(times);
         }
 
-        string[] names = ["plain C# call", "direct call between compiled functions", "call through the dispatcher, to an interpreted function"];
-        var costs = Cost.Of(PlainCalls, Loop("function(n) return n + 1 end"), Loop("require('perilune').interpret(function(n) return n + 1 end)"));
+        string[] names =
+            ["plain C# call", "direct call between compiled functions", "call through the dispatcher, to an interpreted function"];
+        var costs = Cost.Of(PlainCalls, Loop("function(n) return n + 1 end"),
+            Loop("require('perilune').interpret(function(n) return n + 1 end)"));
         var table = new MarkdownTable(["", "ns", "plain calls"]);
         foreach (var (name, cost) in names.Zip(costs))
         {
@@ -50,7 +53,8 @@ internal static class CallCosts
             table.Add([$"{depth}", .. figures, $"{costs[1].Nanoseconds / costs[0].Nanoseconds:F1}×"]);
         }
 
-        table.Print("Waits", "Calls down to the depth, one trip through the scheduler, and the returns; beside `await Task.Yield()` as deep.");
+        table.Print("Waits",
+            "Calls down to the depth, one trip through the scheduler, and the returns; beside `await Task.Yield()` as deep.");
     }
 
     private static double PlainCalls(int times)

@@ -17,7 +17,8 @@ internal readonly record struct Cost(double Nanoseconds, double Bytes)
     {
         int[] sizes = [.. works.Select(Calibrate)];
         Cost[][] rounds = [.. Enumerable.Range(0, Rounds).Select(_ => works.Zip(sizes, Once).ToArray())];
-        return [.. works.Select((_, index) => rounds.Select(round => round[index]).OrderBy(cost => cost.Nanoseconds).ElementAt(Rounds / 2))];
+        return [.. works.Select((_, index) => rounds.Select(round => round[index]).OrderBy(cost => cost.Nanoseconds)
+            .ElementAt(Rounds / 2))];
     }
 
     private static int Calibrate(Work work)

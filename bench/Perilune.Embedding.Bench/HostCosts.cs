@@ -23,7 +23,8 @@ internal static class HostCosts
         {
             var costs = Cost.Of([.. engines.Select(works => works[row])]);
             var best = costs.Skip(1).Min(cost => cost.Nanoseconds);
-            table.Add([names[row], .. costs.Select(cost => $"{cost.Nanoseconds:N1} ns, {cost.Bytes:N0} B"), $"{best / costs[0].Nanoseconds:F1}×"]);
+            table.Add([names[row], .. costs.Select(cost => $"{cost.Nanoseconds:N1} ns, {cost.Bytes:N0} B"),
+                $"{best / costs[0].Nanoseconds:F1}×"]);
         }
 
         table.Print(
@@ -85,7 +86,8 @@ internal static class HostCosts
     private static Work[] OnLuaCSharp()
     {
         var state = Lua.LuaState.Create();
-        state.Environment["add"] = new Lua.LuaFunction((context, _) => new(context.Return(context.GetArgument<double>(0) + context.GetArgument<double>(1))));
+        state.Environment["add"] =
+            new Lua.LuaFunction((context, _) => new(context.Return(context.GetArgument<double>(0) + context.GetArgument<double>(1))));
         Lua.LuaStateExtensions.DoStringAsync(state, Source).AsTask().Wait();
         Lua.LuaValue callHost = state.Environment["call_host"], sum = state.Environment["sum"];
         var prototype = state.Load(OneLine, "line").Proto;

@@ -12,7 +12,8 @@ internal static class ReferenceLua
     {
         try
         {
-            using var process = Process.Start(new ProcessStartInfo("lua5.4", ["-e", $"print((function() {source} end)())"]) { RedirectStandardOutput = true })!;
+            using var process = Process.Start(
+                new ProcessStartInfo("lua5.4", ["-e", $"print((function() {source} end)())"]) { RedirectStandardOutput = true })!;
             return double.Parse(process.StandardOutput.ReadToEnd(), CultureInfo.InvariantCulture);
         }
         catch (Win32Exception)

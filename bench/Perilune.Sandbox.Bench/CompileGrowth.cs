@@ -10,7 +10,8 @@ internal static class CompileGrowth
 
     private static readonly (string Name, string Head, Func<int, string> Part, string Tail)[] Shapes =
     [
-        ("functions", "", i => $"function f{i}(a, b)\n  local c = a * {i} + b\n  if c > 0 then return c, 'positive' end\n  return g(c)\nend\n", ""),
+        ("functions", "",
+            i => $"function f{i}(a, b)\n  local c = a * {i} + b\n  if c > 0 then return c, 'positive' end\n  return g(c)\nend\n", ""),
         ("statements", "", i => $"total = total + weights.w{i % 500} * {i}\n", ""),
         ("records", "return {\n", i => $"  {{id = {i}, name = 'item {i}', price = {i}.5}},\n", "}"),
         ("one table of keys", "return {\n", i => $"  key{i} = {i},\n", "}"),
@@ -38,7 +39,8 @@ internal static class CompileGrowth
             // The large one goes first, so that both meet a compiler that .NET has optimized.
             Cost large = Measure(Source(10 * size)), small = Measure(Source(size));
             table.Add([
-                name, $"{small.Milliseconds:0}", $"{large.Milliseconds:0}", $"{large.Milliseconds / small.Milliseconds:0.0}", $"{large.Paused:0}",
+                name, $"{small.Milliseconds:0}", $"{large.Milliseconds:0}", $"{large.Milliseconds / small.Milliseconds:0.0}",
+                    $"{large.Paused:0}",
                 $"{small.Megabytes:0.0}", $"{large.Megabytes:0.0}", $"{large.Megabytes / small.Megabytes:0.0}"]);
         }
 

@@ -16,7 +16,8 @@ internal static class LimitCost
                 : null;
 
         // A longer time limit costs the same, and lets a slow machine finish.
-        LuaOptions free = new() { ModuleLoader = Load }, limited = LuaOptions.Sandbox with { ModuleLoader = Load, TimeLimit = TimeSpan.FromMinutes(5) };
+        LuaOptions free = new() { ModuleLoader = Load },
+            limited = LuaOptions.Sandbox with { ModuleLoader = Load, TimeLimit = TimeSpan.FromMinutes(5) };
         var table = new MarkdownTable(["benchmark", "no limits", "sandbox", "ratio"]);
         List<double?> ratios = [];
         foreach (var workload in AreWeFastYet.Find(folder).Where(workload => Regex.IsMatch(workload.Name, filter, RegexOptions.IgnoreCase)))
@@ -35,7 +36,8 @@ internal static class LimitCost
         }
 
         table.Add(["**geometric mean**", "", "", $"{Statistics.GeometricMean(ratios):0.000}"]);
-        table.Print("Cost of limits", $"Milliseconds for one iteration in a new state, and the ratio within a pair of runs: medians of {runs}.");
+        table.Print("Cost of limits",
+            $"Milliseconds for one iteration in a new state, and the ratio within a pair of runs: medians of {runs}.");
     }
 
     private static double Time(LuaOptions options, Workload workload)

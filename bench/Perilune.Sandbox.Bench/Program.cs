@@ -29,4 +29,6 @@ catch (SetupException exception)
 }
 
 static int? Count(string[] given, int usual) =>
-    given.Length == 0 ? usual : given.Length == 1 && int.TryParse(given[0], CultureInfo.InvariantCulture, out var count) && count > 0 ? count : null;
+    given.Length == 0 ? usual
+        : given.Length == 1 && int.TryParse(given[0], CultureInfo.InvariantCulture, out var count) && count > 0 ? count
+        : null;

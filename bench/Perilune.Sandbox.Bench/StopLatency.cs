@@ -22,7 +22,8 @@ internal static class StopLatency
         ("string.rep", LuaJitMode.Auto, "while true do local text = ('x'):rep(1 << 22) end"),
         ("table.sort", LuaJitMode.Auto, "table.sort(setmetatable({}, {__len = function() return 1 << 30 end}), rawequal)"),
         ("table.move", LuaJitMode.Auto, "table.move({}, 1, 1 << 60, 2)"),
-        ("json.decode", LuaJitMode.Auto, "local json, text = require 'json', '[' .. ('1,'):rep(1e5) .. '1]' while true do json.decode(text) end"),
+        ("json.decode", LuaJitMode.Auto,
+            "local json, text = require 'json', '[' .. ('1,'):rep(1e5) .. '1]' while true do json.decode(text) end"),
         ("load", LuaJitMode.Auto, "local source = ('x = 1 '):rep(1e4) while true do load(source) end"),
         ("fiber.sleep", LuaJitMode.Auto, "require 'fiber'.sleep(1e9)"),
     ];

@@ -105,7 +105,9 @@ internal sealed class CommandLine
         }
 
         HasCode |= option[1] == 'e';
-        Actions.Add(option.Length > 2 ? new CommandAction(option[1], ScriptIndex - 1, Offset: 2) : new CommandAction(option[1], ScriptIndex++, Offset: 0));
+        Actions.Add(option.Length > 2
+            ? new CommandAction(option[1], ScriptIndex - 1, Offset: 2)
+            : new CommandAction(option[1], ScriptIndex++, Offset: 0));
         return null;
     }
 
@@ -138,7 +140,8 @@ internal sealed class CommandLine
         return (equals < 0 ? option : option[..equals]) switch
         {
             "--profile" => TakeProfile(equals < 0 ? null : value) ? null : $"'{option}' needs the name of a file, as in --profile=run.json",
-            "--jit" => TakeMode(value) ? null : $"'{option}' needs one of the modes auto, off, baseline, optimizing and stress, as in --jit=off",
+            "--jit" =>
+                TakeMode(value) ? null : $"'{option}' needs one of the modes auto, off, baseline, optimizing and stress, as in --jit=off",
             "--jit-dump" => TakeDumps(value) ? null : $"'{option}' needs a list of bytecode, ir and il, as in --jit-dump=bytecode,ir",
             "--jit-seed" => TakeSeed(value) ? null : $"'{option}' needs a whole number from 0 to 2147483647, as in --jit-seed=7",
             ("--sandbox" or "--allow" or "--timeout" or "--max-memory") and var name => Restrictions.Take(name, option, value),

@@ -3,7 +3,9 @@ using Perilune.Libraries;
 
 namespace Perilune.Cli;
 
-/// <summary>The first Ctrl-C during a chunk raises an error in it. A second one, or one between chunks, ends the process as usual.</summary>
+/// <summary>
+/// The first Ctrl-C during a chunk raises an error in it. A second one, or one between chunks, ends the process as usual.
+/// </summary>
 internal sealed class ControlC : IDisposable
 {
     private const int InterruptSignal = 2;

@@ -48,7 +48,9 @@ internal sealed class RawArguments
         return LuaString.From(Environment.ProcessPath ?? "perilune");
     }
 
-    /// <summary>A zero ends each word. They are taken from the end, because under <c>dotnet</c> more than one comes before the arguments.</summary>
+    /// <summary>
+    /// A zero ends each word. They are taken from the end, because under <c>dotnet</c> more than one comes before the arguments.
+    /// </summary>
     private LuaString? ReadOriginals()
     {
         ReadOnlySpan<byte> words = ReadCommandLine();

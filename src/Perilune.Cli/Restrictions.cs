@@ -18,7 +18,8 @@ internal sealed class Restrictions
     public Capabilities Capabilities => IsSandbox ? _allowed : Capabilities.All;
 
     /// <summary>What is wrong with the options together, if anything.</summary>
-    public string? Problem => _allowed != Capabilities.None && !IsSandbox ? "'--allow' needs '--sandbox', since all is allowed without it" : null;
+    public string? Problem =>
+        _allowed != Capabilities.None && !IsSandbox ? "'--allow' needs '--sandbox', since all is allowed without it" : null;
 
     /// <summary>Takes one of these options. Gives what is wrong with it, if anything.</summary>
     public string? Take(string name, string option, string value)
@@ -27,7 +28,8 @@ internal sealed class Restrictions
         return name switch
         {
             "--timeout" => TryParse(value, out _seconds) ? null : $"'{option}' needs a positive number of seconds, as in --timeout=2.5",
-            "--max-memory" => TryParse(value, out _megabytes) ? null : $"'{option}' needs a positive number of megabytes, as in --max-memory=64",
+            "--max-memory" =>
+                TryParse(value, out _megabytes) ? null : $"'{option}' needs a positive number of megabytes, as in --max-memory=64",
             "--allow" => TryAllow(value) ? null
                 : $"'{option}' needs a list of files, processes, environment, sockets, debug and binary, as in --allow=files,debug",
             _ => option == "--sandbox" ? null : $"'{name}' takes no value",

@@ -49,7 +49,8 @@ internal sealed class Session(CommandLine line, StandaloneState state, ControlC 
     }
 
     private void PrintVersion() =>
-        StandardStreams.WriteLine(state.Host.Environment.Output, $"Perilune {typeof(Session).Assembly.GetName().Version!.ToString(3)} (Lua 5.4)");
+        StandardStreams.WriteLine(state.Host.Environment.Output,
+            $"Perilune {typeof(Session).Assembly.GetName().Version!.ToString(3)} (Lua 5.4)");
 
     /// <summary>The script's name is at 0, or else the command's own.</summary>
     private void PublishArguments()
@@ -91,7 +92,9 @@ internal sealed class Session(CommandLine line, StandaloneState state, ControlC 
             return null;
         }
 
-        return action.Option == 'e' ? Call(ChunkLoader.Load(state.Host, text, LuaString.From("=(command line)"u8), null, _globals)) : Require(text);
+        return action.Option == 'e'
+            ? Call(ChunkLoader.Load(state.Host, text, LuaString.From("=(command line)"u8), null, _globals))
+            : Require(text);
     }
 
     /// <summary>Serves <c>-l name=module</c>, and <c>-l module</c>, whose global is named without any version after a hyphen.</summary>
@@ -104,17 +107,21 @@ internal sealed class Session(CommandLine line, StandaloneState state, ControlC 
             return error;
         }
 
-        var assign = new Extern(static call => call.Step != 0 || call.SetIndex(call.State.Globals, call[1], call[2], 3, step: 1) ? call.Return() : call.Leave);
+        var assign = new Extern(static call =>
+            call.Step != 0 || call.SetIndex(call.State.Globals, call[1], call[2], 3, step: 1) ? call.Return() : call.Leave);
         return Call(assign, [LuaString.From(end < 0 ? text : text[..end]), results.Length > 0 ? results[0] : Value.Nil]);
     }
 
     /// <summary>The script's arguments come from <c>arg</c>, which earlier chunks may have changed.</summary>
     private LuaString? RunScript()
     {
-        Value script = LoadFile(line.IsScriptStandardInput ? null : _arguments.Items[line.ScriptIndex]), table = _globals.Get(ArgumentsName);
+        Value script = LoadFile(line.IsScriptStandardInput ? null : _arguments.Items[line.ScriptIndex]),
+            table = _globals.Get(ArgumentsName);
         if (!script.IsFunction || !table.IsTable || table.Table.Length() >= state.Machine.MaxStackSize)
         {
-            return !script.IsFunction ? script.String : LuaString.From(table.IsTable ? "too many arguments to script"u8 : "'arg' is not a table"u8);
+            return !script.IsFunction
+                ? script.String
+                : LuaString.From(table.IsTable ? "too many arguments to script"u8 : "'arg' is not a table"u8);
         }
 
         var arguments = new Value[table.Table.Length()];

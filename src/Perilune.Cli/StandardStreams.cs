@@ -4,7 +4,10 @@ using Perilune.Libraries;
 
 namespace Perilune.Cli;
 
-/// <summary>The process's standard streams. On Unix they are used directly, since <see cref="Console"/> is slow to start and changes the terminal.</summary>
+/// <summary>
+/// The process's standard streams. On Unix they are used directly, since <see cref="Console"/> is slow to start and changes the
+/// terminal.
+/// </summary>
 internal static class StandardStreams
 {
     public static bool IsInputTerminal => Posix.IsAvailable ? Posix.IsTerminal(0) == 1 : IsConsoleInputTerminal();

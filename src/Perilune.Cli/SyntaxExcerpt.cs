@@ -5,7 +5,9 @@ using Perilune.Values;
 
 namespace Perilune.Cli;
 
-/// <summary>Adds the source line and a caret to the report of a syntax error, be it in the script or in a module that the script loads.</summary>
+/// <summary>
+/// Adds the source line and a caret to the report of a syntax error, be it in the script or in a module that the script loads.
+/// </summary>
 internal sealed class SyntaxExcerpt
 {
     /// <summary>How many characters are shown on each side of the caret.</summary>

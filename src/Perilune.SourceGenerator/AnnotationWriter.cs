@@ -38,7 +38,8 @@ internal static class AnnotationWriter
         {
             lines.AddRange(["", .. Comment(type.Symbol), $"---@enum {name}", $"{name} = {{"]);
             lines.AddRange(type.Members.Select(
-                member => $"  {Key(member.Name)} = {Convert.ToString(((IFieldSymbol)member.Symbol).ConstantValue, CultureInfo.InvariantCulture)},"));
+                member =>
+                    $"  {Key(member.Name)} = {Convert.ToString(((IFieldSymbol)member.Symbol).ConstantValue, CultureInfo.InvariantCulture)},"));
             lines.Add("}");
         }
         else
@@ -80,8 +81,10 @@ internal static class AnnotationWriter
 
     private static IEnumerable<string> Fields(BoundMember member, string typeName) => member.Kind switch
     {
-        MemberKind.Property => [$"---@field {Key(member.Name)} {ValueOf(member.Calls.Concat(member.Setters).First())} {Summary(member.Symbol)}".TrimEnd()],
-        MemberKind.Indexer => member.Calls.Concat(member.Setters).Select(use => $"---@field [{use.Arguments[0].Form.Annotation}] {ValueOf(use)}").Distinct(),
+        MemberKind.Property =>
+            [$"---@field {Key(member.Name)} {ValueOf(member.Calls.Concat(member.Setters).First())} {Summary(member.Symbol)}".TrimEnd()],
+        MemberKind.Indexer =>
+            member.Calls.Concat(member.Setters).Select(use => $"---@field [{use.Arguments[0].Form.Annotation}] {ValueOf(use)}").Distinct(),
         MemberKind.Operator when Operators.TryGetValue(member.Name, out string? name) => member.Calls.Select(use => use.Arguments.Count < 2
             ? $"---@operator {name}: {ValueOf(use)}"
             : $"---@operator {name}({use.Arguments[use.Arguments[0].Form.Annotation == typeName ? 1 : 0].Form.Annotation}): {ValueOf(use)}").Distinct(),
@@ -113,7 +116,9 @@ internal static class AnnotationWriter
     private static string Summary(ISymbol symbol)
     {
         SyntaxNode? node = symbol.IsImplicitlyDeclared ? null : symbol.DeclaringSyntaxReferences.FirstOrDefault()?.GetSyntax();
-        string comment = node is null or ParameterSyntax ? "" : node.FirstAncestorOrSelf<MemberDeclarationSyntax>()?.GetLeadingTrivia().ToFullString() ?? "";
+        string comment = node is null or ParameterSyntax
+            ? ""
+            : node.FirstAncestorOrSelf<MemberDeclarationSyntax>()?.GetLeadingTrivia().ToFullString() ?? "";
         string summary = Regex.Match(comment.Replace("///", " "), "<summary>(.*?)</summary>", RegexOptions.Singleline).Groups[1].Value;
         string plain = Regex.Replace(summary, "<\\w+ \\w+=\"([^\"]*)\" */>|<[^>]*>", "$1");
         return WebUtility.HtmlDecode(Regex.Replace(plain, @"\s+", " ").Trim());

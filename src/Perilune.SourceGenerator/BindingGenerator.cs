@@ -31,6 +31,7 @@ public sealed class BindingGenerator : IIncrementalGenerator
     {
         var problems = new Problems(type);
         BoundType? bound = TypeReader.Read(type, problems);
-        return (type.ToDisplayString().Replace("@", "") + ".Binding.g.cs", bound is null ? null : BindingWriter.Write(bound), problems.ToImmutable());
+        return (type.ToDisplayString().Replace("@", "") + ".Binding.g.cs", bound is null ? null : BindingWriter.Write(bound),
+            problems.ToImmutable());
     }
 }

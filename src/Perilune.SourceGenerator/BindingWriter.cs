@@ -65,7 +65,8 @@ internal sealed class BindingWriter(BoundType type)
 
     private void WriteDescription(string access, string property, string described, string name, bool isStatic)
     {
-        _code.Line($"{access} static global::Perilune.HostType<{described}> {property} {{ get; }} = new global::Perilune.HostType<{described}>({name.Quoted()})");
+        string hostType = $"global::Perilune.HostType<{described}>";
+        _code.Line($"{access} static {hostType} {property} {{ get; }} = new {hostType}({name.Quoted()})");
         foreach (BoundMember member in type.Members.Where(member => member.IsStatic == isStatic))
         {
             string call = Function(member, member.Calls), set = Function(member, member.Setters);

@@ -39,7 +39,8 @@ internal sealed class CallbackWriter(CodeText code, string typeName, BoundMember
     /// <summary>The condition under which an argument fits: as it is, or after one of Lua's coercions.</summary>
     private static string Fits(Argument argument, bool coerces)
     {
-        string kind = $"call.KindOf({argument.Position})", converts = $"call.TryGet<{argument.Form.Type.Code()}>({argument.Position}, out _)";
+        string kind = $"call.KindOf({argument.Position})",
+            converts = $"call.TryGet<{argument.Form.Type.Code()}>({argument.Position}, out _)";
         string test = argument.Form.Kind switch
         {
             FormKind.Boolean => $"{kind} == {Kinds}.Boolean",
@@ -67,7 +68,9 @@ internal sealed class CallbackWriter(CodeText code, string typeName, BoundMember
             for (int i = 0; i < ordered.Length; i++)
             {
                 // Lua passes a unary operator its operand twice, so only a method's arguments are counted.
-                string count = member.Kind == MemberKind.Method && !ordered[i].HasRest ? $"call.Count <= {ordered[i].End}" : "call.Count >= 0";
+                string count = member.Kind == MemberKind.Method && !ordered[i].HasRest
+                    ? $"call.Count <= {ordered[i].End}"
+                    : "call.Count >= 0";
                 code.Line($"    {string.Join(" && ", ordered[i].Arguments.Select(argument => Fits(argument, coerces)).Prepend(count))} ? {i} :");
             }
         }

@@ -18,7 +18,9 @@ internal enum FormKind
     Any,
 }
 
-/// <summary>How a .NET type appears in Lua. It follows the conversions of <c>HostCall</c>, which generated code leaves the work to.</summary>
+/// <summary>
+/// How a .NET type appears in Lua. It follows the conversions of <c>HostCall</c>, which generated code leaves the work to.
+/// </summary>
 internal sealed class Form(FormKind kind, ITypeSymbol type, bool allowsNil)
 {
     public FormKind Kind { get; } = kind;
@@ -50,10 +52,13 @@ internal sealed class Form(FormKind kind, ITypeSymbol type, bool allowsNil)
     {
         bool isWrapped = type.OriginalDefinition.SpecialType == SpecialType.System_Nullable_T;
         ITypeSymbol plain = isWrapped ? ((INamedTypeSymbol)type).TypeArguments[0] : type;
-        return KindOf(plain) is { } kind ? new Form(kind, plain, isWrapped || type.NullableAnnotation == NullableAnnotation.Annotated) : null;
+        return KindOf(plain) is { } kind
+            ? new Form(kind, plain, isWrapped || type.NullableAnnotation == NullableAnnotation.Annotated)
+            : null;
     }
 
-    public static bool IsValueList(ITypeSymbol type) => type is IArrayTypeSymbol { Rank: 1 } array && array.ElementType.FullName() == "Perilune.LuaValue";
+    public static bool IsValueList(ITypeSymbol type) =>
+        type is IArrayTypeSymbol { Rank: 1 } array && array.ElementType.FullName() == "Perilune.LuaValue";
 
     private static FormKind? KindOf(ITypeSymbol type) => type switch
     {

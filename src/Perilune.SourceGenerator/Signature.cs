@@ -29,7 +29,9 @@ internal sealed class Argument(string name, Form form, int position)
 }
 
 /// <summary>One way to use a member: what it reads from a call, the expression that it evaluates, and what it gives back.</summary>
-/// <remarks>The expression finds each argument in a local named <c>a</c> and its position, and leaves each output in <c>o</c> and its index.</remarks>
+/// <remarks>
+/// The expression finds each argument in a local named <c>a</c> and its position, and leaves each output in <c>o</c> and its index.
+/// </remarks>
 internal sealed class Signature(ISymbol symbol, int firstPosition)
 {
     public ISymbol Symbol { get; } = symbol;
@@ -81,13 +83,15 @@ internal sealed class Signature(ISymbol symbol, int firstPosition)
         }
 
         bool isRest = type is IArrayTypeSymbol && (parameter.IsParams || Form.IsValueList(type));
-        string local = Take(parameter.Name, isRest ? ((IArrayTypeSymbol)type).ElementType : type, parameter.IsOptional && !isRest ? parameter.DefaultCode() : null);
+        string? fallback = parameter.IsOptional && !isRest ? parameter.DefaultCode() : null;
+        string local = Take(parameter.Name, isRest ? ((IArrayTypeSymbol)type).ElementType : type, fallback);
         if (isRest && Problem is null)
         {
             Arguments[Arguments.Count - 1].IsRest = true;
         }
 
-        return parameter.RefKind is RefKind.In or RefKind.RefReadOnlyParameter && Symbol is IMethodSymbol { MethodKind: not MethodKind.UserDefinedOperator }
+        return parameter.RefKind is RefKind.In or RefKind.RefReadOnlyParameter
+            && Symbol is IMethodSymbol { MethodKind: not MethodKind.UserDefinedOperator }
             ? "in " + local
             : local;
     }

@@ -14,7 +14,8 @@ internal static class Symbols
     public static bool IsHidden(this ISymbol member) => member.Attribute("Perilune.LuaHiddenAttribute") is not null;
 
     public static bool IncludesStatics(this INamedTypeSymbol type) =>
-        type.IsStatic || type.TypeKind == TypeKind.Enum || type.Attribute(TypeAttribute)!.NamedArguments.Any(argument => argument.Value.Value is true);
+        type.IsStatic || type.TypeKind == TypeKind.Enum
+            || type.Attribute(TypeAttribute)!.NamedArguments.Any(argument => argument.Value.Value is true);
 
     public static string LuaName(this ISymbol symbol) =>
         symbol.Attribute("Perilune.LuaNameAttribute")?.ConstructorArguments.FirstOrDefault().Value as string
@@ -66,7 +67,9 @@ internal static class Symbols
         : double.IsInfinity(number) ? number > 0 ? "double.PositiveInfinity" : "double.NegativeInfinity"
         : number.ToString("G17", CultureInfo.InvariantCulture) + "d";
 
-    /// <summary>A member has the attributes of what it overrides or implements, so that it cannot rename or expose that by accident.</summary>
+    /// <summary>
+    /// A member has the attributes of what it overrides or implements, so that it cannot rename or expose that by accident.
+    /// </summary>
     private static AttributeData? Attribute(this ISymbol symbol, string name) =>
         symbol.GetAttributes().FirstOrDefault(attribute => attribute.AttributeClass?.FullName() == name)
         ?? symbol.Origins().Select(origin => origin.Attribute(name)).FirstOrDefault(attribute => attribute is not null);

@@ -39,7 +39,8 @@ internal sealed class TypeReader
         }
 
         var reader = new TypeReader(new BoundType(type), problems);
-        IEnumerable<ISymbol> inherited = type.Ancestors().Where(Symbols.IsBound).SelectMany(parent => parent.GetMembers()).Where(IsInherited);
+        IEnumerable<ISymbol> inherited = type.Ancestors().Where(Symbols.IsBound).SelectMany(parent => parent.GetMembers())
+            .Where(IsInherited);
 
         // The nearest declaration stands for those that it overrides, hides or implements, even if it is itself hidden.
         var seen = new HashSet<string>();
@@ -58,13 +59,15 @@ internal sealed class TypeReader
         type.IsGenericType ? "it is generic"
         : type.IsRefLikeType ? "it is a ref struct"
         : type.TypeKind == TypeKind.Interface
-            && type.AllInterfaces.Add(type).Any(part => part.GetMembers().Any(member => member is { IsStatic: true, IsAbstract: true })) ? "it has static abstract members"
+            && type.AllInterfaces.Add(type).Any(part => part.GetMembers().Any(member => member is { IsStatic: true, IsAbstract: true }))
+                ? "it has static abstract members"
         : type.Nesting().Any(part => part.IsFileLocal
             || part.DeclaredAccessibility is Accessibility.Private or Accessibility.Protected or Accessibility.ProtectedAndInternal)
             ? "the rest of its assembly cannot see it"
         : null;
 
-    private static bool IsOperator(ISymbol member) => member is IMethodSymbol { MethodKind: MethodKind.UserDefinedOperator or MethodKind.Conversion };
+    private static bool IsOperator(ISymbol member) =>
+        member is IMethodSymbol { MethodKind: MethodKind.UserDefinedOperator or MethodKind.Conversion };
 
     private static bool IsConstructor(ISymbol member) => member is IMethodSymbol { MethodKind: MethodKind.Constructor };
 
@@ -78,7 +81,9 @@ internal sealed class TypeReader
     }
 
     private static string Receiver(ISymbol member) =>
-        member.IsStatic ? member.ContainingType.Code() : $"call.{(member.ContainingType.IsValueType ? "GetReference" : "Get")}<{member.ContainingType.Code()}>(0)";
+        member.IsStatic
+            ? member.ContainingType.Code()
+            : $"call.{(member.ContainingType.IsValueType ? "GetReference" : "Get")}<{member.ContainingType.Code()}>(0)";
 
     private bool IsOffered(ISymbol member) =>
         member.DeclaredAccessibility == Accessibility.Public && member is not (INamedTypeSymbol or { IsStatic: true, IsVirtual: true })
@@ -179,7 +184,8 @@ internal sealed class TypeReader
                 return;
             }
 
-            Imply(member is { Name: "Count" or "Length", IsStatic: false } && Form.Of(type)?.Kind == FormKind.Integer ? "Length" : null, getter);
+            bool isCount = member is { Name: "Count" or "Length", IsStatic: false } && Form.Of(type)?.Kind == FormKind.Integer;
+            Imply(isCount ? "Length" : null, getter);
         }
 
         if (isWritable)
@@ -189,7 +195,8 @@ internal sealed class TypeReader
             Add(kind, name, member.IsStatic, setter, isSetter: true);
         }
 
-        string Place(Signature signature) => key is null ? $"{Receiver(member)}.@{member.Name}" : $"{Receiver(member)}[{signature.Take(key)}]";
+        string Place(Signature signature) =>
+            key is null ? $"{Receiver(member)}.@{member.Name}" : $"{Receiver(member)}[{signature.Take(key)}]";
     }
 
     /// <summary>Has a member serve as an operator too, unless another already does.</summary>
@@ -210,14 +217,16 @@ internal sealed class TypeReader
         }
 
         BoundMember? member = _bound.Members.Find(
-            other => other.Name == name && other.IsStatic == isStatic && (other.Kind == MemberKind.Operator) == (kind == MemberKind.Operator));
+            other =>
+                other.Name == name && other.IsStatic == isStatic && (other.Kind == MemberKind.Operator) == (kind == MemberKind.Operator));
         if (member is null)
         {
             _bound.Members.Add(member = new BoundMember(kind, name, isStatic, signature.Symbol));
         }
 
         List<Signature> overloads = isSetter ? member.Setters : member.Calls;
-        bool clashes = member.Kind != kind || (kind == MemberKind.Property && !SymbolEqualityComparer.Default.Equals(member.Symbol, signature.Symbol));
+        bool clashes = member.Kind != kind
+            || (kind == MemberKind.Property && !SymbolEqualityComparer.Default.Equals(member.Symbol, signature.Symbol));
         if ((clashes ? member.Symbol : overloads.Find(signature.IsTwinOf)?.Symbol) is { } twin)
         {
             _problems.RefuseTwin(signature.Symbol, twin);

@@ -13,9 +13,11 @@ internal static class Campaign
     private const int MaxInputLength = 16 * 1024;
 
     /// <summary>The rest also runs on the ticker's thread, or depends on timing, and would make coverage unsteady.</summary>
-    private static readonly string[] Instrumented = ["Perilune.Compiler", "Perilune.Libraries", "Perilune.Values.Number", "Perilune.Runtime.ByteBuilder"];
+    private static readonly string[] Instrumented =
+        ["Perilune.Compiler", "Perilune.Libraries", "Perilune.Values.Number", "Perilune.Runtime.ByteBuilder"];
 
-    private static readonly string[] Settings = ["AFL_SKIP_BIN_CHECK", "AFL_SKIP_CPUFREQ", "AFL_NO_AFFINITY", "AFL_NO_UI", "AFL_I_DONT_CARE_ABOUT_MISSING_CRASHES"];
+    private static readonly string[] Settings =
+        ["AFL_SKIP_BIN_CHECK", "AFL_SKIP_CPUFREQ", "AFL_NO_AFFINITY", "AFL_NO_UI", "AFL_I_DONT_CARE_ABOUT_MISSING_CRASHES"];
 
     public static int Run(string name, int seconds)
     {
@@ -70,7 +72,8 @@ internal static class Campaign
         }
 
         string engine = Path.Combine(folder, Path.GetFileName(typeof(LuaState).Assembly.Location));
-        Fuzzer.Instrument(engine, type => Array.Exists(Instrumented, prefix => type.StartsWith(prefix, StringComparison.Ordinal)), Options.Value);
+        Fuzzer.Instrument(engine, type => Array.Exists(Instrumented, prefix => type.StartsWith(prefix, StringComparison.Ordinal)),
+            Options.Value);
         return Path.Combine(folder, Path.GetFileName(typeof(Campaign).Assembly.Location));
     }
 
@@ -83,11 +86,13 @@ internal static class Campaign
             return 2;
         }
 
-        var figures = File.ReadLines(statistics).Select(line => line.Split(':', 2, StringSplitOptions.TrimEntries)).ToDictionary(pair => pair[0], pair => pair[1]);
+        var figures = File.ReadLines(statistics).Select(line => line.Split(':', 2, StringSplitOptions.TrimEntries))
+            .ToDictionary(pair => pair[0], pair => pair[1]);
         Console.WriteLine(
             $"{name}: {figures["execs_done"]} inputs in {figures["run_time"]} s, {figures["edges_found"]} edges, {figures["corpus_count"]} in the corpus, "
             + $"{figures["saved_crashes"]} crashes, {figures["saved_hangs"]} hangs");
-        string[] found = [.. Directory.GetFiles(Path.Combine(folder, "crashes"), "id*"), .. Directory.GetFiles(Path.Combine(folder, "hangs"), "id*")];
+        string[] found =
+            [.. Directory.GetFiles(Path.Combine(folder, "crashes"), "id*"), .. Directory.GetFiles(Path.Combine(folder, "hangs"), "id*")];
         Array.ForEach(found, Console.WriteLine);
         return found.Length == 0 ? 0 : 1;
     }

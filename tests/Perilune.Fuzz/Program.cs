@@ -9,7 +9,8 @@ switch (args)
         var worker = new Lazy<Target>(() => new Target(name));
         Fuzzer.OutOfProcess.Run(input => worker.Value.Run(input));
         return 0;
-    case [string name, string seconds] when Target.Names.Contains(name) && int.TryParse(seconds, CultureInfo.InvariantCulture, out int duration) && duration > 0:
+    case [string name, string seconds] when Target.Names.Contains(name)
+        && int.TryParse(seconds, CultureInfo.InvariantCulture, out int duration) && duration > 0:
         return Campaign.Run(name, duration);
     case [string name, string path] when Target.Names.Contains(name) && File.Exists(path):
         using (var target = new Target(name))

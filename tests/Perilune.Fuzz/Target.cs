@@ -26,7 +26,8 @@ internal sealed class Target : IDisposable
         _script = Start(chunk);
     }
 
-    public static IEnumerable<string> Names => Directory.EnumerateFiles(Folder).Select(path => Path.GetFileNameWithoutExtension(path)).Order();
+    public static IEnumerable<string> Names =>
+        Directory.EnumerateFiles(Folder).Select(path => Path.GetFileNameWithoutExtension(path)).Order();
 
     public IEnumerable<byte[]> Seeds => List("seeds");
 

@@ -12,7 +12,9 @@ public enum ProgramSize
     Large,
 }
 
-/// <summary>A Lua program that ends, and prints the same trace in every correct engine when a <see cref="Checking.Batch"/> runs it.</summary>
+/// <summary>
+/// A Lua program that ends, and prints the same trace in every correct engine when a <see cref="Checking.Batch"/> runs it.
+/// </summary>
 public sealed class GeneratedProgram
 {
     internal GeneratedProgram(long seed, Node root)

@@ -8,18 +8,24 @@ namespace Perilune.Generator;
 
 internal static class GeneratorCommand
 {
-    private static readonly Option<string?> Perilune = new("--perilune") { Description = "The perilune command. Without it, only the reference runs.", HelpName = "path" };
-    private static readonly Option<string> Lua = new("--lua") { Description = "The reference Lua command.", DefaultValueFactory = _ => "lua5.4" };
-    private static readonly Option<long> Seed = new("--seed") { Description = "The first program's seed. The others follow it.", DefaultValueFactory = _ => 1 };
+    private static readonly Option<string?> Perilune =
+        new("--perilune") { Description = "The perilune command. Without it, only the reference runs.", HelpName = "path" };
+    private static readonly Option<string> Lua =
+        new("--lua") { Description = "The reference Lua command.", DefaultValueFactory = _ => "lua5.4" };
+    private static readonly Option<long> Seed =
+        new("--seed") { Description = "The first program's seed. The others follow it.", DefaultValueFactory = _ => 1 };
     private static readonly Option<int> Count = Positive("--count", "The number of programs.", 1000);
     private static readonly Option<ProgramSize> Size = new("--size") { Description = "A large program takes far longer to compile." };
     private static readonly Option<int> BatchSize = Positive("--batch", "The number of programs that one process runs.", 500);
     private static readonly Option<int> Jobs = Positive("--jobs", "The number of batches that run at once.", Environment.ProcessorCount);
     private static readonly Option<int> MostFailures = Positive("--max-failures", "Stop after this many failures.", 3);
     private static readonly Option<int> Timeout = Positive("--timeout", "The seconds that one program may take.", 20);
-    private static readonly Option<int> ShrinkSeconds = new("--shrink") { Description = "The seconds to spend shrinking each failure.", DefaultValueFactory = _ => 90 };
-    private static readonly Option<bool> Print = new("--print") { Description = "Print the programs as one script instead of running them." };
-    private static readonly Option<string[]> Extra = new("--pass") { Description = "An option for perilune, as in --pass=--jit-log. It may be repeated." };
+    private static readonly Option<int> ShrinkSeconds =
+        new("--shrink") { Description = "The seconds to spend shrinking each failure.", DefaultValueFactory = _ => 90 };
+    private static readonly Option<bool> Print =
+        new("--print") { Description = "Print the programs as one script instead of running them." };
+    private static readonly Option<string[]> Extra =
+        new("--pass") { Description = "An option for perilune, as in --pass=--jit-log. It may be repeated." };
 
     private static readonly Option<string[]> Modes = new("--modes")
     {
@@ -66,7 +72,8 @@ internal static class GeneratorCommand
         Engine reference = new ProcessEngine(options.GetRequiredValue(Lua), [], patience).Run;
         var engines = options.GetValue(Perilune) is { } perilune
             ? options.GetRequiredValue(Modes).Distinct().ToDictionary(
-                mode => mode, Engine (mode) => new ProcessEngine(perilune, [$"--jit={mode}", .. options.GetValue(Extra) ?? []], patience).Run)
+                mode =>
+                    mode, Engine (mode) => new ProcessEngine(perilune, [$"--jit={mode}", .. options.GetValue(Extra) ?? []], patience).Run)
             : [];
 
         // An engine that cannot run the driver would otherwise be restarted for every program.
@@ -123,7 +130,8 @@ internal static class GeneratorCommand
         {
             var small = shrinker.Shrink(failure.Program, TimeSpan.FromSeconds(options.GetValue(ShrinkSeconds)));
             var difference = shrinker.Difference(small) ?? "a failure that does not come every time";
-            Console.WriteLine($"It shrinks to this, with {(difference == failure.Difference ? "the same failure" : difference)}\n\n{small.Source}");
+            Console.WriteLine(
+                $"It shrinks to this, with {(difference == failure.Difference ? "the same failure" : difference)}\n\n{small.Source}");
             saved = [small];
         }
         else if (shrinker is not null)
@@ -132,7 +140,8 @@ internal static class GeneratorCommand
             saved = [.. failure.Earlier, failure.Program];
         }
 
-        var path = Path.Combine(Directory.CreateDirectory(options.GetRequiredValue(Output)).FullName, $"{failure.Program.Seed}-{failure.EngineName}.lua");
+        var path = Path.Combine(Directory.CreateDirectory(options.GetRequiredValue(Output)).FullName,
+            $"{failure.Program.Seed}-{failure.EngineName}.lua");
         File.WriteAllText(path, Batch.Script(saved));
         Console.WriteLine($"Saved as {path}\n");
     }

@@ -8,7 +8,8 @@ internal static class Resources
 
     public static string Read(string name)
     {
-        using var reader = new StreamReader(typeof(Resources).Assembly.GetManifestResourceStream(name) ?? throw new FileNotFoundException(name));
+        using var reader =
+            new StreamReader(typeof(Resources).Assembly.GetManifestResourceStream(name) ?? throw new FileNotFoundException(name));
         return reader.ReadToEnd().ReplaceLineEndings("\n");
     }
 }

@@ -16,6 +16,7 @@ public sealed class AnnotationFileTests
         lua.Run("package.path = ''");
         Assert.Equal(Names($"return require '{module}'"), Names(File.ReadAllText(Repository.PathOf("annotations", module + ".lua"))));
 
-        IEnumerable<string> Names(string source) => lua.Run<LuaTable>(source).Select(field => field.Key.ToString()).Order(StringComparer.Ordinal);
+        IEnumerable<string> Names(string source) =>
+            lua.Run<LuaTable>(source).Select(field => field.Key.ToString()).Order(StringComparer.Ordinal);
     }
 }

@@ -55,10 +55,12 @@ public class AsyncTests : StateTest
             await Task.Run(() => { });
             counts[key] = await next.CallAsync<long>(counts[key]);
         });
-        LuaFunction work = lua.Run<LuaFunction>("return function(key) for _ = 1, 20 do count(key, function(n) fiber.yield() return (n or 0) + 1 end) end return key end");
+        LuaFunction work = lua.Run<LuaFunction>(
+            "return function(key) for _ = 1, 20 do count(key, function(n) fiber.yield() return (n or 0) + 1 end) end return key end");
 
         // On the thread pool, so that the fibers really go on beside the host.
-        long[] keys = await Task.Run(() => Task.WhenAll(Enumerable.Range(1, 100).Select(key => work.CallAsync<long>(key)))).WaitAsync(Patience);
+        long[] keys = await Task.Run(() => Task.WhenAll(Enumerable.Range(1, 100).Select(key => work.CallAsync<long>(key))))
+            .WaitAsync(Patience);
         Assert.Equal(Enumerable.Range(1, 100).Select(key => (long)key), keys);
         Assert.Equal(Enumerable.Repeat(20, 100), counts.Select(entry => entry.Value.As<int>()));
     }
@@ -81,7 +83,8 @@ public class AsyncTests : StateTest
     {
         using LuaState lua = Open(mode);
         using var cancellation = new CancellationTokenSource();
-        TaskCompletionSource started = new(TaskCreationOptions.RunContinuationsAsynchronously), cleanedUp = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        TaskCompletionSource started = new(TaskCreationOptions.RunContinuationsAsynchronously),
+            cleanedUp = new(TaskCreationOptions.RunContinuationsAsynchronously);
         lua["pause"] = HostFunction.Create(async (CancellationToken token) => await Task.Run(token.ThrowIfCancellationRequested, token));
         lua["forever"] = HostFunction.Create(async (CancellationToken token) =>
         {
@@ -106,7 +109,8 @@ public class AsyncTests : StateTest
             """, cancellation.Token);
         await started.Task.WaitAsync(Patience);
         cancellation.Cancel();
-        Assert.Equal(cancellation.Token, (await Assert.ThrowsAnyAsync<OperationCanceledException>(() => call.WaitAsync(Patience))).CancellationToken);
+        Assert.Equal(cancellation.Token,
+            (await Assert.ThrowsAnyAsync<OperationCanceledException>(() => call.WaitAsync(Patience))).CancellationToken);
         Assert.Equal(["child", "parent"], Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Order());
         await cleanedUp.Task.WaitAsync(Patience);
         Assert.True(lua.RunAsync("print('late')", cancellation.Token).IsCanceled);
@@ -218,9 +222,12 @@ public class AsyncTests : StateTest
         Assert.Equal(["dropped", "kept"], failures);
         Assert.Equal("done\n", Output);
 
-        lua.Load(LuaChunk.Compile("local _ <close> = guard(function() print('closed') end)\nfiber.channel():receive()", "stuck.lua")).Spawn();
-        Assert.Matches("(?s)^deadlock.*stuck.lua:2", (await Assert.ThrowsAsync<LuaException>(() => lua.RunFibersAsync().WaitAsync(Patience))).Message);
-        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => lua.RunFibersAsync(new CancellationToken(canceled: true)).WaitAsync(Patience));
+        lua.Load(LuaChunk.Compile("local _ <close> = guard(function() print('closed') end)\nfiber.channel():receive()", "stuck.lua"))
+            .Spawn();
+        Assert.Matches("(?s)^deadlock.*stuck.lua:2",
+            (await Assert.ThrowsAsync<LuaException>(() => lua.RunFibersAsync().WaitAsync(Patience))).Message);
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => lua.RunFibersAsync(new CancellationToken(canceled: true))
+            .WaitAsync(Patience));
         Assert.Equal(("done\nclosed\n", 0), (Output, lua.FiberCount));
         Assert.Equal(1, await lua.RunAsync<int>("fiber.yield() return 1").WaitAsync(Patience));
     }

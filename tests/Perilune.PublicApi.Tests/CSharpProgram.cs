@@ -30,7 +30,8 @@ internal sealed class CSharpProgram
     private static readonly MetadataReference[] References =
     [
         .. ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!).Split(Path.PathSeparator)
-            .Where(path => Path.GetFileName(path) == "Perilune.dll" || Path.GetFileName(path).StartsWith("System.", StringComparison.Ordinal))
+            .Where(path => Path.GetFileName(path) == "Perilune.dll"
+                || Path.GetFileName(path).StartsWith("System.", StringComparison.Ordinal))
             .Select(path => MetadataReference.CreateFromFile(path)),
     ];
 
@@ -41,7 +42,8 @@ internal sealed class CSharpProgram
         var plain = CSharpCompilation.Create(
             "Program", [CSharpSyntaxTree.ParseText(source), CSharpSyntaxTree.ParseText(Surroundings)], References,
             new CSharpCompilationOptions(OutputKind.ConsoleApplication, nullableContextOptions: NullableContextOptions.Enable));
-        CSharpGeneratorDriver.Create(new BindingGenerator()).RunGeneratorsAndUpdateCompilation(plain, out _compilation, out ImmutableArray<Diagnostic> generated);
+        CSharpGeneratorDriver.Create(new BindingGenerator())
+            .RunGeneratorsAndUpdateCompilation(plain, out _compilation, out ImmutableArray<Diagnostic> generated);
         Problems = [.. generated.Concat(_compilation.GetDiagnostics()).Where(problem => problem.Severity >= DiagnosticSeverity.Warning)];
     }
 

@@ -59,9 +59,11 @@ public class ErrorTests : StateTest
         lua.Run("local t = {} assert(select(2, pcall(raise, t)) == t and select(2, pcall(through, function() error(t) end)) == t)");
         Assert.Equal("exact", ErrorOf(lua, "through(function() error('exact', 0) end)"));
 
-        LuaException error = Assert.Throws<LuaException>(() => lua.Run("error(setmetatable({ code = 7 }, { __tostring = function(e) return 'code ' .. e.code end }))"));
+        LuaException error = Assert.Throws<LuaException>(
+            () => lua.Run("error(setmetatable({ code = 7 }, { __tostring = function(e) return 'code ' .. e.code end }))"));
         Assert.Equal(("code 7", 7), (error.Message, error.Value.As<LuaTable>().Get<int>("code")));
-        Assert.Equal("(error object is a table value)", Assert.Throws<LuaException>(() => lua.Run("error(setmetatable({}, { __tostring = error }))")).Message);
+        Assert.Equal("(error object is a table value)",
+            Assert.Throws<LuaException>(() => lua.Run("error(setmetatable({}, { __tostring = error }))")).Message);
 
         error = Assert.Throws<LuaException>(() => lua.Run("through(function()\nerror('deep')\nend)"));
         Assert.Equal(2, error.Line);

@@ -16,7 +16,8 @@ public class HostileTests
 
     private static readonly string Folder = Path.Combine(AppContext.BaseDirectory, "hostile");
 
-    private static readonly LuaOptions Patient = LuaOptions.Sandbox with { TimeLimit = TimeSpan.FromMinutes(1), Output = Stream.Null, Error = Stream.Null };
+    private static readonly LuaOptions Patient =
+        LuaOptions.Sandbox with { TimeLimit = TimeSpan.FromMinutes(1), Output = Stream.Null, Error = Stream.Null };
 
     public static TheoryData<string, LuaJitMode> Scripts(string kind)
     {
@@ -92,7 +93,9 @@ public class HostileTests
 
         public async Task<Exception?> Run()
         {
-            Exception? error = _isAsynchronous ? await Record.ExceptionAsync(() => _script.CallAsync()) : Record.Exception(() => _script.Call());
+            Exception? error = _isAsynchronous
+                ? await Record.ExceptionAsync(() => _script.CallAsync())
+                : Record.Exception(() => _script.Call());
             Assert.False(_hasEscaped, "The script ran on after the limit.");
             Assert.True(error is not LuaLimitException || _lua.FiberCount == 0, "A fiber outlived the limit.");
             return error;

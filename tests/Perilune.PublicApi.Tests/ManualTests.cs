@@ -12,11 +12,13 @@ public sealed partial class ManualTests : StateTest
     public static TheoryData<string, int> Examples(string language)
     {
         TheoryData<string, int> examples = [];
-        foreach (string path in Directory.GetFiles(Repository.PathOf("docs"), "*.md").Concat(Directory.GetFiles(Repository.Root, "README.md")))
+        foreach (string path in Directory.GetFiles(Repository.PathOf("docs"), "*.md")
+            .Concat(Directory.GetFiles(Repository.Root, "README.md")))
         {
             string name = Path.GetFileName(path);
             int count = DesignNotes.Contains(name) ? 0 : name != "README.md" ? int.MaxValue : language == "csharp" ? 1 : 0;
-            foreach (int line in File.ReadLines(path).Index().Where(line => line.Item == "```" + language).Select(line => line.Index + 1).Take(count))
+            foreach (int line in File.ReadLines(path).Index().Where(line => line.Item == "```" + language).Select(line => line.Index + 1)
+                .Take(count))
             {
                 examples.Add(Path.GetRelativePath(Repository.Root, path), line);
             }
@@ -44,7 +46,8 @@ public sealed partial class ManualTests : StateTest
         AssertPrinted(LuaOutput().Matches(source), Output.Split('\n'));
     }
 
-    private static string Block(string page, int line) => string.Join('\n', File.ReadLines(Repository.PathOf(page)).Skip(line).TakeWhile(text => text != "```"));
+    private static string Block(string page, int line) =>
+        string.Join('\n', File.ReadLines(Repository.PathOf(page)).Skip(line).TakeWhile(text => text != "```"));
 
     private static void AssertPrinted(MatchCollection comments, IEnumerable<string> lines)
     {

@@ -9,13 +9,16 @@ public sealed class MetricsTests : StateTest
     public void A_meter_sums_its_states_and_keeps_the_totals_of_those_that_are_gone()
     {
         using var meter = new Meter("test");
-        using LuaState first = new(Options(LuaJitMode.Optimizing) with { Meter = meter }), second = new(Options(LuaJitMode.Off) with { Meter = meter });
-        long compiles = first.Run<long>("local function f() end for i = 1, 50 do f() end return require('perilune').stats().optimizing_compiles");
+        using LuaState first = new(Options(LuaJitMode.Optimizing) with { Meter = meter }),
+            second = new(Options(LuaJitMode.Off) with { Meter = meter });
+        long compiles = first.Run<long>(
+            "local function f() end for i = 1, 50 do f() end return require('perilune').stats().optimizing_compiles");
         second.Run<LuaFunction>("return function() require('fiber').sleep(1) end").Spawn();
         second.RunSlice(Patience);
 
         Assert.True(compiles > 0);
-        Assert.Equal([2, compiles, 1, 1, 1], Read(meter, "states", "jit.optimizing_compiles", "scheduler.fibers", "scheduler.fibers_started", "scheduler.waits"));
+        Assert.Equal([2, compiles, 1, 1, 1],
+            Read(meter, "states", "jit.optimizing_compiles", "scheduler.fibers", "scheduler.fibers_started", "scheduler.waits"));
         first.Dispose();
         second.Dispose();
         Assert.Equal([0, compiles, 0, 1], Read(meter, "states", "jit.optimizing_compiles", "scheduler.fibers", "scheduler.fibers_started"));

@@ -10,7 +10,8 @@ public class SandboxTests : StateTest
     private static readonly TimeSpan Short = TimeSpan.FromMilliseconds(50);
 
     [Theory]
-    [InlineData(LuaPermissions.Files, "io.open or io.tmpfile or os.remove or os.rename or os.tmpname or dofile or loadfile or package.searchpath")]
+    [InlineData(LuaPermissions.Files,
+        "io.open or io.tmpfile or os.remove or os.rename or os.tmpname or dofile or loadfile or package.searchpath")]
     [InlineData(LuaPermissions.Processes, "os.execute or io.popen")]
     [InlineData(LuaPermissions.Environment, "os.getenv")]
     [InlineData(LuaPermissions.Sockets, "pcall(function() package.path, package.cpath = '', '' return require('socket').tcp end)")]
@@ -117,7 +118,8 @@ public class SandboxTests : StateTest
     public void The_exception_says_where(LuaJitMode mode)
     {
         using var lua = new LuaState(Sandbox(mode) with { MemoryLimit = Megabyte });
-        LuaFunction script = lua.Load(LuaChunk.Compile("local function make(n)\n  return #('x'):rep(n)\nend\nfor i = 1, 30 do make(1 << i) end", "big.lua"));
+        LuaFunction script = lua.Load(
+            LuaChunk.Compile("local function make(n)\n  return #('x'):rep(n)\nend\nfor i = 1, 30 do make(1 << i) end", "big.lua"));
         LuaLimitException error = Assert.Throws<LuaLimitException>(() => script.Call());
         Assert.Equal(("big.lua:2: memory limit exceeded", "big.lua", 2), (error.Message, error.File, error.Line));
         Assert.Contains("big.lua:4: in main chunk", error.Traceback);
@@ -205,7 +207,8 @@ public class SandboxTests : StateTest
     public void The_limits_hold_while_source_text_is_compiled()
     {
         using var lua = new LuaState(Sandbox() with { MemoryLimit = Megabyte });
-        Assert.Throws<LuaLimitException>(() => lua.Run("local function unused() " + string.Concat(Enumerable.Repeat("x = {} ", 100_000)) + " end"));
+        Assert.Throws<LuaLimitException>(
+            () => lua.Run("local function unused() " + string.Concat(Enumerable.Repeat("x = {} ", 100_000)) + " end"));
         Assert.Equal(1, lua.Run<int>("return 1"));
     }
 

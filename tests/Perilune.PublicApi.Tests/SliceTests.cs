@@ -8,7 +8,8 @@ public class SliceTests : StateTest
     public void A_fiber_that_yields_runs_once_in_each_slice(LuaJitMode mode)
     {
         using LuaState lua = Open(mode);
-        LuaFunction entity = lua.Run<LuaFunction>("steps = 0 return function(last) for _ = 1, last do steps = steps + 1 fiber.yield() end return 'over', last end");
+        LuaFunction entity = lua.Run<LuaFunction>(
+            "steps = 0 return function(last) for _ = 1, last do steps = steps + 1 fiber.yield() end return 'over', last end");
         LuaFiber brief = entity.Spawn(1), endless = entity.Spawn(long.MaxValue);
         Assert.True(lua.RunSlice(Patience));
         Assert.Equal((2, false), (lua["steps"].As<int>(), brief.HasEnded));
@@ -65,7 +66,8 @@ public class SliceTests : StateTest
         {
             Clock.Advance(TimeSpan.FromSeconds(25));
             Assert.Equal(seconds < 100, lua.RunSlice(Patience));
-            Assert.Equal(expected.Where(entry => entry / 1000 <= seconds), lua["woken"].As<LuaTable>().Select(entry => entry.Value.As<int>()));
+            Assert.Equal(expected.Where(entry => entry / 1000 <= seconds),
+                lua["woken"].As<LuaTable>().Select(entry => entry.Value.As<int>()));
         }
     }
 

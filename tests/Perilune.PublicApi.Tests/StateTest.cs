@@ -8,7 +8,8 @@ namespace Perilune.PublicApi.Tests;
 /// <summary>Gives a theory each JIT mode in turn.</summary>
 public sealed class EveryModeAttribute : DataAttribute
 {
-    public override IEnumerable<object[]> GetData(MethodInfo testMethod) => Enum.GetValues<LuaJitMode>().Select(mode => new object[] { mode });
+    public override IEnumerable<object[]> GetData(MethodInfo testMethod) =>
+        Enum.GetValues<LuaJitMode>().Select(mode => new object[] { mode });
 }
 
 /// <summary>Tests of a state that has a fake clock and captured streams.</summary>
@@ -33,7 +34,8 @@ public abstract class StateTest : IDisposable
         GC.SuppressFinalize(this);
     }
 
-    protected LuaOptions Options(LuaJitMode mode) => new() { Jit = mode, TimeProvider = Clock, Input = Stream.Null, Output = _output, Error = _errors };
+    protected LuaOptions Options(LuaJitMode mode) =>
+        new() { Jit = mode, TimeProvider = Clock, Input = Stream.Null, Output = _output, Error = _errors };
 
     /// <summary>A state with <c>fiber</c> as a global, and <c>guard(f)</c>, a value that calls <c>f</c> when it is closed.</summary>
     protected LuaState Open(LuaJitMode mode)

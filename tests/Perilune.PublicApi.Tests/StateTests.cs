@@ -26,7 +26,9 @@ public class StateTests : StateTest
     [Theory, EveryMode]
     public void One_chunk_and_one_host_function_serve_states_on_many_threads(LuaJitMode mode)
     {
-        LuaChunk chunk = LuaChunk.Compile("local text = 'a constant longer than a short string' for i = 1, 500 do total = add(total or ..., 1) text = text .. i end return total + #text");
+        LuaChunk chunk =
+            LuaChunk.Compile(
+                "local text = 'a constant longer than a short string' for i = 1, 500 do total = add(total or ..., 1) text = text .. i end return total + #text");
         HostFunction add = HostFunction.Create((long a, long b) => a + b);
         long[] results = new long[16];
         Parallel.For(0, results.Length, index =>
@@ -66,7 +68,8 @@ public class StateTests : StateTest
         lua["spinning"] = HostFunction.Create(() => spinning.SetResult());
         LuaTable table = lua.Run<LuaTable>("kept = setmetatable({}, { __gc = function() io.write('finalized') end }) return kept");
         Task[] calls = await Task.Run(() =>
-            new Task[] { lua.RunAsync("never()"), lua.RunAsync("fiber.sleep(1)"), lua.RunAsync("fiber.yield() spinning() while true do end") });
+            new Task[] { lua.RunAsync("never()"), lua.RunAsync("fiber.sleep(1)"),
+                lua.RunAsync("fiber.yield() spinning() while true do end") });
         await spinning.Task.WaitAsync(Patience);
         lua.Dispose();
         lua.Dispose();

@@ -39,7 +39,8 @@ public class ValueTests : StateTest
         using LuaState lua = Open(LuaJitMode.Auto);
         Assert.True((LuaValue)1 == 1.0);
         Assert.False((LuaValue)double.NaN == double.NaN);
-        Assert.Equal(6, new HashSet<LuaValue> { 1, 1.0, "a", lua.Run<LuaValue>("return 'a'"), true, false, lua.Globals, lua["_G"], double.NaN, double.NaN }.Count);
+        Assert.Equal(6, new HashSet<LuaValue> { 1, 1.0, "a", lua.Run<LuaValue>("return 'a'"), true, false, lua.Globals, lua["_G"],
+            double.NaN, double.NaN }.Count);
         Assert.Equal(lua.Globals, (object)lua.Run<LuaTable>("return _G"));
     }
 
@@ -51,7 +52,8 @@ public class ValueTests : StateTest
         LuaValue[] expected = [-5, 65535, 2, 0.5, 7, LuaValue.Nil, 9, 4, LuaValue.FromBytes(bytes), LuaValue.FromBytes(bytes)];
         LuaValue[] actual =
         [
-            lua.CreateValue((sbyte)-5), lua.CreateValue(ushort.MaxValue), lua.CreateValue(DayOfWeek.Tuesday), lua.CreateValue(0.5f), lua.CreateValue<int?>(7),
+            lua.CreateValue((sbyte)-5), lua.CreateValue(ushort.MaxValue), lua.CreateValue(DayOfWeek.Tuesday), lua.CreateValue(0.5f),
+                lua.CreateValue<int?>(7),
             lua.CreateValue<bool?>(null), lua.CreateValue<object>(9), lua.CreateValue<object>(DayOfWeek.Thursday), lua.CreateValue(bytes),
             lua.CreateValue<ReadOnlyMemory<byte>>(bytes),
         ];

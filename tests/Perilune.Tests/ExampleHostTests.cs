@@ -19,7 +19,8 @@ public class ExampleHostTests
     {
         using RunningProgram service = StartService(milliseconds: 300_000);
         using HttpClient client = Connect(service);
-        string[] answers = await Task.WhenAll(Enumerable.Range(1, 40).Select(i => client.GetStringAsync($"rules/discount?customer=ada&total={i * 10}")));
+        string[] answers = await Task.WhenAll(Enumerable.Range(1, 40)
+            .Select(i => client.GetStringAsync($"rules/discount?customer=ada&total={i * 10}")));
         Assert.Equal(Enumerable.Range(1, 40).Select(i => $$"""{"price":{{i * 9}}}"""), answers);
         Assert.Equal(HttpStatusCode.NotFound, (await client.GetAsync("rules/missing?customer=ada&total=1")).StatusCode);
     }
@@ -29,7 +30,8 @@ public class ExampleHostTests
     {
         using RunningProgram service = StartService(milliseconds: 20);
         using HttpClient client = Connect(service);
-        foreach (HttpResponseMessage answer in await Task.WhenAll(Enumerable.Range(1, 40).Select(_ => client.GetAsync("rules/runaway?customer=ada&total=0.5"))))
+        foreach (HttpResponseMessage answer in await Task.WhenAll(Enumerable.Range(1, 40)
+            .Select(_ => client.GetAsync("rules/runaway?customer=ada&total=0.5"))))
         {
             Assert.Equal(HttpStatusCode.UnprocessableEntity, answer.StatusCode);
             Assert.Contains("time limit", await answer.Content.ReadAsStringAsync(), StringComparison.Ordinal);
@@ -37,7 +39,8 @@ public class ExampleHostTests
     }
 
     private static RunningProgram StartService(int milliseconds) =>
-        new(RunningProgram.Built("RuleService", "RuleService"), ["--port=0", $"--milliseconds={milliseconds}"], "Logging__Console__LogToStandardErrorThreshold=Trace");
+        new(RunningProgram.Built("RuleService", "RuleService"), ["--port=0", $"--milliseconds={milliseconds}"],
+            "Logging__Console__LogToStandardErrorThreshold=Trace");
 
     private static HttpClient Connect(RunningProgram service)
     {

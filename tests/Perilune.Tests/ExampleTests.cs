@@ -10,8 +10,14 @@ public class ExampleTests
     public void Hello_counts_primes(string mode)
     {
         string[] lines = Script.RunFile(Repository.PathOf("examples", "hello.lua"), Script.Options(mode)).Succeeded().Output.Split('\n');
-        Assert.Equal(["17984 primes up to 200000", "33860 primes up to 400000", "9592 primes up to 100000"], lines[..3].Order(StringComparer.Ordinal));
-        Assert.StartsWith(mode switch { "off" => "is_prime is interpreted", "baseline" or "optimizing" => "is_prime runs as machine code", _ => "is_prime " }, lines[3], StringComparison.Ordinal);
+        Assert.Equal(["17984 primes up to 200000", "33860 primes up to 400000", "9592 primes up to 100000"],
+            lines[..3].Order(StringComparer.Ordinal));
+        Assert.StartsWith(mode switch
+        {
+            "off" => "is_prime is interpreted",
+            "baseline" or "optimizing" => "is_prime runs as machine code",
+            _ => "is_prime "
+        }, lines[3], StringComparison.Ordinal);
     }
 
     [Theory]

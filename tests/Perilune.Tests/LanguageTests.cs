@@ -3,7 +3,9 @@ using Perilune.Tests.Support;
 
 namespace Perilune.Tests;
 
-/// <summary>Runs every script under <c>tests/lua</c> in every mode. A name that starts with an underscore is a module, not a test.</summary>
+/// <summary>
+/// Runs every script under <c>tests/lua</c> in every mode. A name that starts with an underscore is a module, not a test.
+/// </summary>
 public class LanguageTests
 {
     private static readonly string Folder = Repository.PathOf("tests", "lua");

@@ -6,7 +6,8 @@ namespace Perilune.Tests;
 /// <summary>Each folder of the engine uses only the folders below it.</summary>
 public partial class LayeringTests
 {
-    private static readonly string[] Layers = ["Values", "Bytecode", "Compiler", "Runtime", "Interpreter", "Jit", "Execution", "Libraries", "Hosting"];
+    private static readonly string[] Layers =
+        ["Values", "Bytecode", "Compiler", "Runtime", "Interpreter", "Jit", "Execution", "Libraries", "Hosting"];
     private static readonly string Engine = Repository.PathOf("src", "Perilune");
 
     public static TheoryData<string> Names => [.. Layers];
@@ -35,7 +36,8 @@ public partial class LayeringTests
     [MemberData(nameof(Names))]
     public void A_layer_keeps_to_its_namespace(string layer) =>
         Assert.All(Sources(Path.Combine(Engine, layer)), path =>
-            Assert.Matches(layer == Layers[^1] ? @"(?m)^namespace Perilune(\.Hosting)?;" : $@"(?m)^namespace Perilune\.{layer}[.;]", File.ReadAllText(path)));
+            Assert.Matches(layer == Layers[^1] ? @"(?m)^namespace Perilune(\.Hosting)?;" : $@"(?m)^namespace Perilune\.{layer}[.;]",
+                File.ReadAllText(path)));
 
     private static string[] Sources(string folder) => Directory.GetFiles(folder, "*.cs", SearchOption.AllDirectories);
 

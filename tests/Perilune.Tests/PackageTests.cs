@@ -3,7 +3,10 @@ using Perilune.Tests.Support;
 
 namespace Perilune.Tests;
 
-/// <summary>Debian's Lua libraries, unmodified, print the same as under <c>lua5.4</c>. Each has a script of its name in <c>tests/packages</c>.</summary>
+/// <summary>
+/// Debian's Lua libraries, unmodified, print the same as under <c>lua5.4</c>. Each has a script of its name in
+/// <c>tests/packages</c>.
+/// </summary>
 public class PackageTests
 {
     private static readonly ConcurrentDictionary<string, ProgramResult> References = [];

@@ -13,7 +13,8 @@ internal static class CompareCommand
         HelpName = "folder",
     }.AcceptExistingOnly();
 
-    private static readonly Option<FileInfo?> ChartFile = new("--chart") { Description = "Draw the speeds in this SVG file.", HelpName = "file" };
+    private static readonly Option<FileInfo?> ChartFile =
+        new("--chart") { Description = "Draw the speeds in this SVG file.", HelpName = "file" };
 
     public static RootCommand Create()
     {
@@ -25,7 +26,8 @@ internal static class CompareCommand
 
     private static int Run(ParseResult options)
     {
-        List<(string Title, List<Workload> Workloads)> suites = [("Programs", SharedOptions.Select(options, "programs", Workload.InFolder("programs")))];
+        List<(string Title, List<Workload> Workloads)> suites =
+            [("Programs", SharedOptions.Select(options, "programs", Workload.InFolder("programs")))];
         if (options.GetValue(Awfy) is { } folder)
         {
             suites.Add(("Are We Fast Yet", SharedOptions.Select(options, "awfy", AreWeFastYet.Find(folder))));

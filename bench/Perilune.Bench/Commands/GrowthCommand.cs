@@ -40,7 +40,8 @@ internal static class GrowthCommand
         return results.Passed ? 0 : 1;
     }
 
-    private static Workload Scaled(Workload operation, int scale) => new($"{operation.Name} ×{scale}", operation.Script, $"{scale}") { Rounds = 4 };
+    private static Workload Scaled(Workload operation, int scale) =>
+        new($"{operation.Name} ×{scale}", operation.Script, $"{scale}") { Rounds = 4 };
 
     private static string Growth(Measurement small, Measurement large) => (small.SteadySeconds, large.SteadySeconds) switch
     {

@@ -29,7 +29,8 @@ internal static class SharedOptions
         Arity = ArgumentArity.ZeroOrMore,
     }.AcceptOnlyFromAmong(PeerNames);
 
-    private static readonly Option<string> Lua = new("--lua") { Description = "The reference Lua command.", DefaultValueFactory = _ => "lua5.4" };
+    private static readonly Option<string> Lua =
+        new("--lua") { Description = "The reference Lua command.", DefaultValueFactory = _ => "lua5.4" };
 
     private static readonly Option<bool> NoLuaJit = new("--no-luajit") { Description = "Leave LuaJIT out." };
 
@@ -100,7 +101,7 @@ internal static class SharedOptions
         var lua = options.GetRequiredValue(Lua);
         List<Engine> engines = [new(Path.GetFileName(lua), Role.Reference, lua, [], WarmsUp: false)];
 
-        var perilune = options.GetValue(Perilune) ?? Repository.PublishPerilune(readyToRun: false);
+        var perilune = options.GetValue(Perilune) ?? Repository.PublishPerilune();
         engines.AddRange(options.GetRequiredValue(Jit).Distinct().Select(mode =>
             new Engine(mode == "auto" ? "perilune" : $"perilune {mode}", Role.Perilune, perilune, [$"--jit={mode}"], WarmsUp: true)));
 
@@ -116,6 +117,7 @@ internal static class SharedOptions
             engines.AddRange(names.Distinct().Select(name => new Engine(name, Role.Peer, host, [name], WarmsUp: name != "nlua")));
         }
 
-        return new(engines, options.GetValue(Runs), options.GetValue(Steady) ?? steadySeconds, TimeSpan.FromSeconds(options.GetValue(Timeout)));
+        var timeout = TimeSpan.FromSeconds(options.GetValue(Timeout));
+        return new(engines, options.GetValue(Runs), options.GetValue(Steady) ?? steadySeconds, timeout);
     }
 }

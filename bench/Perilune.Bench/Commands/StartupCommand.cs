@@ -11,14 +11,15 @@ internal static class StartupCommand
 
     public static Command Create()
     {
-        var command = new Command("startup", "Times a one-line script beside an empty .NET program, both published ReadyToRun.") { SharedOptions.Perilune, Runs };
+        var command = new Command("startup",
+            "Times a one-line script beside an empty .NET program, both published ReadyToRun.") { SharedOptions.Perilune, Runs };
         command.SetAction(Run);
         return command;
     }
 
     private static int Run(ParseResult options)
     {
-        var perilune = options.GetValue(SharedOptions.Perilune) ?? Repository.PublishPerilune(readyToRun: true);
+        var perilune = options.GetValue(SharedOptions.Perilune) ?? Repository.PublishPerilune();
         var empty = PublishEmptyProgram();
 
         // The first pair only brings the files into the system's cache.

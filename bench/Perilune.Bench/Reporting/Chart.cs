@@ -13,7 +13,8 @@ internal sealed class Chart
     private const int Width = LabelWidth + 2 * (PanelWidth + Gap);
 
     private static readonly XNamespace Svg = "http://www.w3.org/2000/svg";
-    private static readonly string[] Colors = ["#1f5fbf", "#e08a00", "#1b9e77", "#c2457d", "#7a5cc7", "#8c6d31", "#4bb4d6", "#d23b2f", "#666666"];
+    private static readonly string[] Colors =
+        ["#1f5fbf", "#e08a00", "#1b9e77", "#c2457d", "#7a5cc7", "#8c6d31", "#4bb4d6", "#d23b2f", "#666666"];
 
     private static readonly (string Title, Func<Measurement, double?> Seconds)[] Panels =
     [
@@ -91,7 +92,8 @@ internal sealed class Chart
             for (var power = lowestPower; power <= highestPower; power++)
             {
                 Text(X(panel, power), y + RowHeight, power < 0 ? $"1/{1 << -power}" : $"{1 << power}×", "middle");
-                Line(X(panel, power), top - RowHeight / 2, X(panel, power), top + names.Length * RowHeight - RowHeight / 2, power == 0 ? "#444444" : "#dddddd");
+                Line(X(panel, power), top - RowHeight / 2, X(panel, power), top + names.Length * RowHeight - RowHeight / 2,
+                    power == 0 ? "#444444" : "#dddddd");
             }
 
             // Perilune comes first in the list and is drawn last, so that nothing hides it.
@@ -115,7 +117,8 @@ internal sealed class Chart
         LabelWidth + panel * (PanelWidth + Gap) + (int)Math.Round((power - lowestPower) / (highestPower - lowestPower) * PanelWidth);
 
     private void Text(int x, int middle, string text, string anchor, bool bold = false) =>
-        shapes.Add(Element("text", [("x", x), ("y", middle + 4), ("text-anchor", anchor), ("font-weight", bold ? "bold" : "normal")], text));
+        shapes.Add(Element("text",
+            [("x", x), ("y", middle + 4), ("text-anchor", anchor), ("font-weight", bold ? "bold" : "normal")], text));
 
     private void Line(int fromX, int fromY, int toX, int toY, string color) =>
         shapes.Add(Element("line", [("x1", fromX), ("y1", fromY), ("x2", toX), ("y2", toY), ("stroke", color)]));

@@ -19,18 +19,21 @@ internal static class Report
         List<(string Name, Engine Engine, Engine Other)> columns =
         [
             .. results.Engines.Skip(1).Select(engine => (engine.Name, engine, reference)),
-            .. results.Engines.Where(engine => engine.Role == Role.LuaJit).Select(engine => ($"{perilune.Name} ÷ {engine.Name}", perilune, engine)),
+            .. results.Engines.Where(engine => engine.Role == Role.LuaJit)
+                .Select(engine => ($"{perilune.Name} ÷ {engine.Name}", perilune, engine)),
         ];
 
         var table = new MarkdownTable(["program", $"{reference.Name}, ms", .. columns.Select(column => column.Name)]);
         foreach (var workload in results.Workloads)
         {
-            table.Add([workload.Name, Time(results[workload, reference]), .. columns.Select(column => Cell(workload, column.Engine, column.Other))]);
+            table.Add([workload.Name, Time(results[workload, reference]),
+                .. columns.Select(column => Cell(workload, column.Engine, column.Other))]);
         }
 
         if (results.Workloads.Count > 1)
         {
-            var means = columns.Select(column => Mean([.. results.Workloads.Select(workload => results.Speed(workload, column.Engine, column.Other, seconds))]));
+            var means = columns.Select(
+                column => Mean([.. results.Workloads.Select(workload => results.Speed(workload, column.Engine, column.Other, seconds))]));
             table.Add(["**geometric mean**", "", .. means]);
         }
 
@@ -56,25 +59,32 @@ internal static class Report
         }
 
         var perilune = results.Engines.First(engine => engine.Role == Role.Perilune);
-        var table = new MarkdownTable(["program", .. results.Engines.Select(engine => engine.Name), $"{perilune.Name} ÷ {results.Reference.Name}, net"]);
+        var table = new MarkdownTable(
+            ["program", .. results.Engines.Select(engine => engine.Name), $"{perilune.Name} ÷ {results.Reference.Name}, net"]);
         table.Add(["an empty run", .. results.Engines.Select(engine => $"{Own(engine):F1}"), ""]);
         foreach (var workload in results.Workloads)
         {
-            table.Add([workload.Name, .. results.Engines.Select(engine => Cell(workload, engine)), Ratio(workload) is { } ratio ? $"{ratio:F2}×" : Missing]);
+            table.Add([workload.Name, .. results.Engines.Select(engine => Cell(workload, engine)),
+                Ratio(workload) is { } ratio ? $"{ratio:F2}×" : Missing]);
         }
 
         table.Add(["**geometric mean**", .. results.Engines.Select(_ => ""), Mean([.. results.Workloads.Select(Ratio)])]);
-        table.Print(title, $"Maximum resident megabytes, and in brackets net of an empty run. Lower is better. A ratio needs {results.Reference.Name} to use 4 MB net.");
+        table.Print(title,
+            $"Maximum resident megabytes, and in brackets net of an empty run. Lower is better. "
+                + $"A ratio needs {results.Reference.Name} to use 4 MB net.");
 
         double? Own(Engine engine) => empty[empty.Workloads[0], engine].PeakMegabytes;
 
-        double? Net(Workload workload, Engine engine) => results[workload, engine].PeakMegabytes - Own(engine) is { } net ? Math.Max(net, 0) : null;
+        double? Net(Workload workload, Engine engine) =>
+            results[workload, engine].PeakMegabytes - Own(engine) is { } net ? Math.Max(net, 0) : null;
 
         double? Ratio(Workload workload) =>
             (Net(workload, perilune), Net(workload, results.Reference)) is ( > 0 and var ours, >= 4 and var theirs) ? ours / theirs : null;
 
         string Cell(Workload workload, Engine engine) =>
-            results[workload, engine].PeakMegabytes is { } peak ? $"{peak:F1} ({Net(workload, engine):F1})" : results[workload, engine].Placeholder;
+            results[workload, engine].PeakMegabytes is { } peak
+                ? $"{peak:F1} ({Net(workload, engine):F1})"
+                : results[workload, engine].Placeholder;
     }
 
     /// <summary>Lists what was skipped, what failed, and what Perilune could not compile.</summary>
@@ -84,7 +94,8 @@ internal static class Report
         foreach (var engine in results.Engines)
         {
             var measured = results.Workloads.Select(workload => (workload.Name, Measurement: results[workload, engine])).ToList();
-            foreach (var skipped in measured.Where(entry => entry.Measurement.SkipReason is not null).GroupBy(entry => entry.Measurement.SkipReason))
+            foreach (var skipped in measured.Where(entry => entry.Measurement.SkipReason is not null)
+                .GroupBy(entry => entry.Measurement.SkipReason))
             {
                 Console.WriteLine($"- {engine.Name} skips {string.Join(", ", skipped.Select(entry => entry.Name))}: {skipped.Key}.");
             }
@@ -96,7 +107,8 @@ internal static class Report
 
             if (measured.Exists(entry => entry.Measurement.CompileFailures is not null))
             {
-                var failing = measured.Where(entry => entry.Measurement.CompileFailures > 0).Select(entry => $"{entry.Measurement.CompileFailures} in {entry.Name}");
+                var failing = measured.Where(entry => entry.Measurement.CompileFailures > 0)
+                    .Select(entry => $"{entry.Measurement.CompileFailures} in {entry.Name}");
                 Console.WriteLine($"- {engine.Name} `compile_failures`: {string.Join(", ", failing.DefaultIfEmpty("0"))}.");
             }
         }
@@ -111,7 +123,9 @@ internal static class Report
     private static string ProcessorName()
     {
         const string path = "/proc/cpuinfo";
-        var line = File.Exists(path) ? File.ReadLines(path).FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal)) : null;
+        var line = File.Exists(path)
+            ? File.ReadLines(path).FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal))
+            : null;
         return line?.Split(':', 2)[^1].Trim() ?? RuntimeInformation.ProcessArchitecture.ToString();
     }
 }

@@ -10,7 +10,8 @@ internal sealed record Completion(int? ExitCode, string Output, string Errors, d
     {
         0 => null,
         null => $"no result after {Seconds:F0} s",
-        _ => Errors.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).FirstOrDefault() ?? $"exit code {ExitCode}",
+        _ => Errors.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).FirstOrDefault()
+            ?? $"exit code {ExitCode}",
     };
 }
 

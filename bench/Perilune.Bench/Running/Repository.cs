@@ -9,16 +9,19 @@ internal static class Repository
 
     public static string Artifacts(string name) => Path.Combine(Root(), "artifacts", "bench", name);
 
-    public static string PublishPerilune(bool readyToRun) =>
-        Publish(Path.Combine(Root(), "src", "Perilune.Cli"), "perilune", readyToRun);
+    /// <summary>The command's own project asks for ReadyToRun.</summary>
+    public static string PublishPerilune() => Publish(Path.Combine(Root(), "src", "Perilune.Cli"), "perilune", readyToRun: false);
 
     /// <returns>The path of the executable.</returns>
     public static string Publish(string project, string executable, bool readyToRun)
     {
         var folder = Artifacts(readyToRun ? executable + "-ready-to-run" : executable);
-        string[] options = readyToRun ? ["-r", RuntimeInformation.RuntimeIdentifier, "--no-self-contained", "-p:PublishReadyToRun=true"] : [];
+        string[] options = readyToRun
+            ? ["-r", RuntimeInformation.RuntimeIdentifier, "--no-self-contained", "-p:PublishReadyToRun=true"]
+            : [];
         Console.Error.WriteLine($"Publishing {executable}");
-        var build = Processes.Run("dotnet", ["publish", project, "-c", "Release", "-o", folder, "--disable-build-servers", .. options], Timeout.InfiniteTimeSpan);
+        var build = Processes.Run("dotnet", ["publish", project, "-c", "Release", "-o", folder, "--disable-build-servers", .. options],
+            Timeout.InfiniteTimeSpan);
         if (build.ExitCode != 0)
         {
             throw new SetupException($"Cannot publish {project}:\n{build.Output}{build.Errors}");

@@ -61,7 +61,8 @@ internal sealed record Runner(IReadOnlyList<Engine> Engines, int Runs, double St
             return null;
         }
 
-        if (Number("steady_seconds") is not { } steady || Number("extra_seconds") is not { } extra || !lines.TryGetValue("result", out var result))
+        if (Number("steady_seconds") is not { } steady || Number("extra_seconds") is not { } extra
+            || !lines.TryGetValue("result", out var result))
         {
             measurement.Failure = "it ended without a report";
             return null;

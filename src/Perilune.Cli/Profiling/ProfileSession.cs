@@ -23,7 +23,8 @@ internal sealed class ProfileSession
         try
         {
             // What the file holds stays until there is a profile to replace it.
-            return new ProfileSession(state, path is null ? null : new FileStream(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.Read, bufferSize: 0));
+            return new ProfileSession(state,
+                path is null ? null : new FileStream(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.Read, bufferSize: 0));
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

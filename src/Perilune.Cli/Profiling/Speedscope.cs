@@ -3,7 +3,9 @@ using Perilune.Execution;
 
 namespace Perilune.Cli;
 
-/// <summary>Writes a profile in the "sampled" file format of the speedscope viewer, with one weighted sample for each chain of calls.</summary>
+/// <summary>
+/// Writes a profile in the "sampled" file format of the speedscope viewer, with one weighted sample for each chain of calls.
+/// </summary>
 internal static class Speedscope
 {
     /// <summary>The viewer knows its format by this name. Nothing fetches it.</summary>

@@ -13,17 +13,21 @@ internal sealed class Completion(VirtualMachine machine)
     /// <summary>A chain of <c>__index</c> tables may be a cycle.</summary>
     private const int MaxInheritance = 16;
 
-    private static readonly string[] Keywords = Encoding.UTF8.GetString(Spelling.Keywords).Split(' ', StringSplitOptions.RemoveEmptyEntries);
+    private static readonly string[] Keywords = Encoding.UTF8.GetString(Spelling.Keywords)
+        .Split(' ', StringSplitOptions.RemoveEmptyEntries);
 
     public static bool IsNamePart(char unit) => char.IsAsciiLetterOrDigit(unit) || unit == '_';
 
-    public static bool IsName(string text) => text.Length > 0 && !char.IsAsciiDigit(text[0]) && text.All(IsNamePart) && !Keywords.Contains(text);
+    public static bool IsName(string text) =>
+        text.Length > 0 && !char.IsAsciiDigit(text[0]) && text.All(IsNamePart) && !Keywords.Contains(text);
 
     /// <summary>Any thread may ask. The state's own answers, between the turns of fibers.</summary>
     public Task<string[]> NamesAsync(string text)
     {
         var answer = new TaskCompletionSource<string[]>(TaskCreationOptions.RunContinuationsAsynchronously);
-        return machine.Scheduler.Mailbox.Post((_, _) => answer.SetResult(Names(text)), this, null) ? answer.Task : Task.FromResult<string[]>([]);
+        return machine.Scheduler.Mailbox.Post((_, _) => answer.SetResult(Names(text)), this, null)
+            ? answer.Task
+            : Task.FromResult<string[]>([]);
     }
 
     private string[] Names(string text)
@@ -42,7 +46,8 @@ internal sealed class Completion(VirtualMachine machine)
         }
 
         IEnumerable<string> names = TablesOf(owner).SelectMany(KeysOf).Where(IsName).Concat(path.Length == 1 ? Keywords : []);
-        return [.. names.Where(name => name.StartsWith(path[^1], StringComparison.Ordinal)).Distinct().Take(MaxNames).Order(StringComparer.Ordinal)];
+        return [.. names.Where(name => name.StartsWith(path[^1], StringComparison.Ordinal)).Distinct().Take(MaxNames)
+            .Order(StringComparer.Ordinal)];
     }
 
     private static IEnumerable<string> KeysOf(Table table)

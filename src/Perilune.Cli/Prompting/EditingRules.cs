@@ -19,7 +19,8 @@ internal sealed class EditingRules(Completion completion) : PromptCallbacks
             (text, _, _) => Task.FromResult(text.Length == 0 ? new KeyPressCallbackResult("", null) : null)),
     ];
 
-    protected override Task<KeyPress> TransformKeyPressAsync(string text, int caret, KeyPress keyPress, CancellationToken cancellationToken) =>
+    protected override Task<KeyPress> TransformKeyPressAsync(string text, int caret, KeyPress keyPress,
+        CancellationToken cancellationToken) =>
         Task.FromResult(_isListOpen || keyPress.ConsoleKeyInfo.Modifiers != 0 ? keyPress : keyPress.ConsoleKeyInfo.Key switch
         {
             ConsoleKey.Enter when Statements.IsUnfinished(text) => NewLine,
@@ -28,14 +29,17 @@ internal sealed class EditingRules(Completion completion) : PromptCallbacks
         });
 
     /// <summary>A list that opened by itself would take the Enter that is meant to run the line.</summary>
-    protected override Task<bool> ShouldOpenCompletionWindowAsync(string text, int caret, KeyPress keyPress, CancellationToken cancellationToken) =>
+    protected override Task<bool> ShouldOpenCompletionWindowAsync(string text, int caret, KeyPress keyPress,
+        CancellationToken cancellationToken) =>
         Task.FromResult(false);
 
     protected override async Task<IReadOnlyList<CompletionItem>> GetCompletionItemsAsync(
         string text, int caret, TextSpan spanToBeReplaced, CancellationToken cancellationToken) =>
         [.. (await completion.NamesAsync(text[..caret])).Select(name => new CompletionItem(name))];
 
-    protected override Task CompletionWindowOpenedAsync(string text, int caret, CancellationToken cancellationToken) => Task.FromResult(_isListOpen = true);
+    protected override Task CompletionWindowOpenedAsync(string text, int caret, CancellationToken cancellationToken) =>
+        Task.FromResult(_isListOpen = true);
 
-    protected override Task CompletionWindowClosedAsync(string text, int caret, CancellationToken cancellationToken) => Task.FromResult(_isListOpen = false);
+    protected override Task CompletionWindowClosedAsync(string text, int caret, CancellationToken cancellationToken) =>
+        Task.FromResult(_isListOpen = false);
 }

@@ -3,7 +3,9 @@ using PrettyPrompt.Consoles;
 
 namespace Perilune.Cli;
 
-/// <summary>Reads statements from a terminal with PrettyPrompt. Only a prompt on a terminal makes one, so a script never loads that library.</summary>
+/// <summary>
+/// Reads statements from a terminal with PrettyPrompt. Only a prompt on a terminal makes one, so a script never loads that library.
+/// </summary>
 internal sealed class LineEditor : IDisposable
 {
     private readonly TerminalMode _ordinaryMode = TerminalMode.Capture();
@@ -12,9 +14,13 @@ internal sealed class LineEditor : IDisposable
     private readonly PrettyPrompt.Prompt _prompt;
     private TerminalMode? _editingMode;
 
-    public LineEditor(Completion completion) => _prompt = new PrettyPrompt.Prompt(HistoryPath(), new EditingRules(completion), _terminal, _configuration);
+    public LineEditor(Completion completion) =>
+        _prompt = new PrettyPrompt.Prompt(HistoryPath(), new EditingRules(completion), _terminal, _configuration);
 
-    /// <summary>Edits on another thread, so that fibers go on. Gives null at the end of the input, and nothing for a line that Ctrl-C abandons.</summary>
+    /// <summary>
+    /// Edits on another thread, so that fibers go on. Gives null at the end of the input, and nothing for a line that Ctrl-C
+    /// abandons.
+    /// </summary>
     public Task<string?> ReadAsync(string prompt) => Task.Run(async () =>
     {
         // .NET sets the terminal up once and leaves it so, but a line's own reads, and its child processes, need echo and whole lines.
@@ -39,7 +45,8 @@ internal sealed class LineEditor : IDisposable
     {
         try
         {
-            string data = Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify);
+            string data = Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData,
+                Environment.SpecialFolderOption.DoNotVerify);
             if (data.Length == 0)
             {
                 return null;
@@ -59,7 +66,9 @@ internal sealed class LineEditor : IDisposable
         }
     }
 
-    /// <summary>Keeps the library from swallowing the Ctrl-C that is pressed while a line runs, which is <see cref="ControlC"/>'s.</summary>
+    /// <summary>
+    /// Keeps the library from swallowing the Ctrl-C that is pressed while a line runs, which is <see cref="ControlC"/>'s.
+    /// </summary>
     private sealed class Terminal : SystemConsole, IConsole
     {
         event ConsoleCancelEventHandler IConsole.CancelKeyPress

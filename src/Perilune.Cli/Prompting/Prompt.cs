@@ -4,7 +4,9 @@ using Perilune.Values;
 
 namespace Perilune.Cli;
 
-/// <summary>The interactive mode: it reads a statement or an expression, runs it, and prints its values. Fibers run while it waits.</summary>
+/// <summary>
+/// The interactive mode: it reads a statement or an expression, runs it, and prints its values. Fibers run while it waits.
+/// </summary>
 internal sealed class Prompt(StandaloneState state, ControlC controlC, SyntaxExcerpt? excerpt)
 {
     private readonly OpenFiles _files = state.Host.Files;
@@ -32,12 +34,16 @@ internal sealed class Prompt(StandaloneState state, ControlC controlC, SyntaxExc
     }
 
     private static JitResult ToText(ExternCall call) =>
-        (call.Step != 0 ? ValueText.Converted(call, 2) : ValueText.Convert(call, call[1], 2, step: 1)) is { } text ? call.Return(text) : call.Leave;
+        (call.Step != 0 ? ValueText.Converted(call, 2) : ValueText.Convert(call, call[1], 2, step: 1)) is { } text
+            ? call.Return(text)
+            : call.Leave;
 
     private static int FirstLineLength(LuaString text) => text.Span.IndexOf((byte)'\n') is var end and >= 0 ? end : text.Length;
 
     private Value Readable(Value value) =>
-        value.IsTable && state.Machine.Metamethod(value, MetaNames.ToText).IsNil ? LuaString.From(new TableText(state.Machine).Of(value)) : value;
+        value.IsTable && state.Machine.Metamethod(value, MetaNames.ToText).IsNil
+            ? LuaString.From(new TableText(state.Machine).Of(value))
+            : value;
 
     private LuaString? Print(Value[] values) =>
         values.Length > 0 && state.Call(_globals.Get(LuaString.From("print"u8)), values, out _) is { } error
@@ -76,7 +82,9 @@ internal sealed class Prompt(StandaloneState state, ControlC controlC, SyntaxExc
     {
         controlC.IsArmed = false;
         Value custom = _globals.Get(LuaString.From(variable));
-        return !custom.IsNil && state.Call(new Extern(ToText), [custom], out Value[] shown) is null ? shown[0].String : LuaString.From(standard);
+        return !custom.IsNil && state.Call(new Extern(ToText), [custom], out Value[] shown) is null
+            ? shown[0].String
+            : LuaString.From(standard);
     }
 
     /// <summary>Reads in a fiber, so that the others run meanwhile.</summary>
@@ -84,7 +92,9 @@ internal sealed class Prompt(StandaloneState state, ControlC controlC, SyntaxExc
     {
         _files.Output.Flush();
         state.Machine.Limiter?.IsUntimed = true;
-        LuaString? text = state.Call(new Extern(read), [], out Value[] results) is null && results is [{ IsString: true }, ..] ? results[0].String : null;
+        LuaString? text = state.Call(new Extern(read), [], out Value[] results) is null && results is [{ IsString: true }, ..]
+            ? results[0].String
+            : null;
         state.Machine.Limiter?.IsUntimed = false;
         return text;
     }

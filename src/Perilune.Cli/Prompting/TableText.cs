@@ -32,7 +32,8 @@ internal sealed class TableText(GlobalState state)
         int offset = 0;
         for (int length; offset < Math.Min(bytes.Length, MaxStringBytes); offset += length)
         {
-            bool isPlain = Rune.DecodeFromUtf8(bytes[offset..], out Rune rune, out length) == System.Buffers.OperationStatus.Done && !Rune.IsControl(rune);
+            bool isPlain = Rune.DecodeFromUtf8(bytes[offset..], out Rune rune, out length) == System.Buffers.OperationStatus.Done
+                && !Rune.IsControl(rune);
             length = isPlain ? length : 1;
             text.Append(bytes[offset] switch
             {
@@ -79,7 +80,8 @@ internal sealed class TableText(GlobalState state)
         }
 
         _open.RemoveAt(_open.Count - 1);
-        return Arrange(omitted == 0 ? fields : [.. fields, string.Create(CultureInfo.InvariantCulture, $"... {omitted} more")], isList: others.Count == 0);
+        return Arrange(omitted == 0 ? fields : [.. fields, string.Create(CultureInfo.InvariantCulture, $"... {omitted} more")],
+            isList: others.Count == 0);
 
         bool HasRoom()
         {

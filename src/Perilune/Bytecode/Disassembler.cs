@@ -14,7 +14,8 @@ internal static class Disassembler
     {
         var text = new StringBuilder();
         string name = ChunkNames.Short(prototype.ChunkName);
-        text.Append(CultureInfo.InvariantCulture, $"function <{name}:{prototype.LineDefined}> parameters={prototype.ParameterCount}{(prototype.IsVararg ? "+" : "")}");
+        text.Append(CultureInfo.InvariantCulture,
+            $"function <{name}:{prototype.LineDefined}> parameters={prototype.ParameterCount}{(prototype.IsVararg ? "+" : "")}");
         text.Append(CultureInfo.InvariantCulture, $" registers={prototype.RegisterCount} upvalues={prototype.Upvalues.Length}\n");
         for (int pc = 0; pc < prototype.Code.Length; pc++)
         {

@@ -188,7 +188,9 @@ internal enum OpCode : byte
     /// <summary>Jump if (K &lt;= R[A]) is C</summary>
     GreaterEqualConstant,
 
-    /// <summary>The C-1 registers from R[A] = R[A](the B-1 values from R[A+1]); 0 in B or C means open. It destroys all registers above</summary>
+    /// <summary>
+    /// The C-1 registers from R[A] = R[A](the B-1 values from R[A+1]); 0 in B or C means open. It destroys all registers above
+    /// </summary>
     Call,
 
     /// <summary>Return R[A](the B-1 values from R[A+1]); open if B is 0. An open <see cref="Return"/> of R[A] always follows</summary>

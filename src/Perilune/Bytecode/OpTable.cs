@@ -1,3 +1,4 @@
+using Perilune.Values;
 using static Perilune.Bytecode.OpCode;
 
 namespace Perilune.Bytecode;
@@ -76,10 +77,17 @@ internal static class OpTable
     };
 
     /// <summary>Whether control may go to <see cref="Instruction.Target"/>.</summary>
-    public static bool Jumps(OpCode op) => op is (>= Jump and <= GreaterEqualConstant) or ForPrepare or ForLoop or IteratorPrepare or IteratorLoop;
+    public static bool Jumps(OpCode op) =>
+        op is (>= Jump and <= GreaterEqualConstant) or ForPrepare or ForLoop or IteratorPrepare or IteratorLoop;
 
     /// <summary>Whether control may go to the next instruction. It does after a tail call of an extern.</summary>
     public static bool FallsThrough(OpCode op) => op is not (Jump or Loop or Return or IteratorPrepare);
+
+    /// <summary>Whether the instruction's last values are all that the instruction before it gave.</summary>
+    public static bool TakesOpenList(in Instruction i) => i is { Op: Call or TailCall or SetList or Return, B: 0 };
+
+    /// <summary>The operator of an arithmetic or bitwise opcode, with or without a constant.</summary>
+    public static Operator OperatorOf(OpCode op) => (Operator)(op - (op >= AddConstant ? AddConstant : Add));
 
     /// <summary>Every register that the instruction may change.</summary>
     public static RegisterRange Writes(in Instruction i, int registerCount) => i.Op switch
@@ -104,7 +112,7 @@ internal static class OpTable
         Instruction i = code[pc];
         return new(i.A, i.Op switch
         {
-            Call or TailCall or SetList or Return when i.B == 0 => code[pc - 1].A - i.A,
+            _ when TakesOpenList(i) => code[pc - 1].A - i.A,
             Call or TailCall or SetList or NewTable or Concat => i.B,
             Return => i.B - 1,
             ForPrepare or ForLoop => 3,

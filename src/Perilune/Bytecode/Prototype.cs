@@ -53,7 +53,9 @@ internal sealed class Prototype
 /// <param name="IsReassigned">Whether any statement assigns to the variable after its declaration.</param>
 internal readonly record struct UpvalueDescription(LuaString? Name, bool InRegister, byte Index, bool IsReassigned);
 
-/// <summary>A local, or a loop's hidden state, which is in scope from <paramref name="StartPc"/> until before <paramref name="EndPc"/>.</summary>
+/// <summary>
+/// A local, or a loop's hidden state, which is in scope from <paramref name="StartPc"/> until before <paramref name="EndPc"/>.
+/// </summary>
 internal readonly record struct LocalVariable(LuaString? Name, byte Register, int StartPc, int EndPc);
 
 /// <summary>What <see cref="OpCode.NewTable"/> builds.</summary>

@@ -37,7 +37,8 @@ internal static class VariableNames
             GetField => Member(Trace(prototype, ref pc, i.B), prototype.Constants[i.K].String),
             GetItem when (ulong)prototype.Constants[i.K].Integer <= MaxNamedIndex => new("field", LuaString.From("integer index"u8)),
             GetItem => Member(Trace(prototype, ref pc, i.B), Unknown),
-            GetIndex => Member(TraceFrom(prototype, pc, i.B), TraceFrom(prototype, pc, i.C) is { Kind: "constant" } key ? key.Name : Unknown),
+            GetIndex =>
+                Member(TraceFrom(prototype, pc, i.B), TraceFrom(prototype, pc, i.C) is { Kind: "constant" } key ? key.Name : Unknown),
             Self => new("method", prototype.Constants[i.K].String),
             _ => null,
         };

@@ -9,7 +9,8 @@ internal sealed class AssignmentEmitter(CodeBuilder code, ExpressionEmitter expr
     public void Emit(LocalDeclaration declaration)
     {
         Variable[] variables = declaration.Variables;
-        if (variables is [{ IsCaptured: true } only] && declaration.Values is [Expression value] && ExpressionEmitter.RegisterOf(value) >= 0)
+        if (variables is [{ IsCaptured: true } only] && declaration.Values is [Expression value]
+            && ExpressionEmitter.RegisterOf(value) >= 0)
         {
             code.Emit(declaration.Line, OpCode.NewCell, code.Reserve(), ExpressionEmitter.RegisterOf(value));
             code.BeginScope(only);
@@ -108,7 +109,8 @@ internal sealed class AssignmentEmitter(CodeBuilder code, ExpressionEmitter expr
         }
     }
 
-    private static Variable? VariableOf(Expression expression) => (expression as LocalUse)?.Variable ?? (expression as UpvalueUse)?.Variable;
+    private static Variable? VariableOf(Expression expression) =>
+        (expression as LocalUse)?.Variable ?? (expression as UpvalueUse)?.Variable;
 
     private static bool IsAssignedFrom(Expression operand, Expression[] targets, int start)
     {

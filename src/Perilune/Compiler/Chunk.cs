@@ -32,7 +32,8 @@ internal sealed class Chunk(byte[] text, LuaString name, int firstLine, Action? 
     /// <summary>An error in Lua's form, <c>name:line: message near token</c>.</summary>
     public CompileException Error(int line, int offset, string message, ReadOnlySpan<byte> near = default)
     {
-        byte[] head = Encoding.UTF8.GetBytes(string.Create(CultureInfo.InvariantCulture, $":{line}: {message}{(near.IsEmpty ? "" : " near ")}"));
+        byte[] head = Encoding.UTF8.GetBytes(
+            string.Create(CultureInfo.InvariantCulture, $":{line}: {message}{(near.IsEmpty ? "" : " near ")}"));
         return new CompileException(LuaString.Adopt([.. ChunkNames.ShortBytes(Name).Span, .. head, .. near]), line, offset);
     }
 

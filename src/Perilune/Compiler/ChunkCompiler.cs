@@ -19,7 +19,8 @@ internal static class ChunkCompiler
     public static Prototype Compile(ReadOnlySpan<byte> source, LuaString chunkName, Action? poll = null)
     {
         CheckLength(source.Length, chunkName);
-        return Compile(new FunctionSource(FunctionForm.Chunk, source.ToArray(), 1, 0, [LuaString.Literal("_ENV"u8)], []), chunkName, false, poll);
+        return Compile(new FunctionSource(FunctionForm.Chunk, source.ToArray(), 1, 0, [LuaString.Literal("_ENV"u8)], []), chunkName,
+            false, poll);
     }
 
     /// <summary>Compiles a function by itself, with or without its lines and the names of its variables.</summary>

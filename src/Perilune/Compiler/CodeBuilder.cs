@@ -9,7 +9,9 @@ namespace Perilune.Compiler;
 /// <summary>Collects the instructions of one function, with its registers, constants and scopes.</summary>
 internal sealed class CodeBuilder(Chunk chunk, FunctionSyntax function, bool strip)
 {
-    /// <summary>The line for an instruction that reference Lua has no need for. It takes that of the next, so hooks do not see it.</summary>
+    /// <summary>
+    /// The line for an instruction that reference Lua has no need for. It takes that of the next, so hooks do not see it.
+    /// </summary>
     public const int NextLine = 0;
 
     private readonly Buffer<Instruction> _code = new();
@@ -207,7 +209,8 @@ internal sealed class CodeBuilder(Chunk chunk, FunctionSyntax function, bool str
     private void ThreadJump(Instruction[] code, int[] lines, int pc)
     {
         Instruction jump = code[pc];
-        if (jump.Op is < OpCode.Jump or > OpCode.GreaterEqualConstant or OpCode.Loop || code[jump.Target].Op is not (OpCode.Jump or OpCode.Loop))
+        if (jump.Op is < OpCode.Jump or > OpCode.GreaterEqualConstant or OpCode.Loop
+            || code[jump.Target].Op is not (OpCode.Jump or OpCode.Loop))
         {
             return;
         }

@@ -73,7 +73,9 @@ internal static class DumpPayload
         return ChunkCompiler.Compile(new FunctionSource(form, text, firstLine, lineDefined, upvalues, constants), chunkName, strip, poll);
     }
 
-    /// <summary>Drops comments and indentation. Each token stays on its line, because a stripped function still knows where it is defined.</summary>
+    /// <summary>
+    /// Drops comments and indentation. Each token stays on its line, because a stripped function still knows where it is defined.
+    /// </summary>
     private static byte[] Condense(FunctionSource source)
     {
         var chunk = new Chunk(source.Text.ToArray(), LuaString.Empty, 1, null);

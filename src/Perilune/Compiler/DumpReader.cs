@@ -22,7 +22,8 @@ internal ref struct DumpReader(ReadOnlySpan<byte> bytes, LuaString chunkName)
     public long ReadInt64() => BinaryPrimitives.ReadInt64LittleEndian(Take(sizeof(long)));
 
     /// <summary>Reads a number that must be in a range.</summary>
-    public int ReadInt32(int lowest, int highest) => ReadInt32() is int value && value >= lowest && value <= highest ? value : throw Error(Corrupted);
+    public int ReadInt32(int lowest, int highest) =>
+        ReadInt32() is int value && value >= lowest && value <= highest ? value : throw Error(Corrupted);
 
     /// <summary>Reads a length and so many bytes.</summary>
     public ReadOnlySpan<byte> ReadBlock() => Take(ReadInt32(0, int.MaxValue));

@@ -30,7 +30,8 @@ internal sealed class ExpressionEmitter
     public ConditionEmitter Conditions { get; }
 
     /// <summary>The register of a local that lives in no cell, or -1 for any other expression.</summary>
-    public static int RegisterOf(Expression expression) => expression is LocalUse { Variable: { IsCaptured: false } local } ? local.Register : -1;
+    public static int RegisterOf(Expression expression) =>
+        expression is LocalUse { Variable: { IsCaptured: false } local } ? local.Register : -1;
 
     /// <summary>Evaluates into the first free register, and reserves it.</summary>
     public int Push(Expression expression)

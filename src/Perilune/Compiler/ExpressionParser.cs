@@ -174,7 +174,9 @@ internal sealed class ExpressionParser(ChunkParser chunk, FunctionScope scope)
         }
         else
         {
-            arguments = _tokens.Kind is OpenBrace or TokenKind.String ? [ParseSimple()] : throw _tokens.SyntaxError("function arguments expected");
+            arguments = _tokens.Kind is OpenBrace or TokenKind.String
+                ? [ParseSimple()]
+                : throw _tokens.SyntaxError("function arguments expected");
         }
 
         if (arguments is [.., { IsOpen: false }])
@@ -205,7 +207,9 @@ internal sealed class ExpressionParser(ChunkParser chunk, FunctionScope scope)
 
     private TableField ParseConstructorField()
     {
-        Expression? key = _tokens.Kind == OpenBracket ? ParseKey() : _tokens.Kind == Name && _tokens.Peek() == Assign ? _tokens.ExpectName().Key : null;
+        Expression? key = _tokens.Kind == OpenBracket ? ParseKey()
+            : _tokens.Kind == Name && _tokens.Peek() == Assign ? _tokens.ExpectName().Key
+            : null;
         if (key is not null)
         {
             _tokens.Expect(Assign);

@@ -141,5 +141,6 @@ internal sealed class FunctionScope(FunctionSyntax function, TokenStream tokens,
     }
 
     private CompileException TooMany(string what, int limit, FunctionSyntax where) =>
-        tokens.SyntaxError($"too many {what} (limit is {limit}) in {(where.LineDefined == 0 ? "main function" : $"function at line {where.LineDefined}")}");
+        tokens.SyntaxError(
+            $"too many {what} (limit is {limit}) in {(where.LineDefined == 0 ? "main function" : $"function at line {where.LineDefined}")}");
 }

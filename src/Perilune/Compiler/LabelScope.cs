@@ -82,7 +82,9 @@ internal sealed class LabelScope(FunctionScope locals, TokenStream tokens)
         if (_forwardJumps?.Find(jump => jump.Statement.Target is null) is { } lost)
         {
             int line = lost.Statement.Line;
-            throw tokens.SemanticError(lost.Name is null ? $"break outside loop at line {line}" : $"no visible label '{lost.Name}' for <goto> at line {line}");
+            throw tokens.SemanticError(lost.Name is null
+                ? $"break outside loop at line {line}"
+                : $"no visible label '{lost.Name}' for <goto> at line {line}");
         }
     }
 

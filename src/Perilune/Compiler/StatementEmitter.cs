@@ -230,5 +230,6 @@ internal sealed class StatementEmitter
         return true;
     }
 
-    private void EmitReturn(int line, int first, int count) => _code.Emit(line, OpCode.Return, first, count + 1, _code.NeedsClose(0) ? 1 : 0);
+    private void EmitReturn(int line, int first, int count) =>
+        _code.Emit(line, OpCode.Return, first, count + 1, _code.NeedsClose(0) ? 1 : 0);
 }

@@ -199,23 +199,9 @@ internal sealed class StringScanner(Chunk chunk, Cursor cursor)
     /// <summary>Encodes in the original UTF-8, which has up to six bytes and takes surrogates.</summary>
     private void AddUtf8(int codePoint)
     {
-        if (codePoint < 0x80)
+        foreach (byte part in Utf8Sequence.Encode((uint)codePoint, stackalloc byte[Utf8Sequence.MaxLength]))
         {
-            _decoded.Add((byte)codePoint);
-            return;
-        }
-
-        // Each continuation byte adds six bits and takes one from the leading byte.
-        int continuations = 1;
-        while (codePoint >> (6 + (5 * continuations)) != 0)
-        {
-            continuations++;
-        }
-
-        _decoded.Add((byte)((0xFF80 >> continuations) | (codePoint >> (6 * continuations))));
-        while (continuations-- > 0)
-        {
-            _decoded.Add((byte)(0x80 | ((codePoint >> (6 * continuations)) & 0x3F)));
+            _decoded.Add(part);
         }
     }
 
@@ -223,7 +209,8 @@ internal sealed class StringScanner(Chunk chunk, Cursor cursor)
     private CompileException BadEscape(string message)
     {
         cursor.Position += cursor.Current == Cursor.EndOfText ? 0 : 1;
-        return chunk.Error(cursor.Line, _start, message, Spelling.Quote([(byte)cursor.At(_start), .. Decoded, .. cursor.Since(_escapeStart)]));
+        return chunk.Error(cursor.Line, _start, message,
+            Spelling.Quote([(byte)cursor.At(_start), .. Decoded, .. cursor.Since(_escapeStart)]));
     }
 
     private CompileException Unfinished(string message) => chunk.Error(cursor.Line, cursor.Position, message, "<eof>"u8);

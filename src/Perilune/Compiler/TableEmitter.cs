@@ -9,7 +9,9 @@ internal sealed class TableEmitter(CodeBuilder code, ExpressionEmitter expressio
 {
     private const int MaxTemplateValues = 32;
 
-    /// <summary>List items are stored in batches of this size, as in reference Lua. It decides who wins in <c>{"a", [1] = "b"}</c>.</summary>
+    /// <summary>
+    /// List items are stored in batches of this size, as in reference Lua. It decides who wins in <c>{"a", [1] = "b"}</c>.
+    /// </summary>
     private const int BatchSize = 50;
 
     // Templates take registers that reference Lua leaves free, so they stop while there is room for what it could compile.
@@ -44,14 +46,16 @@ internal sealed class TableEmitter(CodeBuilder code, ExpressionEmitter expressio
             line = fields[i].Value.UseLine;
         }
 
-        code.Emit(stored > 0 && keys.Length == fields.Length ? table.ClosingLine : line, OpCode.NewTable, register, keys.Length, k: template);
+        int creationLine = stored > 0 && keys.Length == fields.Length ? table.ClosingLine : line;
+        code.Emit(creationLine, OpCode.NewTable, register, keys.Length, k: template);
         code.Free = register;
         code.Reserve();
         EmitRest(table, keys.Length, register, stored);
         code.EmitMove(table.UseLine, destination, register);
     }
 
-    private static bool IsOpenTail(TableField[] fields, int index) => index == fields.Length - 1 && fields[index] is { Key: null, Value.IsOpen: true };
+    private static bool IsOpenTail(TableField[] fields, int index) =>
+        index == fields.Length - 1 && fields[index] is { Key: null, Value.IsOpen: true };
 
     private static int CountListItems(TableField[] fields)
     {

@@ -35,9 +35,11 @@ internal struct Token
 internal static class Spelling
 {
     /// <summary>The reserved words, in the order of <see cref="TokenKind"/>, each followed by a space.</summary>
-    public static ReadOnlySpan<byte> Keywords => "and break do else elseif end false for function goto if in local nil not or repeat return then true until while "u8;
+    public static ReadOnlySpan<byte> Keywords =>
+        "and break do else elseif end false for function goto if in local nil not or repeat return then true until while "u8;
 
-    private const string Others = "+ - * % ^ / // & | ~ << >> # .. == ~= < <= > >= = ( ) { } [ ] :: ; : , . ... <name> <number> <string> <eof>";
+    private const string Others =
+        "+ - * % ^ / // & | ~ << >> # .. == ~= < <= > >= = ( ) { } [ ] :: ; : , . ... <name> <number> <string> <eof>";
 
     /// <summary>A kind of token, as a message that expects it shows it.</summary>
     public static string Of(TokenKind kind)

@@ -10,43 +10,6 @@ internal sealed record CompilationRequest(Graph Graph, CompiledCode Code, JitDum
 /// <summary>A request that is done. If it has no <paramref name="Failure"/>, its code has entries.</summary>
 internal sealed record CompilationResult(CompilationRequest Request, string? Failure, string Listings, TimeSpan Time);
 
-/// <summary>Where one state's results wait for it.</summary>
-internal sealed class CompilationInbox
-{
-    private readonly Queue<CompilationResult> _results = new();
-    private volatile bool _hasResults;
-
-    public bool HasResults => _hasResults;
-
-    /// <summary>Set when the state closes, so that its requests are skipped.</summary>
-    public bool IsClosed { get; set; }
-
-    public void Deliver(CompilationResult result)
-    {
-        lock (_results)
-        {
-            _results.Enqueue(result);
-            _hasResults = true;
-            Monitor.Pulse(_results);
-        }
-    }
-
-    public CompilationResult? Take(bool waits)
-    {
-        lock (_results)
-        {
-            while (waits && _results.Count == 0)
-            {
-                Monitor.Wait(_results);
-            }
-
-            _results.TryDequeue(out CompilationResult? result);
-            _hasResults = _results.Count > 0;
-            return result;
-        }
-    }
-}
-
 /// <summary>The compiler threads that all states share, and the channel to them.</summary>
 /// <remarks>
 /// Synchronous compilations come here too: .NET's compiler needs more stack than a host's thread may have.

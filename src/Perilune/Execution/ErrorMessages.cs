@@ -30,7 +30,9 @@ internal static class ErrorMessages
             : fiber.Top.Function is not Closure closure ? null
             : fault.Kind == FaultKind.Variable ? LocalAt(closure.Function.Prototype, fiber.Top.Pc, fault.Number - fiber.Top.Base)
             : OperandAt(closure.Function.Prototype, fiber.Top.Pc, fault.Number);
-        string naming = fault.Kind == FaultKind.Variable ? name?.Name.ToString() ?? "?" : name is { } known ? $" ({known.Kind} '{known.Name}')" : "";
+        string naming = fault.Kind == FaultKind.Variable ? name?.Name.ToString() ?? "?"
+            : name is { } known ? $" ({known.Kind} '{known.Name}')"
+            : "";
 
         // The text can hold a script's __name, so only the last mark is ours.
         int mark = fault.Text!.LastIndexOf("{0}", StringComparison.Ordinal);

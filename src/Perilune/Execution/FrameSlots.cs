@@ -18,7 +18,7 @@ internal static class FrameSlots
         Instruction instruction = prototype.Code[frame.Pc];
         bool isCalling = frame.State == FrameState.Calling;
         return isCalling && instruction.Op is OpCode.Call or OpCode.TailCall or OpCode.IteratorCall or OpCode.Concat ? frame.Top
-            : Math.Max(frame.Base + prototype.RegisterCount, TakesOpenList(instruction) ? frame.Top : 0);
+            : Math.Max(frame.Base + prototype.RegisterCount, OpTable.TakesOpenList(instruction) ? frame.Top : 0);
     }
 
     /// <summary>The first extra argument of a closure. They end at the frame's base.</summary>
@@ -30,9 +30,7 @@ internal static class FrameSlots
     {
         Instruction instruction = prototype.Code[frame.Pc];
         return Liveness.Of(prototype).IsLive(frame.Pc, register)
-            || (TakesOpenList(instruction) && register >= prototype.Code[frame.Pc - 1].A && frame.Base + register < frame.Top)
+            || (OpTable.TakesOpenList(instruction) && register >= prototype.Code[frame.Pc - 1].A && frame.Base + register < frame.Top)
             || (instruction.Op == OpCode.Self && frame.State == FrameState.Calling && register == instruction.A + 1);
     }
-
-    private static bool TakesOpenList(Instruction instruction) => instruction is { Op: OpCode.Call or OpCode.TailCall or OpCode.SetList or OpCode.Return, B: 0 };
 }

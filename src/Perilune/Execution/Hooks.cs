@@ -48,9 +48,12 @@ internal sealed class Hooks(VirtualMachine machine)
         }
     }
 
-    public Value FunctionOf(Fiber fiber) => machine.Registry.Get(RegistryKey) is { IsTable: true } functions ? functions.Table.Get(fiber) : default;
+    public Value FunctionOf(Fiber fiber) =>
+        machine.Registry.Get(RegistryKey) is { IsTable: true } functions ? functions.Table.Get(fiber) : default;
 
-    /// <summary>Reports nothing, even to a hook that is set meanwhile, until the top frame calls <see cref="Unpause"/> or is unwound.</summary>
+    /// <summary>
+    /// Reports nothing, even to a hook that is set meanwhile, until the top frame calls <see cref="Unpause"/> or is unwound.
+    /// </summary>
     public void Pause(Fiber fiber, (int First, int Count) transfer = default)
     {
         Hook hook = fiber.Hook ??= new Hook();
@@ -182,7 +185,8 @@ internal sealed class Hooks(VirtualMachine machine)
         return Report(fiber, ReturnEvent, transfer: (1, count), externResults: count);
     }
 
-    private JitResult Report(Fiber fiber, LuaString name, Value line = default, (int First, int Count) transfer = default, Value externResults = default)
+    private JitResult Report(Fiber fiber, LuaString name, Value line = default, (int First, int Count) transfer = default,
+        Value externResults = default)
     {
         if (!CallStack.TryInterpose(_context, Caller, [externResults, FunctionOf(fiber), name, line]))
         {

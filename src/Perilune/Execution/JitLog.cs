@@ -28,18 +28,21 @@ internal sealed class JitLog(JitOptions options)
         if (options.LogsEvents)
         {
             string what = code.Osr is null ? "the function" : "an entry";
-            Write(code.Function, code.Osr?.Pc, string.Create(CultureInfo.InvariantCulture, $"compiled {what} for tier {code.Tier} in {result.Time.TotalMilliseconds:0.0} ms"));
+            Write(code.Function, code.Osr?.Pc, string.Create(CultureInfo.InvariantCulture,
+                $"compiled {what} for tier {code.Tier} in {result.Time.TotalMilliseconds:0.0} ms"));
         }
     }
 
-    public void Entered(CompiledCode code) => Write(code.Function, code.Osr?.Pc, code.Tier == 1 ? "OSR entry into tier 1" : "OSR entry into tier 2");
+    public void Entered(CompiledCode code) =>
+        Write(code.Function, code.Osr?.Pc, code.Tier == 1 ? "OSR entry into tier 1" : "OSR entry into tier 2");
 
     public void Deoptimized(DeoptInfo exit)
     {
         if (options.LogsEvents)
         {
             GuardSite? guard = exit.Guards.Count > 0 ? exit.Guards[0] : null;
-            Write(guard?.Function ?? exit.Code.Function, guard?.Pc ?? exit.Code.Osr?.Pc, $"deopt from tier {exit.Code.Tier}: {ReasonOf(exit)}");
+            Write(guard?.Function ?? exit.Code.Function, guard?.Pc ?? exit.Code.Osr?.Pc,
+                $"deopt from tier {exit.Code.Tier}: {ReasonOf(exit)}");
         }
     }
 
@@ -48,7 +51,8 @@ internal sealed class JitLog(JitOptions options)
     public void Refused(LinkedFunction function, string reason) => Write(function, null, "refused: " + reason);
 
     private static string Position(LinkedFunction function, int? pc) =>
-        string.Create(CultureInfo.InvariantCulture, $"{ChunkNames.Short(function.Prototype.ChunkName)}:{(pc is int at ? function.Prototype.LineAt(at) : function.Prototype.LineDefined)}:");
+        string.Create(CultureInfo.InvariantCulture,
+            $"{ChunkNames.Short(function.Prototype.ChunkName)}:{(pc is int at ? function.Prototype.LineAt(at) : function.Prototype.LineDefined)}:");
 
     private void Write(LinkedFunction function, int? pc, string text)
     {

@@ -19,7 +19,9 @@ internal static class Unwinding
 
     public static bool IsHandlerCaller(in ResumePoint frame) => frame.Function == HandlerCaller;
 
-    /// <summary>Takes the pending error one step on. Panic means that nothing in the fiber catches it: it keeps its frames and the error.</summary>
+    /// <summary>
+    /// Takes the pending error one step on. Panic means that nothing in the fiber catches it: it keeps its frames and the error.
+    /// </summary>
     public static JitResult Propagate(VirtualMachine machine, Fiber fiber)
     {
         JitContext context = machine.Context;
@@ -32,10 +34,13 @@ internal static class Unwinding
             handlers += IsHandlerCaller(fiber.Frames[catcher]) ? 1 : 0;
         }
 
-        if (catcher >= 0 && fault.Kind != FaultKind.Handled && (((Extern)fiber.Frames[catcher].Function).Traits & ExternTraits.HasHandler) != 0)
+        if (catcher >= 0 && fault.Kind != FaultKind.Handled
+            && (((Extern)fiber.Frames[catcher].Function).Traits & ExternTraits.HasHandler) != 0)
         {
             machine.HandlerAllowance = Allowance;
-            int window = fiber.Depth > 0 && fiber.Top.State == FrameState.Calling ? Math.Max(fiber.FreeSlot, fiber.Top.Top + 1) : fiber.FreeSlot;
+            int window = fiber.Depth > 0 && fiber.Top.State == FrameState.Calling
+                ? Math.Max(fiber.FreeSlot, fiber.Top.Top + 1)
+                : fiber.FreeSlot;
             if (handlers < MaxNestedHandlers && context.TryReserve(window + 3 + Extern.Headroom + 1))
             {
                 Value[] stack = context.Stack;
@@ -46,7 +51,8 @@ internal static class Unwinding
 
             error = LuaString.From("error in error handling");
         }
-        else if (machine.HandlerAllowance != 0 && fault.Kind == FaultKind.Operation && fault.Text == "stack overflow" && IsInHandler(fiber, fiber.Depth))
+        else if (machine.HandlerAllowance != 0 && fault.Kind == FaultKind.Operation && fault.Text == "stack overflow"
+            && IsInHandler(fiber, fiber.Depth))
         {
             error = LuaString.From("error in error handling");
         }
@@ -72,7 +78,9 @@ internal static class Unwinding
         return Deliver(context, error);
     }
 
-    /// <summary>Has the top frame, an extern's that is calling, resumed at <see cref="ExternCall.Failed"/> with an error in slot 0.</summary>
+    /// <summary>
+    /// Has the top frame, an extern's that is calling, resumed at <see cref="ExternCall.Failed"/> with an error in slot 0.
+    /// </summary>
     public static JitResult Deliver(JitContext context, Value error)
     {
         ref ResumePoint frame = ref context.Fiber.Top;
@@ -84,7 +92,8 @@ internal static class Unwinding
 
     /// <summary>
     /// Closes, for an extern that catches, the variables from a slot of the stack up, with the error in its slot 0. A handler that
-    /// fails replaces the error. False if the extern must leave; it is then resumed at <see cref="Closed"/> or <see cref="ExternCall.Failed"/>.
+    /// fails replaces the error. False if the extern must leave; it is then resumed at <see cref="Closed"/> or
+    /// <see cref="ExternCall.Failed"/>.
     /// </summary>
     public static bool CloseFrom(ExternCall call, int slot, bool isYieldable = true)
     {

@@ -64,9 +64,12 @@ internal sealed class Embedding
     public void FlushOutput() => _output?.Flush();
 
     /// <summary>The exception for the limit that the state is over; null if there is none.</summary>
-    public LuaLimitException? LimitError() => Machine.Limiter is { IsExceeded: true } limiter ? new LuaLimitException(limiter.Breach) : null;
+    public LuaLimitException? LimitError() =>
+        Machine.Limiter is { IsExceeded: true } limiter ? new LuaLimitException(limiter.Breach) : null;
 
-    /// <summary>The host is leaving the state. This recovers from a limit, and keeps the clock running only for calls that are outstanding.</summary>
+    /// <summary>
+    /// The host is leaving the state. This recovers from a limit, and keeps the clock running only for calls that are outstanding.
+    /// </summary>
     public void SettleLimits()
     {
         if (Machine.Limiter is not { } limiter)

@@ -22,7 +22,12 @@ internal static class ErrorReports
         Exception? cause = machine.HostErrors?.CauseOf(error);
         (string? file, int line) = cause is LuaException { File: not null } nested ? (nested.File, nested.Line) : PositionOf(frames, error);
         string traceback = Traceback.Of(machine, frames, 0);
-        return new LuaException(LuaValue.From(embedding, error), machine.SynchronousCalls.Describe(error), cause) { File = file, Line = line, Traceback = traceback };
+        return new LuaException(LuaValue.From(embedding, error), machine.SynchronousCalls.Describe(error), cause)
+        {
+            File = file,
+            Line = line,
+            Traceback = traceback
+        };
     }
 
     /// <summary>The frame that the message blames, which <c>error</c> can choose; or else the innermost Lua function's.</summary>
@@ -45,6 +50,8 @@ internal static class ErrorReports
         }
 
         Prototype? prototype = chosen < 0 ? null : ((Closure)frames.Frames[chosen].Function).Function.Prototype;
-        return prototype is null ? default : (ChunkNames.File(prototype.ChunkName), Math.Max(prototype.LineAt(frames.Frames[chosen].Pc), 0));
+        return prototype is null
+            ? default
+            : (ChunkNames.File(prototype.ChunkName), Math.Max(prototype.LineAt(frames.Frames[chosen].Pc), 0));
     }
 }

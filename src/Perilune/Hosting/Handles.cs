@@ -32,7 +32,8 @@ internal sealed class Handles(Embedding embedding) : IDisposable
         return reference;
     }
 
-    public void Trace(ITracer tracer) => _slots?.All.ForEach(slot => tracer.Reach(slot.TryGetTarget(out LuaReference? reference) ? reference.Target : null));
+    public void Trace(ITracer tracer) =>
+        _slots?.All.ForEach(slot => tracer.Reach(slot.TryGetTarget(out LuaReference? reference) ? reference.Target : null));
 
     public void Dispose()
     {
@@ -40,7 +41,9 @@ internal sealed class Handles(Embedding embedding) : IDisposable
         _slots = null;
     }
 
-    /// <summary>Weak handles, reused in rotation. It refers to nothing else, so its finalizer does not keep a forgotten state alive.</summary>
+    /// <summary>
+    /// Weak handles, reused in rotation. It refers to nothing else, so its finalizer does not keep a forgotten state alive.
+    /// </summary>
     private sealed class Slots : IDisposable
     {
         // Looking at a few slots for each new reference keeps most of them in use, at constant cost.

@@ -19,8 +19,12 @@ public readonly ref struct HostResult
     internal bool IsSet { get; }
 }
 
-/// <summary>One call of a <see cref="HostCallback"/>. Arguments count from 0, a method's object being the first, and missing ones are nil.</summary>
-/// <remarks>Results take the arguments' place, so a <c>Return</c> or <c>Await</c> method must be the last thing that a callback calls.</remarks>
+/// <summary>
+/// One call of a <see cref="HostCallback"/>. Arguments count from 0, a method's object being the first, and missing ones are nil.
+/// </summary>
+/// <remarks>
+/// Results take the arguments' place, so a <c>Return</c> or <c>Await</c> method must be the last thing that a callback calls.
+/// </remarks>
 public readonly ref struct HostCall
 {
     private readonly ExternCall _call;

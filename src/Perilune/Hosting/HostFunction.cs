@@ -24,7 +24,9 @@ public sealed class HostFunction
     /// <summary>Makes a function that reads its own arguments, for overloads, optional arguments and generated code.</summary>
     public static HostFunction FromCallback(HostCallback callback) => new(new Extern(HostCall.BodyOf(callback)));
 
-    /// <summary>The same, for a callback that starts an asynchronous method which should go on inside the state after an <c>await</c>.</summary>
+    /// <summary>
+    /// The same, for a callback that starts an asynchronous method which should go on inside the state after an <c>await</c>.
+    /// </summary>
     public static HostFunction FromAsyncCallback(HostCallback callback) => new(new Extern(HostWait.Around(HostCall.BodyOf(callback))));
 
     /// <summary>Makes a function with no result.</summary>

@@ -50,10 +50,15 @@ public sealed class HostType<T> : HostType
         WithAccessors(name, HostFunction.Create(getter), setter is null ? null : HostFunction.Create(setter));
 
     /// <summary>Adds a property from functions, which may wait, or change a struct in place. Either may be null.</summary>
-    public HostType<T> WithAccessors(string name, HostFunction? getter, HostFunction? setter) => With(name, new Member(null, getter?.Extern, setter?.Extern));
+    public HostType<T> WithAccessors(string name, HostFunction? getter, HostFunction? setter) =>
+        With(name, new Member(null, getter?.Extern, setter?.Extern));
 
-    /// <summary>Handles the keys that name no member. The getter takes the object and the key; the setter takes the value too. Either may be null.</summary>
-    public HostType<T> WithIndexer(HostFunction? getter, HostFunction? setter) => new(Name, Members with { Indexer = new Member(null, getter?.Extern, setter?.Extern) });
+    /// <summary>
+    /// Handles the keys that name no member. The getter takes the object and the key; the setter takes the value too. Either may be
+    /// null.
+    /// </summary>
+    public HostType<T> WithIndexer(HostFunction? getter, HostFunction? setter) =>
+        new(Name, Members with { Indexer = new Member(null, getter?.Extern, setter?.Extern) });
 
     /// <summary>Adds a metamethod. That of a binary operator may get the object as either argument.</summary>
     public HostType<T> WithOperator(HostOperator kind, HostFunction function) => Enum.IsDefined(kind)

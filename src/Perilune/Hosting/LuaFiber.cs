@@ -21,7 +21,9 @@ public sealed class LuaFiber
     /// <summary>What the fiber returned; null until then, and if it failed or was cancelled.</summary>
     public IReadOnlyList<LuaValue>? Results => _scope.Results;
 
-    /// <summary>Cancels the fiber and all that it has spawned. Their close handlers run when fibers next do. Any thread may call it.</summary>
+    /// <summary>
+    /// Cancels the fiber and all that it has spawned. Their close handlers run when fibers next do. Any thread may call it.
+    /// </summary>
     public void Cancel() => _scope.Cancel();
 
     private sealed class Scope(Embedding embedding, Fiber root) : FiberScope

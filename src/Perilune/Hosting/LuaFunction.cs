@@ -46,12 +46,14 @@ public sealed class LuaFunction : LuaReference
     public Task<LuaValue[]> CallAsync(params ReadOnlySpan<LuaValue> arguments) => CallAsync<LuaValue[]>(arguments, CancellationToken.None);
 
     /// <summary>Calls the function in a fiber of its own, and converts its first result.</summary>
-    public Task<TResult> CallAsync<TResult>(params ReadOnlySpan<LuaValue> arguments) => CallAsync<TResult>(arguments, CancellationToken.None);
+    public Task<TResult> CallAsync<TResult>(params ReadOnlySpan<LuaValue> arguments) =>
+        CallAsync<TResult>(arguments, CancellationToken.None);
 
     /// <summary>Calls the function in a fiber of its own, and gives all its results.</summary>
     /// <param name="arguments">The arguments.</param>
     /// <param name="cancellationToken">Cancels the fiber and all that it has spawned, whether they wait or compute.</param>
-    public Task<LuaValue[]> CallAsync(ReadOnlySpan<LuaValue> arguments, CancellationToken cancellationToken) => CallAsync<LuaValue[]>(arguments, cancellationToken);
+    public Task<LuaValue[]> CallAsync(ReadOnlySpan<LuaValue> arguments, CancellationToken cancellationToken) =>
+        CallAsync<LuaValue[]>(arguments, cancellationToken);
 
     /// <summary>Calls the function in a fiber of its own, and converts its first result.</summary>
     /// <param name="arguments">The arguments.</param>

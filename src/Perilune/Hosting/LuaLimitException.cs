@@ -12,7 +12,9 @@ public enum LuaLimit
     Memory,
 }
 
-/// <summary>A state reached its limit on time or memory. All its fibers have ended, without their close handlers, and it can be used again.</summary>
+/// <summary>
+/// A state reached its limit on time or memory. All its fibers have ended, without their close handlers, and it can be used again.
+/// </summary>
 public sealed class LuaLimitException : LuaException
 {
     internal LuaLimitException(Breach breach)

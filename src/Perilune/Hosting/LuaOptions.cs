@@ -10,7 +10,9 @@ public sealed record LuaOptions
     /// <summary>Untyped, so that a process that has no meter never loads the assembly that defines them.</summary>
     private readonly object? _meter;
 
-    /// <summary>For scripts that are not trusted: no permissions, no input, 10 seconds, 256 MB, 200,000 stack slots and 10,000 fibers.</summary>
+    /// <summary>
+    /// For scripts that are not trusted: no permissions, no input, 10 seconds, 256 MB, 200,000 stack slots and 10,000 fibers.
+    /// </summary>
     public static LuaOptions Sandbox => new()
     {
         Permissions = LuaPermissions.None,
@@ -59,7 +61,9 @@ public sealed record LuaOptions
         init => field = value <= 0 ? throw OutOfRange(value, "A memory limit must be positive, or null for none.") : value;
     }
 
-    /// <summary>The slots in each coroutine's stack, which bound the depth of calls. A call takes one, and one for each value in use.</summary>
+    /// <summary>
+    /// The slots in each coroutine's stack, which bound the depth of calls. A call takes one, and one for each value in use.
+    /// </summary>
     public int StackLimit
     {
         get;
@@ -77,23 +81,4 @@ public sealed record LuaOptions
     internal bool HasMeter => _meter is not null;
 
     private static ArgumentOutOfRangeException OutOfRange(object? value, string message) => new(nameof(value), value, message);
-}
-
-/// <summary>When a state compiles. Results are the same in every mode, and where .NET cannot generate code all mean <see cref="Off"/>.</summary>
-public enum LuaJitMode
-{
-    /// <summary>Hot functions and loops are compiled in the background.</summary>
-    Auto,
-
-    /// <summary>Everything is interpreted.</summary>
-    Off,
-
-    /// <summary>For tests: the baseline tier compiles almost at once, on the running thread.</summary>
-    Baseline,
-
-    /// <summary>For tests: the optimizing tier compiles almost at once, on the running thread.</summary>
-    Optimizing,
-
-    /// <summary>For tests: like <see cref="Optimizing"/>, with forced deoptimizations and side exits.</summary>
-    Stress,
 }

@@ -9,7 +9,9 @@ public enum LuaPermissions
     /// <summary>None of these.</summary>
     None = Capabilities.None,
 
-    /// <summary>Every file that the process can reach: <c>io.open</c>, <c>os.remove</c>, <c>dofile</c>, <c>package.path</c> and the like.</summary>
+    /// <summary>
+    /// Every file that the process can reach: <c>io.open</c>, <c>os.remove</c>, <c>dofile</c>, <c>package.path</c> and the like.
+    /// </summary>
     Files = Capabilities.Files,
 
     /// <summary><c>os.execute</c> and <c>io.popen</c>.</summary>

@@ -68,7 +68,8 @@ public sealed class LuaState : IDisposable
     /// <summary>Runs source text in a fiber of its own, and gives all its results.</summary>
     /// <param name="source">The text.</param>
     /// <param name="cancellationToken">Cancels the fiber and all that it has spawned, whether they wait or compute.</param>
-    public Task<LuaValue[]> RunAsync(string source, CancellationToken cancellationToken = default) => RunAsync<LuaValue[]>(source, cancellationToken);
+    public Task<LuaValue[]> RunAsync(string source, CancellationToken cancellationToken = default) =>
+        RunAsync<LuaValue[]>(source, cancellationToken);
 
     /// <summary>Runs source text in a fiber of its own, and converts its first result.</summary>
     /// <param name="source">The text.</param>
@@ -92,7 +93,8 @@ public sealed class LuaState : IDisposable
     {
         ArgumentNullException.ThrowIfNull(chunk);
         using Gate.Pass pass = _embedding.Gate.Enter();
-        return (LuaFunction)_embedding.Handles.For(_embedding.Machine.Load(chunk.Prototype, ((LuaValue)(environment ?? Globals)).ToValue(_embedding)));
+        return (LuaFunction)_embedding.Handles.For(
+            _embedding.Machine.Load(chunk.Prototype, ((LuaValue)(environment ?? Globals)).ToValue(_embedding)));
     }
 
     /// <summary>Makes an empty table.</summary>
@@ -140,7 +142,10 @@ public sealed class LuaState : IDisposable
         return _embedding.LimitError() is { } error ? throw error : scheduler.Live.Count > 0;
     }
 
-    /// <summary>Runs fibers until all have ended. If all wait on each other, the task fails with a <see cref="LuaException"/> that says where.</summary>
+    /// <summary>
+    /// Runs fibers until all have ended. If all wait on each other, the task fails with a <see cref="LuaException"/> that says
+    /// where.
+    /// </summary>
     /// <param name="cancellationToken">Cancels every fiber.</param>
     /// <exception cref="InvalidOperationException">It was called from a host function.</exception>
     public Task RunFibersAsync(CancellationToken cancellationToken = default)

@@ -1,6 +1,9 @@
 namespace Perilune;
 
-/// <summary>Has the source generator describe the public members of a type to scripts, in a class named after it with <c>Binding</c> appended.</summary>
+/// <summary>
+/// Has the source generator describe the public members of a type to scripts, in a class named after it with <c>Binding</c>
+/// appended.
+/// </summary>
 [AttributeUsage(AttributeTargets.Class | AttributeTargets.Struct | AttributeTargets.Interface | AttributeTargets.Enum, Inherited = false)]
 public sealed class LuaTypeAttribute : Attribute
 {
@@ -20,5 +23,6 @@ public sealed class LuaNameAttribute(string name) : Attribute
 }
 
 /// <summary>Keeps a public member of a <see cref="LuaTypeAttribute"/> type, and its overrides and implementations, from scripts.</summary>
-[AttributeUsage(AttributeTargets.Constructor | AttributeTargets.Method | AttributeTargets.Property | AttributeTargets.Field | AttributeTargets.Event)]
+[AttributeUsage(
+    AttributeTargets.Constructor | AttributeTargets.Method | AttributeTargets.Property | AttributeTargets.Field | AttributeTargets.Event)]
 public sealed class LuaHiddenAttribute : Attribute;

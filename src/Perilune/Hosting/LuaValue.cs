@@ -6,7 +6,9 @@ using Perilune.Values;
 namespace Perilune;
 
 /// <summary>Any Lua value. <c>default</c> is nil, and holding a number or a boolean allocates nothing.</summary>
-/// <remarks>Nil, booleans, numbers, strings and host functions can go to any state. Any other value belongs to the state that it came from.</remarks>
+/// <remarks>
+/// Nil, booleans, numbers, strings and host functions can go to any state. Any other value belongs to the state that it came from.
+/// </remarks>
 public readonly struct LuaValue : IEquatable<LuaValue>
 {
     // As in a Value, except that an object of a state is held through its LuaReference, and a host function as itself.
@@ -114,7 +116,9 @@ public readonly struct LuaValue : IEquatable<LuaValue>
     };
 
     internal static LuaValue From(Embedding embedding, Value value) =>
-        (value.Kind & (Kinds.Nil | Kinds.Scalar | Kinds.String)) != 0 ? new(value.Reference, value.Bits) : new(embedding.Handles.For(value.As<LuaObject>()));
+        (value.Kind & (Kinds.Nil | Kinds.Scalar | Kinds.String)) != 0
+            ? new(value.Reference, value.Bits)
+            : new(embedding.Handles.For(value.As<LuaObject>()));
 
     internal static LuaValue[] From(Embedding embedding, ReadOnlySpan<Value> values)
     {
@@ -149,7 +153,9 @@ public readonly struct LuaValue : IEquatable<LuaValue>
         }
     }
 
-    /// <summary>A string is copied, because a state marks its strings and appends to them in place, and another may have this one.</summary>
+    /// <summary>
+    /// A string is copied, because a state marks its strings and appends to them in place, and another may have this one.
+    /// </summary>
     internal Value ToValue(Embedding embedding) =>
         _reference is LuaString text ? LuaString.From(text.Span)
         : CanEnter(embedding) ? Raw

@@ -4,7 +4,10 @@ using Perilune.Execution;
 
 namespace Perilune.Hosting;
 
-/// <summary>The instruments of one meter. They are observable: a listener reads the counters that states keep anyway, and a state calls nothing.</summary>
+/// <summary>
+/// The instruments of one meter. They are observable: a listener reads the counters that states keep anyway, and a state calls
+/// nothing.
+/// </summary>
 internal sealed class Metrics
 {
     private static readonly ConditionalWeakTable<Meter, Metrics> ByMeter = [];
@@ -13,7 +16,8 @@ internal sealed class Metrics
     [
         ("perilune.jit.baseline_compiles", "Functions and loops compiled in tier 1.", static counters => counters.BaselineCompiles),
         ("perilune.jit.optimizing_compiles", "Functions and loops compiled in tier 2.", static counters => counters.OptimizingCompiles),
-        ("perilune.jit.compile_failures", "Functions that stay interpreted because they could not be compiled.", static counters => counters.CompileFailures),
+        ("perilune.jit.compile_failures", "Functions that stay interpreted because they could not be compiled.",
+            static counters => counters.CompileFailures),
         ("perilune.jit.osr_entries", "Entries into compiled code at a loop's header.", static counters => counters.OsrEntries),
         ("perilune.jit.deopts", "Exits from compiled code because a guard failed.", static counters => counters.Deopts),
         ("perilune.scheduler.fibers_started", "Fibers started by scripts and by the host.", static counters => counters.FibersStarted),
@@ -34,7 +38,8 @@ internal sealed class Metrics
             meter.CreateObservableCounter(name, () => Observe(() => _retired[index] + _states.Keys.Sum(read)), description: description);
         }
 
-        meter.CreateObservableUpDownCounter("perilune.states", () => Observe(() => _states.Count), description: "States that are not disposed.");
+        meter.CreateObservableUpDownCounter("perilune.states", () => Observe(() => _states.Count),
+            description: "States that are not disposed.");
         meter.CreateObservableUpDownCounter(
             "perilune.scheduler.fibers", () => Observe(() => _states.Values.Sum(FibersOf)), description: "Fibers that have not ended.");
     }
@@ -73,7 +78,8 @@ internal sealed class Metrics
         }
     }
 
-    private static long FibersOf(WeakReference<VirtualMachine> state) => state.TryGetTarget(out VirtualMachine? machine) ? machine.Scheduler.Live.Count : 0;
+    private static long FibersOf(WeakReference<VirtualMachine> state) =>
+        state.TryGetTarget(out VirtualMachine? machine) ? machine.Scheduler.Live.Count : 0;
 
     private long Observe(Func<long> read)
     {

@@ -110,7 +110,7 @@ internal static class GeneralStep
                 Value left = registers[instruction.B];
                 Value right = op >= OpCode.AddConstant ? constant : op >= OpCode.Negate ? left : registers[instruction.C];
                 (left, right) = op >= OpCode.AddConstant && instruction.C != 0 ? (right, left) : (left, right);
-                var arithmetic = (Operator)(op - (op >= OpCode.AddConstant ? OpCode.AddConstant : OpCode.Add));
+                Operator arithmetic = OpTable.OperatorOf(op);
                 Feedback.NoteMetamethod(context.State, function.ProfileAt(pc), MetaNames.Of(arithmetic), left, right);
                 result = Arithmetic.Apply(context, arithmetic, left, right, window);
                 break;

@@ -119,7 +119,7 @@ internal static class RawSteps
     public static bool Apply(ref Site site, ref Value registers, ref Value result)
     {
         bool hasConstant = site.Op >= OpCode.AddConstant;
-        var op = (Operator)(site.Op - (hasConstant ? OpCode.AddConstant : OpCode.Add));
+        Operator op = OpTable.OperatorOf(site.Op);
         Value left = Unsafe.AddByteOffset(ref registers, site.B);
         Value right = hasConstant ? site.Cache : op >= Operator.Negate ? left : Unsafe.AddByteOffset(ref registers, site.C);
         site.Seen |= Site.Pair(left.Kind, right.Kind);

@@ -13,7 +13,8 @@ internal static class BackEnd
         Pipeline.Optimize(graph);
         ir?.Append(GraphPrinter.Print(graph));
         Prototype prototype = graph.Function.Prototype;
-        string name = $"lua{graph.Tier}_{Path.GetFileNameWithoutExtension(ChunkNames.Short(prototype.ChunkName))}_{prototype.LineDefined}{(graph.Osr is null ? "" : $"_at{graph.Osr.Pc}")}";
+        string file = Path.GetFileNameWithoutExtension(ChunkNames.Short(prototype.ChunkName));
+        string name = $"lua{graph.Tier}_{file}_{prototype.LineDefined}{(graph.Osr is null ? "" : $"_at{graph.Osr.Pc}")}";
         FrameDescriptor? descriptor = graph.Typed?.Descriptor;
         IlWriter il = Adapters.NewMethod(name, descriptor, listing);
         object?[] constants = MethodEmitter.Emit(graph, code, il);

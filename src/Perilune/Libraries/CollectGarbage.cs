@@ -9,7 +9,9 @@ internal sealed class CollectGarbage(Collector heap) : ExternState
 {
     private const int ResultSlot = 5;
 
-    /// <summary>Reference Lua does as much work in a basic step as it takes to mark about so many bytes, for each unit of the multiplier.</summary>
+    /// <summary>
+    /// Reference Lua does as much work in a basic step as it takes to mark about so many bytes, for each unit of the multiplier.
+    /// </summary>
     private const int BasicStep = 8 * 1024;
 
     private int _stepMultiplier = 100;
@@ -45,7 +47,8 @@ internal sealed class CollectGarbage(Collector heap) : ExternState
             return call.Return(call.Slot(ResultSlot));
         }
 
-        ReadOnlySpan<string> names = ["count", "collect", "step", "stop", "restart", "isrunning", "setpause", "setstepmul", "incremental", "generational"];
+        ReadOnlySpan<string> names =
+            ["count", "collect", "step", "stop", "restart", "isrunning", "setpause", "setstepmul", "incremental", "generational"];
 
         // Looking an option up allocates, which a script that watches the count would see.
         int index = (int)Option.Count;
@@ -56,7 +59,13 @@ internal sealed class CollectGarbage(Collector heap) : ExternState
 
         var option = (Option)index;
         Span<long> numbers = [0, 0, 0];
-        int taken = option switch { Option.Step or Option.SetPause or Option.SetStepMultiplier => 1, Option.Generational => 2, Option.Incremental => 3, _ => 0 };
+        int taken = option switch
+        {
+            Option.Step or Option.SetPause or Option.SetStepMultiplier => 1,
+            Option.Generational => 2,
+            Option.Incremental => 3,
+            _ => 0
+        };
         for (int i = 0; i < taken; i++)
         {
             if (!call.OptionalInteger(2 + i, 0, out numbers[i]))

@@ -12,7 +12,9 @@ internal static class EngineLibrary
     public static Table Open(HostAccess host) => Functions.NewTable(host);
 
     private static JitResult Tier(ExternCall call) =>
-        call[1].IsFunction ? call.Return(call[1].Is(out Closure? closure) ? TierManager.TierOf(closure.Function) : 0) : call.TypeError(1, "function");
+        call[1].IsFunction
+            ? call.Return(call[1].Is(out Closure? closure) ? TierManager.TierOf(closure.Function) : 0)
+            : call.TypeError(1, "function");
 
     private static JitResult Interpret(ExternCall call)
     {

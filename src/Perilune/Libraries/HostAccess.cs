@@ -33,7 +33,9 @@ internal sealed class HostAccess : IDisposable
 
     public RandomGenerator Generator => field ??= new RandomGenerator();
 
-    /// <summary>What else scripts have open, such as sockets. Each is disposed with the state, and leaves the set when it is closed.</summary>
+    /// <summary>
+    /// What else scripts have open, such as sockets. Each is disposed with the state, and leaves the set when it is closed.
+    /// </summary>
     public HashSet<IDisposable> Resources => _resources ??= [];
 
     public SystemServices System => Environment.System;
@@ -62,11 +64,7 @@ internal sealed class HostAccess : IDisposable
 
     public void Warn(ReadOnlySpan<byte> message)
     {
-        if (Environment.WarningSink is { } sink)
-        {
-            sink(LuaString.From(message).ToString());
-        }
-        else if (ShowsWarnings)
+        if (ShowsWarnings)
         {
             Files.WriteError(Messages.Join("Lua warning: "u8, message, "\n"u8).Span);
         }

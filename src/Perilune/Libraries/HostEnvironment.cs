@@ -14,11 +14,10 @@ internal sealed record HostEnvironment
     /// <summary>Whether someone reads <see cref="Output"/> as it is written, so that each line goes out at once.</summary>
     public bool IsOutputInteractive { get; init; }
 
-    /// <summary>Finds a module for <c>require</c>, before <c>package.path</c> is tried. Null means that the host has none of that name.</summary>
+    /// <summary>
+    /// Finds a module for <c>require</c>, before <c>package.path</c> is tried. Null means that the host has none of that name.
+    /// </summary>
     public Func<string, Prototype?>? ModuleLoader { get; init; }
-
-    /// <summary>Gets every warning, whether or not warnings are on. Without it, they go to <see cref="Error"/> once they are on.</summary>
-    public Action<string>? WarningSink { get; init; }
 
     public TimeProvider Time { get; init; } = TimeProvider.System;
 

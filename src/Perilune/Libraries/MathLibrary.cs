@@ -15,7 +15,8 @@ internal static class MathLibrary
         .Add("ceil"u8, Ceiling, Intrinsic.MathCeiling)
         .Add("cos"u8, static call => call.CheckFloat(1, out double x) ? call.Return(Math.Cos(x)) : JitResult.Panic, Intrinsic.MathCosine)
         .Add("deg"u8, static call => call.CheckFloat(1, out double x) ? call.Return(x * (180 / Math.PI)) : JitResult.Panic)
-        .Add("exp"u8, static call => call.CheckFloat(1, out double x) ? call.Return(Math.Exp(x)) : JitResult.Panic, Intrinsic.MathExponential)
+        .Add("exp"u8, static call => call.CheckFloat(1, out double x) ? call.Return(Math.Exp(x)) : JitResult.Panic,
+            Intrinsic.MathExponential)
         .Add("floor"u8, Floor, Intrinsic.MathFloor)
         .Add("fmod"u8, Remainder)
         .Add("log"u8, Logarithm, Intrinsic.MathLogarithm)
@@ -24,7 +25,8 @@ internal static class MathLibrary
         .Add("modf"u8, Split)
         .Add("rad"u8, static call => call.CheckFloat(1, out double x) ? call.Return(x * (Math.PI / 180)) : JitResult.Panic)
         .Add("sin"u8, static call => call.CheckFloat(1, out double x) ? call.Return(Math.Sin(x)) : JitResult.Panic, Intrinsic.MathSine)
-        .Add("sqrt"u8, static call => call.CheckFloat(1, out double x) ? call.Return(Math.Sqrt(x)) : JitResult.Panic, Intrinsic.MathSquareRoot)
+        .Add("sqrt"u8, static call => call.CheckFloat(1, out double x) ? call.Return(Math.Sqrt(x)) : JitResult.Panic,
+            Intrinsic.MathSquareRoot)
         .Add("tan"u8, static call => call.CheckFloat(1, out double x) ? call.Return(Math.Tan(x)) : JitResult.Panic, Intrinsic.MathTangent)
         .Add("tointeger"u8, ToInteger, Intrinsic.MathToInteger)
         .Add("type"u8, Type, Intrinsic.MathType)
@@ -44,15 +46,21 @@ internal static class MathLibrary
         : JitResult.Panic;
 
     private static JitResult Floor(ExternCall call) =>
-        call[1].IsInteger ? call.Return(call[1]) : call.CheckFloat(1, out double number) ? call.Return(Numbers.Narrow(Math.Floor(number))) : JitResult.Panic;
+        call[1].IsInteger ? call.Return(call[1])
+            : call.CheckFloat(1, out double number) ? call.Return(Numbers.Narrow(Math.Floor(number)))
+            : JitResult.Panic;
 
     private static JitResult Ceiling(ExternCall call) =>
-        call[1].IsInteger ? call.Return(call[1]) : call.CheckFloat(1, out double number) ? call.Return(Numbers.Narrow(Math.Ceiling(number))) : JitResult.Panic;
+        call[1].IsInteger ? call.Return(call[1])
+            : call.CheckFloat(1, out double number) ? call.Return(Numbers.Narrow(Math.Ceiling(number)))
+            : JitResult.Panic;
 
     private static JitResult ArcTangent(ExternCall call)
     {
         double x = 1;
-        return call.CheckFloat(1, out double y) && (call[2].IsNil || call.CheckFloat(2, out x)) ? call.Return(Math.Atan2(y, x)) : JitResult.Panic;
+        return call.CheckFloat(1, out double y) && (call[2].IsNil || call.CheckFloat(2, out x))
+            ? call.Return(Math.Atan2(y, x))
+            : JitResult.Panic;
     }
 
     private static JitResult Remainder(ExternCall call)
@@ -108,7 +116,9 @@ internal static class MathLibrary
         call.CheckAny(1) ? call.Return(call[1].IsInteger ? TypeNames.Integer : call[1].IsFloat ? TypeNames.Float : null) : JitResult.Panic;
 
     private static JitResult UnsignedLess(ExternCall call) =>
-        call.CheckInteger(1, out long left) && call.CheckInteger(2, out long right) ? call.Return((ulong)left < (ulong)right) : JitResult.Panic;
+        call.CheckInteger(1, out long left) && call.CheckInteger(2, out long right)
+            ? call.Return((ulong)left < (ulong)right)
+            : JitResult.Panic;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static JitResult Extreme(ExternCall call, bool wantsLargest)
@@ -119,7 +129,9 @@ internal static class MathLibrary
             : ExtremeOfAny(call, wantsLargest);
     }
 
-    /// <summary>Anything that <c>&lt;</c> orders will do. The best so far is in slot 1, and the step is the argument being compared.</summary>
+    /// <summary>
+    /// Anything that <c>&lt;</c> orders will do. The best so far is in slot 1, and the step is the argument being compared.
+    /// </summary>
     private static JitResult ExtremeOfAny(ExternCall call, bool wantsLargest)
     {
         if (!call.CheckAny(1))

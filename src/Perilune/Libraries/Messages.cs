@@ -6,7 +6,8 @@ namespace Perilune.Libraries;
 internal static class Messages
 {
     /// <summary>Joins the parts. Whatever would not fit in a string is cut off.</summary>
-    public static LuaString Join(ReadOnlySpan<byte> first, ReadOnlySpan<byte> second, ReadOnlySpan<byte> third = default, ReadOnlySpan<byte> fourth = default)
+    public static LuaString Join(ReadOnlySpan<byte> first, ReadOnlySpan<byte> second, ReadOnlySpan<byte> third = default,
+        ReadOnlySpan<byte> fourth = default)
     {
         byte[] bytes = new byte[Math.Min(LuaString.MaxLength, (long)first.Length + second.Length + third.Length + fourth.Length)];
         Put(Put(Put(Put(bytes, first), second), third), fourth);

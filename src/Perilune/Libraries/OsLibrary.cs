@@ -24,7 +24,9 @@ internal sealed class OsLibrary(HostAccess host) : HostLibrary(host)
     private static JitResult Exit(ExternCall call)
     {
         long status = call[1].IsTruthy ? 0 : 1;
-        return call[1].IsBoolean || call.OptionalInteger(1, 0, out status) ? throw new ExitException((int)status, call[2].IsTruthy) : JitResult.Panic;
+        return call[1].IsBoolean || call.OptionalInteger(1, 0, out status)
+            ? throw new ExitException((int)status, call[2].IsTruthy)
+            : JitResult.Panic;
     }
 
     private static JitResult GetVariable(ExternCall call) =>
@@ -34,7 +36,8 @@ internal sealed class OsLibrary(HostAccess host) : HostLibrary(host)
 
     /// <summary>There is only the "C" locale, which is also the native one that the empty name asks for.</summary>
     private static JitResult SetLocale(ExternCall call) =>
-        call.OptionalString(1, out LuaString? name) && call.CheckOption(2, "all", ["all", "collate", "ctype", "monetary", "numeric", "time"], out _)
+        call.OptionalString(1, out LuaString? name)
+            && call.CheckOption(2, "all", ["all", "collate", "ctype", "monetary", "numeric", "time"], out _)
             ? call.Return(name?.ToString() is null or "" or "C" or "POSIX" ? LuaString.FromByte((byte)'C') : null)
             : JitResult.Panic;
 
@@ -49,7 +52,9 @@ internal sealed class OsLibrary(HostAccess host) : HostLibrary(host)
         call.CheckString(1, out LuaString? path) ? call.ReturnOutcome(Host.System.Remove(path), path) : JitResult.Panic;
 
     private JitResult Rename(ExternCall call) =>
-        call.CheckString(1, out LuaString? from) && call.CheckString(2, out LuaString? to) ? call.ReturnOutcome(Host.System.Rename(from, to)) : JitResult.Panic;
+        call.CheckString(1, out LuaString? from) && call.CheckString(2, out LuaString? to)
+            ? call.ReturnOutcome(Host.System.Rename(from, to))
+            : JitResult.Panic;
 
     private JitResult TemporaryName(ExternCall call) =>
         Host.System.NewTemporaryName() is { } name ? call.Return(name) : call.Error("unable to generate a unique filename");

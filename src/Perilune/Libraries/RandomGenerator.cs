@@ -2,7 +2,6 @@ using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using Perilune.Runtime;
-using Perilune.Values;
 
 namespace Perilune.Libraries;
 

@@ -4,7 +4,9 @@ using Perilune.Values;
 
 namespace Perilune.Libraries;
 
-/// <summary>A state that runs whole programs, as the command does: each chunk runs to its end, and an error comes with a traceback.</summary>
+/// <summary>
+/// A state that runs whole programs, as the command does: each chunk runs to its end, and an error comes with a traceback.
+/// </summary>
 internal sealed class StandaloneState : IDisposable
 {
     private static readonly Extern Handler = new(DescribeError, ExternTraits.WholeFrames);
@@ -65,7 +67,9 @@ internal sealed class StandaloneState : IDisposable
     /// </summary>
     public LuaString? Run(Value loaded) => Finish(loaded.IsFunction ? Call(loaded, Slots.None, out _) : loaded.String, runsFibers: true);
 
-    /// <summary>Lets the remaining fibers end, unless there has been an error, and reports those that failed. Gives the program's error.</summary>
+    /// <summary>
+    /// Lets the remaining fibers end, unless there has been an error, and reports those that failed. Gives the program's error.
+    /// </summary>
     public LuaString? Finish(LuaString? error, bool runsFibers)
     {
         error = Recover() ?? error;
@@ -76,7 +80,10 @@ internal sealed class StandaloneState : IDisposable
         return error ?? (_unjoinedFailures > 0 ? LuaString.From("a fiber that nobody joined has failed"u8) : null);
     }
 
-    /// <summary>Does what <c>lua_close</c> does: closes the variables that <c>os.exit</c> left pending in the main chunk, and calls every finalizer.</summary>
+    /// <summary>
+    /// Does what <c>lua_close</c> does: closes the variables that <c>os.exit</c> left pending in the main chunk, and calls every
+    /// finalizer.
+    /// </summary>
     /// <exception cref="ExitException">One of those called <c>os.exit</c>. Calling this again goes on with the rest.</exception>
     /// <returns>The report of a limit that they reached, if any.</returns>
     public LuaString? Close()
@@ -160,7 +167,9 @@ internal sealed class StandaloneState : IDisposable
         return LuaString.From(DeadlockReport.Of(Machine));
     }
 
-    /// <summary>If a limit is reached, ends all fibers and gives the report. A program has one deadline, so time that is up stays so.</summary>
+    /// <summary>
+    /// If a limit is reached, ends all fibers and gives the report. A program has one deadline, so time that is up stays so.
+    /// </summary>
     private LuaString? Recover()
     {
         if (Machine.Limiter is not { IsExceeded: true } limiter)

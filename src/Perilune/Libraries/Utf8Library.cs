@@ -30,6 +30,7 @@ internal static class Utf8Library
     private static JitResult Characters(ExternCall call)
     {
         var text = ByteBuilder.Rent(call.State);
+        Span<byte> room = stackalloc byte[Utf8Sequence.MaxLength];
         for (int argument = 1; argument <= call.Count; argument++)
         {
             if (!call.CheckInteger(argument, out long code))
@@ -42,12 +43,7 @@ internal static class Utf8Library
                 return call.ArgumentError(argument, "value out of range");
             }
 
-            int following = ContinuationsFor((uint)code);
-            text.Append((byte)((code >> (6 * following)) | (following == 0 ? 0L : 0xFF80L >> following)));
-            while (--following >= 0)
-            {
-                text.Append((byte)(0x80 | ((code >> (6 * following)) & 0x3F)));
-            }
+            text.Append(Utf8Sequence.Encode((uint)code, room));
         }
 
         return text.Return(call);
@@ -150,7 +146,9 @@ internal static class Utf8Library
         int offset = (int)position - 1;
         if (wanted == 0)
         {
-            return call.Return(IsContinuation(bytes, offset) ? Math.Max(0, bytes[..offset].LastIndexOfAnyExceptInRange((byte)0x80, (byte)0xBF)) + 1 : position);
+            return call.Return(IsContinuation(bytes, offset)
+                ? Math.Max(0, bytes[..offset].LastIndexOfAnyExceptInRange((byte)0x80, (byte)0xBF)) + 1
+                : position);
         }
 
         if (IsContinuation(bytes, offset))
@@ -179,7 +177,9 @@ internal static class Utf8Library
         : IsContinuation(text.Span, 0) ? call.ArgumentError(1, InvalidCode)
         : call.Return(call[2].IsTruthy ? LaxStep : StrictStep, text, 0L);
 
-    /// <summary>The control value is the position of the previous character, so as an offset it is just past that one's first byte.</summary>
+    /// <summary>
+    /// The control value is the position of the previous character, so as an offset it is just past that one's first byte.
+    /// </summary>
     private static JitResult NextCode(ExternCall call, bool isLax)
     {
         if (!call.CheckString(1, out LuaString? text))
@@ -188,7 +188,9 @@ internal static class Utf8Library
         }
 
         ReadOnlySpan<byte> bytes = text.Span;
-        int offset = Numbers.TryToInteger(Arithmetic.ToNumber(call[2]), out long previous) ? (int)Math.Min((ulong)previous, (ulong)bytes.Length) : 0;
+        int offset = Numbers.TryToInteger(Arithmetic.ToNumber(call[2]), out long previous)
+            ? (int)Math.Min((ulong)previous, (ulong)bytes.Length)
+            : 0;
         while (IsContinuation(bytes, offset))
         {
             offset++;
@@ -217,12 +219,11 @@ internal static class Utf8Library
         return call.Pause(1, call.Count + 3);
     }
 
-    private static (int Offset, long Count) Restore(ExternCall call) => ((int)call.Slot(call.Count + 1).Integer, call.Slot(call.Count + 2).Integer);
+    private static (int Offset, long Count) Restore(ExternCall call) =>
+        ((int)call.Slot(call.Count + 1).Integer, call.Slot(call.Count + 2).Integer);
 
-    private static bool IsContinuation(ReadOnlySpan<byte> bytes, int offset) => (uint)offset < (uint)bytes.Length && (bytes[offset] & 0xC0) == 0x80;
-
-    /// <summary>Two bytes hold 11 bits, and each further one adds 5.</summary>
-    private static int ContinuationsFor(uint code) => code < 0x80 ? 0 : (BitOperations.Log2(code) - 1) / 5;
+    private static bool IsContinuation(ReadOnlySpan<byte> bytes, int offset) =>
+        (uint)offset < (uint)bytes.Length && (bytes[offset] & 0xC0) == 0x80;
 
     /// <summary>The size of the sequence that the bytes start with, or 0 if it is invalid or longer than it need be.</summary>
     private static int Decode(ReadOnlySpan<byte> bytes, bool isLax, out uint code)
@@ -250,6 +251,6 @@ internal static class Utf8Library
             code = (code << 6) | (bytes[i] & 0x3Fu);
         }
 
-        return ContinuationsFor(code) == size - 1 && (isLax || Rune.IsValid(code)) ? size : 0;
+        return Utf8Sequence.LengthOf(code) == size && (isLax || Rune.IsValid(code)) ? size : 0;
     }
 }

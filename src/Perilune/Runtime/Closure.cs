@@ -41,39 +41,3 @@ internal sealed class UpValue() : LuaObject(Kinds.Internal)
         Value.Set(value);
     }
 }
-
-/// <summary>A host object in Lua's hands. Each kind is a subclass.</summary>
-internal abstract class Userdata(Table? metatable) : LuaObject(Kinds.Userdata)
-{
-    public Table? Metatable = metatable;
-
-    /// <summary>Reports the Lua values that this holds, its metatable aside.</summary>
-    public virtual void Trace(ITracer tracer)
-    {
-    }
-}
-
-/// <summary>A userdata that is only an identity. It keeps nothing alive, and never leaves a weak table.</summary>
-internal sealed class LightUserdata : Userdata
-{
-    public LightUserdata()
-        : base(null) => Mark = SharedMark;
-}
-
-/// <summary>The private state of a resumable extern, which keeps it in one of its slots.</summary>
-internal abstract class ExternState() : LuaObject(Kinds.Internal)
-{
-    /// <summary>Reports the Lua values that this holds.</summary>
-    public virtual void Trace(ITracer tracer)
-    {
-    }
-}
-
-/// <summary>The heap pass, as the objects that it visits see it.</summary>
-internal interface ITracer
-{
-    void Reach(Value value);
-
-    /// <summary>Counts memory that the object holds outside any Lua value.</summary>
-    void Charge(long bytes);
-}

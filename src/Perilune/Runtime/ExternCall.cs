@@ -59,8 +59,7 @@ internal readonly struct ExternCall(JitContext context, int window, int count, i
     public Value this[int argument]
     {
         [MethodImpl(AggressiveInlining)]
-        get => argument <= Count
-        ? Context.Stack[Window + argument] : default;
+        get => argument <= Count ? Context.Stack[Window + argument] : default;
     }
 
     /// <summary>A slot. The reference is stale after any call or <see cref="Reserve"/>.</summary>

@@ -38,6 +38,3 @@ internal enum CallRequest : byte
     /// <summary>Switch to the resumer, passing the values in the request's window.</summary>
     Yield,
 }
-
-/// <summary>A broken invariant of the call protocol. It stops the state, and no script can catch it.</summary>
-internal sealed class InternalErrorException(string message) : InvalidOperationException("internal error: " + message);

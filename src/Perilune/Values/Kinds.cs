@@ -26,5 +26,9 @@ internal enum Kinds : ushort
 
     /// <summary>The kinds whose payload is <see cref="Value.Bits"/>.</summary>
     Scalar = Boolean | Number,
+
+    /// <summary>The kinds that concatenation takes as they are.</summary>
+    Text = String | Number,
     Any = 2047,
+    NotNil = Any & ~Nil,
 }

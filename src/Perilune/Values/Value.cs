@@ -39,15 +39,13 @@ internal struct Value
     public readonly bool IsString
     {
         [MethodImpl(AggressiveInlining)]
-        get => Reference is not null
-        && Tags.HeaderOf(Reference).Kind == Kinds.String;
+        get => Reference is not null && Tags.HeaderOf(Reference).Kind == Kinds.String;
     }
 
     public readonly bool IsTable
     {
         [MethodImpl(AggressiveInlining)]
-        get => Reference is not null
-        && Tags.HeaderOf(Reference).Kind == Kinds.Table;
+        get => Reference is not null && Tags.HeaderOf(Reference).Kind == Kinds.Table;
     }
 
     public readonly bool IsFunction { [MethodImpl(AggressiveInlining)] get => (Kind & Kinds.Function) != 0; }

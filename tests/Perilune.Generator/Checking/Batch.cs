@@ -16,9 +16,12 @@ public static class Batch
 
     /// <summary>A script that needs nothing else, and prints the programs' traces in any Lua 5.4.</summary>
     public static string Script(IEnumerable<GeneratedProgram> programs) =>
-        Driver + string.Concat(programs.Select(program => $"\ncheck({program.Seed.ToString(CultureInfo.InvariantCulture)}, [==[\n{program.Source}]==])\n"));
+        Driver + string.Concat(
+            programs.Select(program => $"\ncheck({program.Seed.ToString(CultureInfo.InvariantCulture)}, [==[\n{program.Source}]==])\n"));
 
-    /// <summary>Yields an outcome for each program. After a crash, those that are left run in a new script, if the caller goes on.</summary>
+    /// <summary>
+    /// Yields an outcome for each program. After a crash, those that are left run in a new script, if the caller goes on.
+    /// </summary>
     public static IEnumerable<Outcome> Run(Engine engine, IReadOnlyList<GeneratedProgram> programs)
     {
         for (var done = 0; done < programs.Count;)
@@ -47,7 +50,8 @@ public static class Batch
     }
 
     private static Counters ParseCounters(string line) =>
-        line.Split(' ').Skip(2).Select(word => int.Parse(word, CultureInfo.InvariantCulture)).ToArray() is [var optimizing, var osr, var deopts, var failures]
+        line.Split(' ').Skip(2).Select(word => int.Parse(word, CultureInfo.InvariantCulture))
+            .ToArray() is [var optimizing, var osr, var deopts, var failures]
             ? new(optimizing, osr, deopts, failures)
             : default;
 }

@@ -25,7 +25,8 @@ public sealed class Campaign(Engine reference, IReadOnlyDictionary<string, Engin
         {
             runs.ForEach(run => run.Outcomes.MoveNext());
             var (name, difference) = expected.IsValid
-                ? runs.Select(run => (run.Name, Difference: run.Outcomes.Current.DifferenceFrom(expected))).FirstOrDefault(run => run.Difference is not null)
+                ? runs.Select(run => (run.Name, Difference: run.Outcomes.Current.DifferenceFrom(expected)))
+                    .FirstOrDefault(run => run.Difference is not null)
                 : (ReferenceName, expected.Crash ?? expected.Trace[^1]);
             if (difference is not null)
             {

@@ -3,7 +3,9 @@ using System.Text;
 
 namespace Perilune.Generator.Checking;
 
-/// <summary>An engine behind a command that takes a script's path. It is stopped if it prints nothing for <paramref name="patience"/>.</summary>
+/// <summary>
+/// An engine behind a command that takes a script's path. It is stopped if it prints nothing for <paramref name="patience"/>.
+/// </summary>
 public sealed class ProcessEngine(string command, IReadOnlyList<string> options, TimeSpan patience)
 {
     private const int MostOutput = 64 << 20;

@@ -35,7 +35,8 @@ public sealed class Shrinker(Engine reference, Engine suspect)
                 var (smaller, applied) = harmless.Select(edit => new List<Edit> { edit })
                     .Prepend(harmless)
                     .Select(group => (Program: Apply(program, group), group.Count))
-                    .FirstOrDefault(trial => trial.Program.Source.Length < program.Source.Length && Difference(trial.Program) is not null, (Program: program, Count: 0));
+                    .FirstOrDefault(trial => trial.Program.Source.Length < program.Source.Length
+                        && Difference(trial.Program) is not null, (Program: program, Count: 0));
                 position += applied == 0 || applied == harmless.Count ? edits.Count - applied : 0;
                 program = smaller;
             }
@@ -78,7 +79,8 @@ public sealed class Shrinker(Engine reference, Engine suspect)
     {
         var valid = Batch.Run(reference, programs).Index().Where(expected => expected.Item.IsValid).ToList();
         return valid
-            .Zip(Batch.Run(suspect, valid.ConvertAll(expected => programs[expected.Index])), (expected, found) => (expected.Index, Text: found.DifferenceFrom(expected.Item)))
+            .Zip(Batch.Run(suspect, valid.ConvertAll(expected => programs[expected.Index])),
+                (expected, found) => (expected.Index, Text: found.DifferenceFrom(expected.Item)))
             .Where(difference => difference.Text is not null);
     }
 }

@@ -35,7 +35,8 @@ internal sealed class Expander(Dice dice, Feature features, Func<string, Node?> 
         return rules.Count == 0 ? null : Expand(symbol, dice.Weighted(rules));
     }
 
-    public Node Expand(string name) => TryExpand(name) ?? throw new InvalidOperationException($"No rule of '{name}' fits {Scope.Features}.");
+    public Node Expand(string name) =>
+        TryExpand(name) ?? throw new InvalidOperationException($"No rule of '{name}' fits {Scope.Features}.");
 
     public Node ExpandTemplate(string template) => Expand(null, new(1, Feature.None, Feature.None, Template.Parse(template)));
 
@@ -50,7 +51,8 @@ internal sealed class Expander(Dice dice, Feature features, Func<string, Node?> 
         (available & rule.Required) == rule.Required
         && (available & rule.Excluded) == Feature.None
         && !(isStatement && rule.HasBlock && (StatementsLeft <= 0 || Scope.Nesting >= DeepestNesting))
-        && (!rule.Required.HasFlag(Feature.Seen) || written.Any(text => text.Contains(((Verbatim)rule.Tokens[0]).Text + "(", StringComparison.Ordinal)))
+        && (!rule.Required.HasFlag(Feature.Seen)
+            || written.Any(text => text.Contains(((Verbatim)rule.Tokens[0]).Text + "(", StringComparison.Ordinal)))
         && Scope.MayRepeat(rule.Repeats)
         && rule.Uses.All(use => Scope.Candidates(use).Any());
 
@@ -65,7 +67,10 @@ internal sealed class Expander(Dice dice, Feature features, Func<string, Node?> 
         var costBefore = cost;
 
         // Only a rule that may recurse, and adds text of its own, uses up depth.
-        var deepens = rule.Tokens.Length > 1 && (rule.Required.HasFlag(Feature.Deep) || symbol?.Name is "computed" or "fetched" or "arguments") ? 1 : 0;
+        var deepens = rule.Tokens.Length > 1
+            && (rule.Required.HasFlag(Feature.Deep) || symbol?.Name is "computed" or "fetched" or "arguments")
+            ? 1
+            : 0;
         expressionDepth += deepens;
 
         foreach (var token in rule.Tokens)
@@ -119,7 +124,8 @@ internal sealed class Expander(Dice dice, Feature features, Func<string, Node?> 
         // Favouring what is already in use makes reads, writes and changes land on the same variables.
         var candidates = Scope.Candidates(use).ToList();
         var familiar = mentions.FindAll(candidates.Contains);
-        var variable = dice.Recent(familiar.Count > 0 && use.Kind != Kind.Total && dice.Percent(use.Assigns ? 70 : 40) ? familiar : candidates);
+        var prefersFamiliar = familiar.Count > 0 && use.Kind != Kind.Total && dice.Percent(use.Assigns ? 70 : 40);
+        var variable = dice.Recent(prefersFamiliar ? familiar : candidates);
         mentions.Add(variable);
         cost += use.Kind == Kind.Function ? Scope.Repeats * repeats * variable.Cost : 0;
         return variable;

@@ -54,7 +54,8 @@ internal static class Grammar
     {
         var halves = line.Split(" : ", 2);
         var words = halves[0].Split(' ', StringSplitOptions.RemoveEmptyEntries);
-        return new(int.Parse(words[0], CultureInfo.InvariantCulture), Features(excluded: false), Features(excluded: true), Template.Parse(halves[1]));
+        return new(int.Parse(words[0], CultureInfo.InvariantCulture), Features(excluded: false), Features(excluded: true),
+            Template.Parse(halves[1]));
 
         Feature Features(bool excluded) => words.Skip(1)
             .Where(word => word.StartsWith('!') == excluded)

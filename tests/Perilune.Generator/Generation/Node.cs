@@ -70,7 +70,8 @@ internal sealed class Block(ImmutableArray<Node> statements) : Node(statements)
     }
 
     /// <summary>A block that replaces a statement is spliced in, so an empty one removes it.</summary>
-    protected override Node With(ImmutableArray<Node> children) => new Block([.. children.SelectMany(child => child is Block ? child.Children : [child])]);
+    protected override Node With(ImmutableArray<Node> children) =>
+        new Block([.. children.SelectMany(child => child is Block ? child.Children : [child])]);
 
     private static void StartLine(StringBuilder source, int indent)
     {

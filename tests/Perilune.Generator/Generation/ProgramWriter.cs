@@ -55,7 +55,8 @@ internal sealed class ProgramWriter
             }
         }
 
-        statements.Add(new Text($"trace(order, kept, {Names(variable => variable.Kind is not (Kind.Function or Kind.Closure or Kind.Hook))})"));
+        statements.Add(
+            new Text($"trace(order, kept, {Names(variable => variable.Kind is not (Kind.Function or Kind.Closure or Kind.Hook))})"));
         return isSmall ? new([new Text("opaque(function()"), new Block([.. statements]), new Text("end)()")]) : new([.. statements]);
     }
 
@@ -113,5 +114,6 @@ internal sealed class ProgramWriter
         return expander.Scope.Has(Feature.Guarded) ? [.. statements, .. Statements(1, 3)] : statements;
     }
 
-    private string Names(Func<Variable, bool> wanted) => string.Join(", ", expander.Scope.Variables.Where(wanted).Select(variable => variable.Name));
+    private string Names(Func<Variable, bool> wanted) =>
+        string.Join(", ", expander.Scope.Variables.Where(wanted).Select(variable => variable.Name));
 }

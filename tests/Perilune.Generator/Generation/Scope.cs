@@ -12,7 +12,8 @@ internal sealed record Scope(Feature Features, ImmutableList<Variable> Variables
 
     public bool MayRepeat(int times) => times == 1 || (!Has(Feature.Leaf) && Repeats * times <= MostRepeats);
 
-    public IEnumerable<Variable> Candidates(Use use) => Variables.Where(variable => use.Assigns ? MayAssign(variable, use.Kind) : MayRead(variable, use.Kind));
+    public IEnumerable<Variable> Candidates(Use use) =>
+        Variables.Where(variable => use.Assigns ? MayAssign(variable, use.Kind) : MayRead(variable, use.Kind));
 
     private bool MayAssign(Variable variable, Kind kind) => variable.Kind == kind && (variable.IsShared || variable.Owner == Function);
 

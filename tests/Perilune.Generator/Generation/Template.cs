@@ -16,7 +16,9 @@ internal sealed record Hole(string Symbol, string? Key) : Token;
 /// <summary><c>@kind</c>: a variable in scope, the same at each mention. <c>@!kind</c> may be assigned. A digit picks anew.</summary>
 internal sealed record Use(Kind Kind, bool Assigns, string Key) : Token;
 
-/// <summary><c>&amp;kind</c>: a new variable, in scope from the next opening tag. <c>^kind</c> declares one for the statements that follow.</summary>
+/// <summary>
+/// <c>&amp;kind</c>: a new variable, in scope from the next opening tag. <c>^kind</c> declares one for the statements that follow.
+/// </summary>
 internal sealed record Declaration(Kind Kind, bool Outlives, string Key) : Token;
 
 /// <summary><c>&lt;scope&gt;</c>, <c>&lt;loop&gt;</c> or <c>&lt;function&gt;</c>, with features to add and a number of repeats.</summary>
@@ -62,7 +64,8 @@ internal static partial class Template
             _ when match.Groups["low"].Success => new Between(Integer("low"), Integer("high")),
             _ when match.Groups["tag"].Value is { Length: > 0 } tag => new Opening(
                 tag == "function",
-                match.Groups["feature"].Captures.Aggregate(tag == "loop" ? Feature.InLoop : Feature.None, (all, word) => all | Enum.Parse<Feature>(word.Value)),
+                match.Groups["feature"].Captures.Aggregate(tag == "loop" ? Feature.InLoop : Feature.None,
+                    (all, word) => all | Enum.Parse<Feature>(word.Value)),
                 match.Groups["repeats"].Success ? Integer("repeats") : 1),
             _ => new Closing(),
         };
@@ -70,6 +73,7 @@ internal static partial class Template
         int Integer(string group) => int.Parse(match.Groups[group].Value, CultureInfo.InvariantCulture);
     }
 
-    [GeneratedRegex(@"(?<sigil>@!|[$@&^])(?<name>[a-z]+)\d?|\$(?<low>\d+)-(?<high>\d+)|<(?<tag>scope|loop|function)( (?<feature>[A-Z]\w+))*( (?<repeats>\d+))?>|</>")]
+    [GeneratedRegex(
+        @"(?<sigil>@!|[$@&^])(?<name>[a-z]+)\d?|\$(?<low>\d+)-(?<high>\d+)|<(?<tag>scope|loop|function)( (?<feature>[A-Z]\w+))*( (?<repeats>\d+))?>|</>")]
     private static partial Regex Placeholder();
 }

@@ -22,7 +22,8 @@ public sealed class GeneratedBindingTests : StateTest
     public void Hidden_members_and_those_of_unmarked_bases_cannot_be_reached()
     {
         using LuaState lua = OpenWithSamples(LuaJitMode.Off);
-        Assert.Equal([default, default, default, default, 0L], lua.Run("return unit.Secret, unit.Key, unit.Health, unit.GetType, hero.Secret"));
+        Assert.Equal([default, default, default, default, 0L],
+            lua.Run("return unit.Secret, unit.Key, unit.Health, unit.GetType, hero.Secret"));
     }
 
     [Theory]
@@ -36,7 +37,8 @@ public sealed class GeneratedBindingTests : StateTest
             sum:Scale()
             return tostring(-sum), sum == Vector.new(40, 80), sum > Vector.Zero, sum == unit, Vector.Dimensions
             """));
-        Assert.Contains("bad arguments to 'Multiply' of Vector: expected (vector: Vector, factor: number) or", ErrorOf(lua, "return Vector.Zero * {}"));
+        Assert.Contains("bad arguments to 'Multiply' of Vector: expected (vector: Vector, factor: number) or",
+            ErrorOf(lua, "return Vector.Zero * {}"));
     }
 
     [Theory]
@@ -70,7 +72,8 @@ public sealed class GeneratedBindingTests : StateTest
     public void Arguments_may_be_optional_or_many_and_results_may_be_several()
     {
         using LuaState lua = OpenWithSamples(LuaJitMode.Off);
-        Assert.Equal(["a\"b True Hiding  True", "x False Idle 7 False"], lua.Run("return tools.Defaults(), tools.Defaults('x', 1, Stance.Idle, 7, false)"));
+        Assert.Equal(["a\"b True Hiding  True", "x False Idle 7 False"],
+            lua.Run("return tools.Defaults(), tools.Defaults('x', 1, Stance.Idle, 7, false)"));
         Assert.Equal([0L, 6L, 2L, "a"], lua.Run("return tools.Sum(''), tools.Sum('', 1, 2, 3), tools.Reverse('a', 2)"));
         Assert.Equal([4L, 5L, "rest"], lua.Run("return tools.Split(9)"));
         Assert.Equal([-1L, default, "rest"], lua.Run("return tools.Split(-2)"));
@@ -82,7 +85,8 @@ public sealed class GeneratedBindingTests : StateTest
     public void Indexers_count_and_dispose_have_their_Lua_forms()
     {
         using LuaState lua = OpenWithSamples(LuaJitMode.Off);
-        Assert.Equal([2L, "rope", 1L, default], lua.Run("local held <close> = hero hero.rope = 2 return hero.rope, hero[1], #hero, hero[true]"));
+        Assert.Equal([2L, "rope", 1L, default],
+            lua.Run("local held <close> = hero hero.rope = 2 return hero.rope, hero[1], #hero, hero[true]"));
         Assert.True(_hero.IsDisposed);
     }
 
@@ -117,7 +121,8 @@ public sealed class GeneratedBindingTests : StateTest
         Assert.DoesNotContain("Secret", HeroBinding.Annotations);
 
         using var lua = new LuaState();
-        Array.ForEach([VectorBinding.Annotations, HeroBinding.Annotations, ToolsBinding.Annotations, StanceBinding.Annotations], text => lua.Run(text));
+        Array.ForEach([VectorBinding.Annotations, HeroBinding.Annotations, ToolsBinding.Annotations, StanceBinding.Annotations],
+            text => lua.Run(text));
         Assert.Equal([-1L, "function"], lua.Run("return Stance.Hiding, type(tools.Sum)"));
     }
 
@@ -125,7 +130,8 @@ public sealed class GeneratedBindingTests : StateTest
     {
         LuaState lua = Open(mode);
         Array.ForEach<HostType>([VectorBinding.Type, UnitBinding.Type, HeroBinding.Type, INamedBinding.Type], lua.AddType);
-        (lua["Vector"], lua["Stance"], lua["tools"]) = (VectorBinding.AddStatics(lua), StanceBinding.AddStatics(lua), ToolsBinding.AddStatics(lua));
+        (lua["Vector"], lua["Stance"], lua["tools"]) =
+            (VectorBinding.AddStatics(lua), StanceBinding.AddStatics(lua), ToolsBinding.AddStatics(lua));
         (lua["hero"], lua["unit"]) = (lua.CreateValue(_hero), lua.CreateValue(new Unit()));
         return lua;
     }

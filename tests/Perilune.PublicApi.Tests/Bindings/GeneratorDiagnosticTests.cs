@@ -23,8 +23,10 @@ public sealed class GeneratorDiagnosticTests
     [InlineData("[LuaType] class C { public event Action E { add { } remove { } } }", "002", "it is an event")]
     [InlineData("[LuaType] class C { public static implicit operator int(C c) => 0; }", "002", "Lua has no such operator")]
     [InlineData("[LuaType(IncludeStatics = true)] class C { public required int N { get; set; } }", "002", "required members")]
-    [InlineData("[LuaType] class C { public void A(int n) { } [LuaName(\"A\")] public void B(int m) { } }", "003", "cannot tell 'C.B(int)' from 'C.A(int)'")]
-    [InlineData("[LuaType] class C { public int A => 1; [LuaName(\"A\")] public int B { set { } } }", "003", "cannot tell 'C.B' from 'C.A'")]
+    [InlineData("[LuaType] class C { public void A(int n) { } [LuaName(\"A\")] public void B(int m) { } }", "003",
+        "cannot tell 'C.B(int)' from 'C.A(int)'")]
+    [InlineData("[LuaType] class C { public int A => 1; [LuaName(\"A\")] public int B { set { } } }", "003",
+        "cannot tell 'C.B' from 'C.A'")]
     public void What_cannot_be_bound_is_an_error_at_its_declaration(string declaration, string number, string reason)
     {
         Diagnostic problem = Assert.Single(new CSharpProgram("return;\n" + declaration).Problems);

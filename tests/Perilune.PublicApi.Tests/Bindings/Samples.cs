@@ -141,7 +141,8 @@ internal static class Tools
 
     public static string Pick(int first, int second) => "two ints";
 
-    public static string Defaults(string text = "a\"b", double limit = double.PositiveInfinity, Stance stance = Stance.Hiding, byte? size = null, bool flag = true) =>
+    public static string Defaults(string text = "a\"b", double limit = double.PositiveInfinity, Stance stance = Stance.Hiding,
+        byte? size = null, bool flag = true) =>
         $"{text} {double.IsInfinity(limit)} {stance} {size} {flag}";
 
     public static long Sum(string label, params int[] numbers) => numbers.Sum();

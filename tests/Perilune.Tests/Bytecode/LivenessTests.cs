@@ -43,5 +43,6 @@ public class LivenessTests
         Assert.Same(Liveness.Of(main), Liveness.Of(main));
     }
 
-    private static IEnumerable<int> LiveAt(Prototype function, int pc) => Enumerable.Range(0, 256).Where(register => Liveness.Of(function).IsLive(pc, register));
+    private static IEnumerable<int> LiveAt(Prototype function, int pc) =>
+        Enumerable.Range(0, 256).Where(register => Liveness.Of(function).IsLive(pc, register));
 }

@@ -44,7 +44,8 @@ public sealed class CommandTests : IDisposable
         string[] show = ["-e", "io.write(tostring(x), ' ', package.path)"];
         string standard = Run(show).Output["nil ".Length..];
         Assert.Equal(Printed($"1 a;{standard};b"), Run(show, "", "LUA_INIT=x = 1", "LUA_PATH=a;;b"));
-        Assert.Equal(Printed("2 new"), Run(show, "", "LUA_INIT=x = 1", "LUA_INIT_5_4=@" + _folder.Write("init.lua", "x = 2"), "LUA_PATH=old",
+        Assert.Equal(Printed("2 new"),
+            Run(show, "", "LUA_INIT=x = 1", "LUA_INIT_5_4=@" + _folder.Write("init.lua", "x = 2"), "LUA_PATH=old",
             "LUA_PATH_5_4=new"));
         Assert.Equal(Printed("nil " + standard), Run(["-E", .. show], "", "LUA_INIT=x = 1", "LUA_PATH=a"));
     }

@@ -27,7 +27,8 @@ public sealed class ProfileTests : IDisposable
     [Fact]
     public void The_table_has_positions_tiers_and_deopt_reasons_even_after_an_exit()
     {
-        ProgramResult result = Run("--profile", Busy + "\nlocal function add(a) return a + 1 end for i = 1, 50 do pcall(add, i) end add(0.5) os.exit(3)");
+        ProgramResult result =
+            Run("--profile", Busy + "\nlocal function add(a) return a + 1 end for i = 1, 50 do pcall(add, i) end add(0.5) os.exit(3)");
         Assert.Equal((3, ""), (result.Status, result.Output));
         Assert.Matches(@"\n *[\d.]+% +[\d.]+% +2 +\d+  (spin <stdin:2>|work <stdin:6>)\n", result.Error);
         Assert.Matches(@"\n *[\d.]+% +100\.0% +\d +\d+  main chunk <stdin>\n", result.Error);
@@ -41,10 +42,12 @@ public sealed class ProfileTests : IDisposable
         Assert.Equal(new ProgramResult(0, "", ""), Run("--profile=" + path, Busy));
 
         using var file = JsonDocument.Parse(File.ReadAllBytes(path));
-        string[] frames = [.. file.RootElement.GetProperty("shared").GetProperty("frames").EnumerateArray().Select(frame => frame.GetProperty("name").GetString())];
+        string[] frames = [.. file.RootElement.GetProperty("shared").GetProperty("frames").EnumerateArray()
+            .Select(frame => frame.GetProperty("name").GetString())];
         JsonElement profile = file.RootElement.GetProperty("profiles")[0];
         long[] weights = profile.GetProperty("weights").Deserialize<long[]>();
-        string[] stacks = [.. profile.GetProperty("samples").Deserialize<int[][]>().Select(stack => string.Join(';', stack.Select(index => frames[index])))];
+        string[] stacks = [.. profile.GetProperty("samples").Deserialize<int[][]>()
+            .Select(stack => string.Join(';', stack.Select(index => frames[index])))];
         Assert.Equal((stacks.Length, profile.GetProperty("endValue").GetInt64()), (weights.Length, weights.Sum()));
         Assert.Contains(stacks, stack => stack.StartsWith("main chunk <stdin>;", StringComparison.Ordinal)
             && stack.EndsWith(";work <stdin:6>;spin <stdin:2>", StringComparison.Ordinal));
@@ -56,8 +59,10 @@ public sealed class ProfileTests : IDisposable
         string path = Path.Combine(_folder.Path, "missing", "run.json");
         Assert.Equal(new ProgramResult(1, "", $"perilune: cannot write the profile to {path}: there is no such folder\n"),
             RunningProgram.Run(RunningProgram.Perilune, ["--profile=" + path, "-e", "print'ran'"]));
-        Assert.StartsWith("perilune: '--profile=' needs the name of a file", RunningProgram.Run(RunningProgram.Perilune, ["--profile="]).Error, StringComparison.Ordinal);
+        Assert.StartsWith("perilune: '--profile=' needs the name of a file",
+            RunningProgram.Run(RunningProgram.Perilune, ["--profile="]).Error, StringComparison.Ordinal);
     }
 
-    private static ProgramResult Run(string option, string script) => RunningProgram.Run(RunningProgram.Perilune, ["--jit=optimizing", option, "-"], script);
+    private static ProgramResult Run(string option, string script) =>
+        RunningProgram.Run(RunningProgram.Perilune, ["--jit=optimizing", option, "-"], script);
 }

@@ -70,7 +70,8 @@ public sealed class ShellTests
     [SkippableFact]
     public void A_second_Control_C_ends_the_process()
     {
-        using var program = new RunningProgram(RunningProgram.Perilune, ["-e", "while true do pcall(function() print 'ready' while true do end end) end"]);
+        using var program = new RunningProgram(RunningProgram.Perilune,
+            ["-e", "while true do pcall(function() print 'ready' while true do end end) end"]);
         InterruptWhenReady(program);
         InterruptWhenReady(program);
         Assert.Equal(130, program.Finish().Status);

@@ -60,14 +60,16 @@ public sealed class TerminalTests : IDisposable
     public void A_syntax_error_in_a_module_shows_its_line_only_on_a_terminal()
     {
         _folder.Write("broken.lua", "local a = 1\r\nlocal s = 'é' + + 2 -- \u001b[2J\r\n");
-        Start("$PERILUNE -l broken -e x=1 2> log; grep -c '\\^' log; $PERILUNE -l broken -e x=1", "near '+'\n    local s = 'é' + + 2 -- ?[2J\n                    ^\n");
+        Start("$PERILUNE -l broken -e x=1 2> log; grep -c '\\^' log; $PERILUNE -l broken -e x=1",
+            "near '+'\n    local s = 'é' + + 2 -- ?[2J\n                    ^\n");
         Assert.StartsWith("0\n", Screen(), StringComparison.Ordinal);
     }
 
     private void Start(string script, string expected)
     {
         _tmux = Prerequisite.Program("tmux", "tmux");
-        Tmux("new-session", "-d", "-x", "120", "-y", "60", "-c", _folder.Path, "sh", "-c", script.Replace("$PERILUNE", "\"$PERILUNE\"") + "; read line");
+        Tmux("new-session", "-d", "-x", "120", "-y", "60", "-c", _folder.Path, "sh", "-c",
+            script.Replace("$PERILUNE", "\"$PERILUNE\"") + "; read line");
         WaitFor(expected);
     }
 
@@ -94,7 +96,9 @@ public sealed class TerminalTests : IDisposable
     }
 
     private void WaitFor(string text, bool atEnd = false) =>
-        WaitUntil(() => atEnd ? Screen().EndsWith(text, StringComparison.Ordinal) : Screen().Contains(text, StringComparison.Ordinal), text);
+        WaitUntil(
+            () => atEnd ? Screen().EndsWith(text, StringComparison.Ordinal) : Screen().Contains(text, StringComparison.Ordinal),
+            text);
 
     private void WaitUntil(Func<bool> condition, string description)
     {

@@ -53,7 +53,8 @@ public class CodeGenerationTests
     [InlineData(
         "for k in a do if k then break end end",
         "Move r3 r0; LoadNil r4 3; IteratorPrepare r3 -> 4; Test r7 1 -> 6; IteratorCall r3 1; IteratorLoop r3 -> 3; Close r3")]
-    public void Every_way_out_of_a_scope_closes_its_variables(string source, string expected) => Assert.Equal(expected, Listing(Body(source)));
+    public void Every_way_out_of_a_scope_closes_its_variables(string source, string expected) =>
+        Assert.Equal(expected, Listing(Body(source)));
 
     [Theory]
     [InlineData("b = function() return a end", "NewCell r0 r0; Closure r1 #0")]
@@ -63,7 +64,8 @@ public class CodeGenerationTests
     [InlineData(
         "for i = a, b, c do a = function() return i end end",
         "Move r3 r0; Move r4 r1; Move r5 r2; ForPrepare r3 -> 7; NewCell r6 r6; Closure r0 #0; ForLoop r3 -> 4")]
-    public void A_captured_local_lives_in_a_cell_that_is_read_late(string source, string expected) => Assert.Equal(expected, Listing(Body(source)));
+    public void A_captured_local_lives_in_a_cell_that_is_read_late(string source, string expected) =>
+        Assert.Equal(expected, Listing(Body(source)));
 
     [Theory]
     [InlineData("a = {}", "NewTable r0 0 {} list=0 fields=0")]
@@ -77,7 +79,8 @@ public class CodeGenerationTests
     [InlineData("local t = {x = 1}; t.y = 2; t.x, t.z = 3, 4; function t:m() end", 4)]
     [InlineData("local self = setmetatable({}, a); self.x = 1; self.y = 2", 2)]
     [InlineData("local t = {}; t.x = 1; t = a; t.y = 2", 1)]
-    public void A_template_expects_the_fields_assigned_after_it(string source, int fields) => Assert.Equal(fields, Body(source).Templates[0].ExpectedFields);
+    public void A_template_expects_the_fields_assigned_after_it(string source, int fields) =>
+        Assert.Equal(fields, Body(source).Templates[0].ExpectedFields);
 
     [Fact]
     public void A_long_list_is_stored_in_batches()
@@ -90,7 +93,8 @@ public class CodeGenerationTests
     [Fact]
     public void Upvalues_are_in_order_of_mention_and_know_if_they_are_assigned()
     {
-        Prototype outer = Compile("local x, y; local k <const> = 1; local function f() return function() return y, k, f, g, x end end; x = 1").Children[0];
+        Prototype outer = Compile(
+            "local x, y; local k <const> = 1; local function f() return function() return y, k, f, g, x end end; x = 1").Children[0];
         Assert.Equal(
             [("y", true, 1, false), ("f", true, 2, false), ("_ENV", false, 0, false), ("x", true, 0, true)],
             outer.Upvalues.Select(upvalue => (upvalue.Name!.ToString(), upvalue.InRegister, (int)upvalue.Index, upvalue.IsReassigned)));

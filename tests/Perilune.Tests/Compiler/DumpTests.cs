@@ -28,7 +28,8 @@ public class DumpTests
     private static Prototype Method => Source.Compile(Program).Children[0];
 
     [Fact]
-    public void A_main_chunk_loads_as_it_was() => AssertSameFunction(Source.Compile(Program), Read(ChunkDump.Write(Source.Compile(Program), false)));
+    public void A_main_chunk_loads_as_it_was() =>
+        AssertSameFunction(Source.Compile(Program), Read(ChunkDump.Write(Source.Compile(Program), false)));
 
     [Fact]
     public void A_nested_function_keeps_its_upvalues_constants_and_lines()
@@ -138,7 +139,8 @@ public class DumpTests
     private static void AssertStripped(Prototype expected, Prototype actual)
     {
         Assert.Equal(Source.Listing(expected), Source.Listing(actual));
-        Assert.Equal(("=?", expected.LineDefined, expected.LastLineDefined), (actual.ChunkName.ToString(), actual.LineDefined, actual.LastLineDefined));
+        Assert.Equal(("=?", expected.LineDefined, expected.LastLineDefined),
+            (actual.ChunkName.ToString(), actual.LineDefined, actual.LastLineDefined));
         Assert.Empty(actual.Lines);
         Assert.Equal(expected.Locals.Select(local => local with { Name = null }), actual.Locals);
         Assert.Equal(new LuaString?[expected.Upvalues.Length], actual.Upvalues.Select(upvalue => upvalue.Name));

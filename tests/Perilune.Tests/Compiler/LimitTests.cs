@@ -51,13 +51,15 @@ public class LimitTests
     [InlineData("if x then", " elseif x then", " end")]
     [InlineData("return {", "x, ", "}")]
     [InlineData("", "do goto l ::l:: end ", "")]
-    public void A_long_chain_needs_no_deep_stack(string head, string link, string tail) => Assert.Null(OnSmallStack(head + Repeat(link, 30_000) + tail));
+    public void A_long_chain_needs_no_deep_stack(string head, string link, string tail) =>
+        Assert.Null(OnSmallStack(head + Repeat(link, 30_000) + tail));
 
     [Fact]
     public void A_function_has_200_locals()
     {
         Assert.Equal(200, Compile("local " + Numbered(200, i => $"v{i}")).Locals.Length);
-        Assert.Equal("test:1: too many local variables (limit is 200) in main function near <eof>", Error("local " + Numbered(201, i => $"v{i}")));
+        Assert.Equal("test:1: too many local variables (limit is 200) in main function near <eof>",
+            Error("local " + Numbered(201, i => $"v{i}")));
         Assert.Equal(
             "test:2: too many local variables (limit is 200) in function at line 2 near '='",
             Error($"\nfunction f({Numbered(197, i => $"v{i}")}) for i = 1, 2 do end end"));
@@ -77,7 +79,8 @@ public class LimitTests
     {
         Prototype widest = Compile("return " + Numbered(254, i => $"{i}"));
         Assert.Equal(new Instruction(OpCode.Return, 0, 255), widest.Code[^2]);
-        Assert.Equal("test:256: function or expression needs too many registers near '256'", Error("return " + Numbered(300, i => $"{i}", ",\n")));
+        Assert.Equal("test:256: function or expression needs too many registers near '256'",
+            Error("return " + Numbered(300, i => $"{i}", ",\n")));
     }
 
     [Fact]

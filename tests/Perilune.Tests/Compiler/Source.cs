@@ -8,7 +8,8 @@ namespace Perilune.Tests.Compiler;
 /// <summary>Compiles the snippets of tests. Text is Latin-1, so a character stands for a byte.</summary>
 internal static class Source
 {
-    public static Prototype Compile(string source, Action? poll = null) => ChunkCompiler.Compile(Encoding.Latin1.GetBytes(source), LuaString.From("=test"), poll);
+    public static Prototype Compile(string source, Action? poll = null) =>
+        ChunkCompiler.Compile(Encoding.Latin1.GetBytes(source), LuaString.From("=test"), poll);
 
     /// <summary>The body of a function with the parameters a, b and c, in the registers 0 to 2.</summary>
     public static Prototype Body(string source) => Compile($"return function(a, b, c) {source} end").Children[0];
@@ -25,5 +26,6 @@ internal static class Source
 
     public static string Repeat(string text, int count) => string.Concat(Enumerable.Repeat(text, count));
 
-    public static string Numbered(int count, Func<int, string> item, string separator = ", ") => string.Join(separator, Enumerable.Range(1, count).Select(item));
+    public static string Numbered(int count, Func<int, string> item, string separator = ", ") =>
+        string.Join(separator, Enumerable.Range(1, count).Select(item));
 }

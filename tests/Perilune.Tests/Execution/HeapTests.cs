@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Text;
 using Perilune.Execution;
 using Perilune.Libraries;
 using Perilune.Runtime;
@@ -11,7 +10,8 @@ namespace Perilune.Tests.Execution;
 /// <summary>What scripts cannot see of the heap pass. The rest is in <c>tests/lua/heap</c>.</summary>
 public sealed class HeapTests : IDisposable
 {
-    private readonly StandaloneState _state = new(new JitOptions(JitSetting.Off), new HostEnvironment { Input = Stream.Null, Output = Stream.Null, Error = Stream.Null });
+    private readonly StandaloneState _state =
+        new(new JitOptions(JitSetting.Off), new HostEnvironment { Input = Stream.Null, Output = Stream.Null, Error = Stream.Null });
 
     public void Dispose() => _state.Dispose();
 
@@ -108,5 +108,5 @@ public sealed class HeapTests : IDisposable
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Run(string source) =>
-        Assert.Null(_state.Run(ChunkLoader.Load(_state.Host, Encoding.UTF8.GetBytes(source), LuaString.From("=test"), null, _state.Machine.Globals))?.ToString());
+        Assert.Null(_state.ErrorOf(source));
 }

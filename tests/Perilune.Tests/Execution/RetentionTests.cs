@@ -32,12 +32,12 @@ public class RetentionTests
     {
         using var state = new StandaloneState(Script.Options("off"), new HostEnvironment());
         state.Machine.Shapes.MaxCacheBytes = 64 << 10;
-        Assert.Null(state.Run(Load(state, """
+        Assert.Null(state.ErrorOf("""
             local function read() return later end
             for i = 1, 2000 do assert(read() == nil and load("return name" .. i)() == nil) end
             later = 1
             assert(read() == 1)
-            """u8)));
+            """));
         Assert.InRange(state.Machine.Globals.Shape.Reads.Count, 1, 500);
     }
 
@@ -53,7 +53,7 @@ public class RetentionTests
             prototypes.Add(new WeakReference(call[1].Table));
             return call.Return(call[1]);
         }));
-        Assert.Null(state.Run(Load(state, """
+        Assert.Null(state.ErrorOf("""
             readers = {}
             local function use(read, n)
               local object = setmetatable({}, {__index = watch {size = n, filling = ("x"):rep(3e5)}})
@@ -64,7 +64,7 @@ public class RetentionTests
               use(readers[n], n)
             end
             for n = 1, 10 do use(readers[1], n) end
-            """u8)));
+            """));
         GC.Collect();
         GC.WaitForPendingFinalizers();
         GC.Collect();
@@ -73,13 +73,11 @@ public class RetentionTests
         Assert.InRange(prototypes.Count(prototype => prototype.IsAlive), 0, 10);
     }
 
-    private static Value Load(StandaloneState state, ReadOnlySpan<byte> source) =>
-        ChunkLoader.Load(state.Host, source, LuaString.From("@test.lua"), null, state.Machine.Globals);
-
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static WeakReference RunHot(StandaloneState state)
     {
-        Value chunk = Load(state, "local function hot(i) return math.abs(i) end for i = 1, 100 do hot(i) hot(i) end for i = 1, 10 do hot(i) end return hot"u8);
+        Value chunk = state.Load(
+            "local function hot(i) return math.abs(i) end for i = 1, 100 do hot(i) hot(i) end for i = 1, 10 do hot(i) end return hot");
         Assert.Null(state.Call(chunk, [], out Value[] results));
         LinkedFunction hot = results[0].As<Closure>().Function;
         Assert.NotEqual(0, TierManager.TierOf(hot));

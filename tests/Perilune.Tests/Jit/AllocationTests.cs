@@ -1,7 +1,7 @@
-using System.Text;
 using Perilune.Execution;
 using Perilune.Libraries;
 using Perilune.Runtime;
+using Perilune.Tests.Support;
 using Perilune.Values;
 
 namespace Perilune.Tests.Jit;
@@ -37,14 +37,15 @@ public class AllocationTests
     [InlineData("optimizing")]
     public void An_array_of_numbers_takes_8_bytes_an_element(string mode)
     {
-        using StandaloneState state = Run("t = {} for i = 1, 1 << 23 do t[i] = i % 2 == 0 and i or i + 0.5 end", Enum.Parse<JitSetting>(mode, ignoreCase: true));
+        using StandaloneState state =
+            Run("t = {} for i = 1, 1 << 23 do t[i] = i % 2 == 0 and i or i + 0.5 end", Enum.Parse<JitSetting>(mode, ignoreCase: true));
         Assert.InRange(state.Machine.Globals.Get(LuaString.From("t")).Table.Size, 8L << 23, (8L << 23) + 1000);
     }
 
     private static StandaloneState Run(string source, JitSetting setting)
     {
         var state = new StandaloneState(new JitOptions(setting), new HostEnvironment());
-        Assert.Null(state.Run(ChunkLoader.Load(state.Host, Encoding.UTF8.GetBytes(source), LuaString.From("@test.lua"), null, state.Machine.Globals))?.ToString());
+        Assert.Null(state.ErrorOf(source));
         return state;
     }
 }

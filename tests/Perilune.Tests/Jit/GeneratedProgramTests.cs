@@ -32,5 +32,6 @@ public class GeneratedProgramTests
     private static void ExpectNoDifference(IEnumerable<Failure> failures) =>
         Assert.Empty(failures.Select(failure => $"seed {failure.Program.Seed}: {failure.Difference}"));
 
-    private static Engine InProcess(string mode) => script => Script.Run(script, Script.Options(mode)) is var run ? new(run.Output, run.Error) : null;
+    private static Engine InProcess(string mode) =>
+        script => Script.Run(script, Script.Options(mode)) is var run ? new(run.Output, run.Error) : null;
 }

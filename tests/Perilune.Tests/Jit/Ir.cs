@@ -1,8 +1,8 @@
-using System.Text;
 using Perilune.Execution;
 using Perilune.Jit;
 using Perilune.Libraries;
 using Perilune.Runtime;
+using Perilune.Tests.Support;
 using Perilune.Values;
 
 namespace Perilune.Tests.Jit;
@@ -17,7 +17,7 @@ internal static class Ir
     public static void Expect(Passes passes, string source, string expected, int tier = 2)
     {
         using var state = new StandaloneState(new JitOptions(JitSetting.Auto), new HostEnvironment());
-        Assert.Null(state.Run(ChunkLoader.Load(state.Host, Encoding.UTF8.GetBytes(source), LuaString.From("@test.lua"), null, state.Machine.Globals))?.ToString());
+        Assert.Null(state.ErrorOf(source));
         LinkedFunction function = state.Machine.Globals.Get(LuaString.From("f")).As<Closure>().Function;
         Graph graph = GraphBuilder.Build(state.Machine, function, null, new BuildSettings(tier));
         Pipeline.Optimize(graph, passes);

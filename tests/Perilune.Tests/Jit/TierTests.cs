@@ -50,7 +50,8 @@ public class TierTests
     [Fact]
     public void Off_compiles_nothing()
     {
-        ScriptResult result = Script.Run("local function f(n) return n + 1 end for i = 1, 20000 do f(i) end assert(require('perilune').tier(f) == 0)").Succeeded();
+        ScriptResult result = Script.Run(
+            "local function f(n) return n + 1 end for i = 1, 20000 do f(i) end assert(require('perilune').tier(f) == 0)").Succeeded();
         Assert.True(result.Counters is { BaselineCompiles: 0, OptimizingCompiles: 0, OsrEntries: 0, Deopts: 0 });
     }
 
@@ -122,6 +123,7 @@ public class TierTests
         List<string> log = [];
         var options = new JitOptions(JitSetting.Baseline) { Dumps = JitDumps.Bytecode | JitDumps.Ir | JitDumps.Il, Log = log.Add };
         Script.Run("local function f(a) return a * 3 end f(1) f(2) f(3)", options).Succeeded();
-        Assert.All(["MultiplyConstant", "Integer = Multiply v", "  mul\n"], part => Assert.Contains(part, Assert.Single(log), StringComparison.Ordinal));
+        Assert.All(["MultiplyConstant", "Integer = Multiply v", "  mul\n"],
+            part => Assert.Contains(part, Assert.Single(log), StringComparison.Ordinal));
     }
 }

@@ -1,8 +1,6 @@
-using System.Text;
 using Perilune.Execution;
 using Perilune.Libraries;
 using Perilune.Tests.Support;
-using Perilune.Values;
 
 namespace Perilune.Tests.Libraries;
 
@@ -13,7 +11,9 @@ public class DebugTests
     [MemberData(nameof(Script.Modes), MemberType = typeof(Script))]
     public void The_prompt_runs_lines_and_reports_errors_until_cont(string mode)
     {
-        using var input = new MemoryStream("X = 1\nerror 'failed'\nX X\nerror(setmetatable({}, { __tostring = function() return 'object' end }))\ncont\nrest\n"u8.ToArray());
+        using var input =
+            new MemoryStream(
+                "X = 1\nerror 'failed'\nX X\nerror(setmetatable({}, { __tostring = function() return 'object' end }))\ncont\nrest\n"u8.ToArray());
         ScriptResult result = Script.Run("debug.debug() print(X, io.read()) debug.debug()", Script.Options(mode), input: input).Succeeded();
         Assert.Equal("1\trest\n", result.Output);
         Assert.Equal(
@@ -23,17 +23,19 @@ public class DebugTests
 
     [Fact]
     public void The_library_is_absent_unless_granted() =>
-        Assert.Equal("nil\tfalse\n", Script.Run("print(debug, (pcall(require, 'debug')))", Script.Options("off"), Capabilities.None).Succeeded().Output);
+        Assert.Equal("nil\tfalse\n",
+            Script.Run("print(debug, (pcall(require, 'debug')))", Script.Options("off"), Capabilities.None).Succeeded().Output);
 
     [Fact]
     public void The_chunks_of_a_program_share_a_main_thread_and_its_hook()
     {
-        using var state = new StandaloneState(new JitOptions(JitSetting.Off), new HostEnvironment { Input = Stream.Null, Output = Stream.Null, Error = Stream.Null });
+        using var state = new StandaloneState(new JitOptions(JitSetting.Off),
+            new HostEnvironment { Input = Stream.Null, Output = Stream.Null, Error = Stream.Null });
         Assert.Null(Run("Main = coroutine.running() debug.sethook(function(_, line) Line = line end, 'l')"));
         Assert.NotNull(Run("error 'failed'"));
         Assert.Null(Run("collectgarbage()\n\nassert(Line == 3 and Main == coroutine.running())"));
 
         string Run(string source) =>
-            state.Run(ChunkLoader.Load(state.Host, Encoding.UTF8.GetBytes(source), LuaString.From("=test"), null, state.Machine.Globals))?.ToString();
+            state.ErrorOf(source);
     }
 }

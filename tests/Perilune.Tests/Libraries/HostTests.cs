@@ -37,7 +37,8 @@ public class HostTests
             print(load(string.dump(function() end)))
             """, Script.Options("off"), Capabilities.None);
         string denied = string.Concat(Enumerable.Repeat("(Permission denied)\n", 3));
-        Assert.Equal(denied + "false\tfalse\tnil\ttable\nnil\tattempt to load a binary chunk (the host does not allow them)\n", result.Succeeded().Output);
+        Assert.Equal(denied + "false\tfalse\tnil\ttable\nnil\tattempt to load a binary chunk (the host does not allow them)\n",
+            result.Succeeded().Output);
         Assert.Equal("return 1", File.ReadAllText(path));
     }
 
@@ -53,7 +54,8 @@ public class HostTests
     [Fact]
     public void Warnings_are_shown_only_while_they_are_on() =>
         Assert.Equal("Lua warning: @off1\n",
-            Script.Run("warn 'a' warn '@on' warn '@other' warn('@off', 1) pcall(warn, 'b', {}) warn '@off' warn 'c'").Succeeded().ErrorOutput);
+            Script.Run("warn 'a' warn '@on' warn '@other' warn('@off', 1) pcall(warn, 'b', {}) warn '@off' warn 'c'")
+                .Succeeded().ErrorOutput);
 
     [Theory]
     [MemberData(nameof(Script.Modes), MemberType = typeof(Script))]
@@ -125,8 +127,10 @@ public class HostTests
 
     private sealed class CentralEuropeanClock : TimeProvider
     {
-        public override TimeZoneInfo LocalTimeZone { get; } = TimeZoneInfo.CreateCustomTimeZone("CET", TimeSpan.FromHours(1), "CET", "CET", "CEST",
-            [TimeZoneInfo.AdjustmentRule.CreateAdjustmentRule(DateTime.MinValue, DateTime.MaxValue.Date, TimeSpan.FromHours(1), LastSunday(3, 2),
+        public override TimeZoneInfo LocalTimeZone { get; } =
+            TimeZoneInfo.CreateCustomTimeZone("CET", TimeSpan.FromHours(1), "CET", "CET", "CEST",
+            [TimeZoneInfo.AdjustmentRule.CreateAdjustmentRule(DateTime.MinValue, DateTime.MaxValue.Date, TimeSpan.FromHours(1),
+                LastSunday(3, 2),
                 LastSunday(10, 3))]);
 
         public override DateTimeOffset GetUtcNow() => DateTimeOffset.FromUnixTimeSeconds(1_720_000_000);

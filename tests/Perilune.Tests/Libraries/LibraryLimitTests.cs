@@ -104,7 +104,8 @@ public class LibraryLimitTests
             assert(json.encode(json.decode(deep)) == deep)
             """;
         var results = new ScriptResult[4];
-        Thread[] threads = [.. Enumerable.Range(0, results.Length).Select(i => new Thread(() => results[i] = Script.Run(Source), 256 * 1024))];
+        Thread[] threads =
+            [.. Enumerable.Range(0, results.Length).Select(i => new Thread(() => results[i] = Script.Run(Source), 256 * 1024))];
         Array.ForEach(threads, thread => thread.Start());
         Array.ForEach(threads, thread => thread.Join());
 
@@ -118,8 +119,10 @@ public class LibraryLimitTests
 
         public State()
         {
-            _state = new StandaloneState(new JitOptions(JitSetting.Off), new HostEnvironment { Input = Stream.Null, Output = _output, Error = Stream.Null });
-            Machine.Loaded.Get(LuaString.From("package")).Table.Set(Searchers.PathName, LuaString.From(Repository.PathOf("tests", "lua", "?.lua")));
+            _state = new StandaloneState(new JitOptions(JitSetting.Off),
+                new HostEnvironment { Input = Stream.Null, Output = _output, Error = Stream.Null });
+            Machine.Loaded.Get(LuaString.From("package")).Table.Set(Searchers.PathName,
+                LuaString.From(Repository.PathOf("tests", "lua", "?.lua")));
         }
 
         public VirtualMachine Machine => _state.Machine;
@@ -134,7 +137,7 @@ public class LibraryLimitTests
         }
 
         public string Run(string source) =>
-            _state.Run(ChunkLoader.Load(_state.Host, Encoding.UTF8.GetBytes(source), LuaString.From("@test.lua"), null, Machine.Globals))?.ToString();
+            _state.ErrorOf(source);
 
         /// <summary>Makes an interrupt pending whenever a library function, or an iterator from one, starts or goes on.</summary>
         public void InterruptLibraries(int stopAfter = int.MaxValue)
@@ -168,7 +171,8 @@ public class LibraryLimitTests
 
                 call.Context.Interrupt();
                 JitResult result = function.Body(call);
-                if (result == JitResult.Ok && call.Slot(0).Is(out Extern iterator) && iterator.Upvalue is not null && call.Context.ResultCount == 1)
+                if (result == JitResult.Ok && call.Slot(0).Is(out Extern iterator) && iterator.Upvalue is not null
+                    && call.Context.ResultCount == 1)
                 {
                     call.Slot(0) = Wrap(iterator, stopAfter);
                 }

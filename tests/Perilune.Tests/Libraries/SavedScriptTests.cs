@@ -52,7 +52,8 @@ public sealed class SavedScriptTests : IDisposable
             Run([.. Encoding.Unicode.GetBytes("\uFEFFx = 1\r\n\r\n--"), .. damage]).Error);
 
     [Fact]
-    public void Coloured_text_is_not_taken_for_a_damaged_dump() => Assert.Contains("colour code", Run("\e[32mprint\e[0m(1)"u8.ToArray()).Error);
+    public void Coloured_text_is_not_taken_for_a_damaged_dump() =>
+        Assert.Contains("colour code", Run("\e[32mprint\e[0m(1)"u8.ToArray()).Error);
 
     private ScriptResult Run(byte[] contents) => Script.RunFile(_folder.Write("saved.lua", contents), Script.Options("off"));
 }

@@ -1,4 +1,3 @@
-using System.Runtime.ExceptionServices;
 using Perilune.Tests.Support;
 
 namespace Perilune.Tests.Protocol;
@@ -88,10 +87,10 @@ public class DeepRecursionTests
 
     private static void RunOnSmallStack(string setting, string source)
     {
-        ExceptionDispatchInfo failure = null;
-        var thread = new Thread(() => failure = Record.Exception(() => TieredScript.Run(setting, source)) is { } error ? ExceptionDispatchInfo.Capture(error) : null, 256 * 1024);
+        Exception failure = null;
+        var thread = new Thread(() => failure = Record.Exception(() => TieredScript.Run(setting, source)), 256 * 1024);
         thread.Start();
         thread.Join();
-        failure?.Throw();
+        Assert.Null(failure);
     }
 }

@@ -19,7 +19,8 @@ internal sealed record Route(string Name, string Definition, string Invocation)
     public static Route Named(string name) => All.Single(route => route.Name == name);
 
     public string Define(string name, string body) =>
-        $"local {name}, {name}_object " + Definition.Replace("NAME", name, StringComparison.Ordinal).Replace("BODY", body, StringComparison.Ordinal);
+        $"local {name}, {name}_object " + Definition.Replace("NAME", name, StringComparison.Ordinal)
+            .Replace("BODY", body, StringComparison.Ordinal);
 
     public string Call(string name, string argument) =>
         Invocation.Replace("NAME", name, StringComparison.Ordinal).Replace("ARGUMENT", argument, StringComparison.Ordinal);

@@ -39,7 +39,8 @@ public partial class TracebackTests
         Assert.Equal(4, reports.Length);
         for (int i = 0; i < reports.Length; i++)
         {
-            Assert.StartsWith(i < 2 ? "test.lua:2: deep\n" : "test.lua:2: attempt to perform arithmetic on a table value (upvalue 'operand')\n", reports[i], StringComparison.Ordinal);
+            string message = i < 2 ? "deep" : "attempt to perform arithmetic on a table value (upvalue 'operand')";
+            Assert.StartsWith($"test.lua:2: {message}\n", reports[i], StringComparison.Ordinal);
             Assert.Equal("2 3 4 4 4 4 5 6 13", string.Join(' ', FrameLine().Matches(reports[i]).Select(match => match.Groups[1].Value)));
         }
     }

@@ -8,7 +8,9 @@ namespace Perilune.Tests.Scheduling;
 /// <summary>Many fibers wait at the ends of chains of calls, and their operations end in a seeded order and in seeded ways.</summary>
 public class InterleavingTests
 {
-    /// <summary>Each link keeps an integer, a float, a string and a table across its call, and adds 1 to the result if they are intact.</summary>
+    /// <summary>
+    /// Each link keeps an integer, a float, a string and a table across its call, and adds 1 to the result if they are intact.
+    /// </summary>
     private const string Program = """
         local function link(callee)
           return function(id)
@@ -129,13 +131,15 @@ public class InterleavingTests
             }
         }
 
-        Assert.Equal(expectedRequests.SelectMany((count, index) => Enumerable.Range(index * steps, count)), rig.Submitted.Select(request => (int)request.Id).Order());
+        Assert.Equal(expectedRequests.SelectMany((count, index) => Enumerable.Range(index * steps, count)),
+            rig.Submitted.Select(request => (int)request.Id).Order());
         Assert.All(rig.Submitted, request => Assert.Equal(cancelled.Contains(request) ? 1 : 0, request.Cancellations));
         Table closed = rig.Run("return closed")[0].Table;
         for (int index = 0; index < fiberCount; index++)
         {
             bool isCancelled = cancelled.Any(request => request.Id / steps == index);
-            Assert.Equal(isCancelled ? "cancelled" : $"{sums[index]}", (fibers[index].Root.Error?.Value ?? fibers[index].Results[0]).ToString());
+            Assert.Equal(isCancelled ? "cancelled" : $"{sums[index]}",
+                (fibers[index].Root.Error?.Value ?? fibers[index].Results[0]).ToString());
             Assert.Equal(1, closed.Get(index * steps).Integer);
         }
 

@@ -9,7 +9,8 @@ public class ProgramTests
 
     [Theory, MemberData(nameof(Modes))]
     public void A_program_runs_until_all_fibers_have_ended(string mode) =>
-        Assert.Equal("main\nlate\n", Run("fiber.spawn(function() fiber.sleep(0.001) print('late') end) print('main')", mode).Succeeded().Output);
+        Assert.Equal("main\nlate\n",
+            Run("fiber.spawn(function() fiber.sleep(0.001) print('late') end) print('main')", mode).Succeeded().Output);
 
     [Theory, MemberData(nameof(Modes))]
     public void A_deadlock_says_where_each_fiber_waits(string mode)
@@ -46,7 +47,8 @@ public class ProgramTests
     [Fact]
     public void Failures_of_kept_handles_do_not_pile_up_unseen()
     {
-        ScriptResult result = Run("for _ = 1, 1100 do local _ = fiber.spawn(error) end fiber.yield() io.stderr:write('still running')", "off");
+        ScriptResult result =
+            Run("for _ = 1, 1100 do local _ = fiber.spawn(error) end fiber.yield() io.stderr:write('still running')", "off");
         Assert.Matches("(?s)^error in a fiber.*still running", result.ErrorOutput);
         Assert.Equal(1100, result.ErrorOutput.Split("nobody joined").Length - 1);
     }
@@ -58,10 +60,12 @@ public class ProgramTests
     [Theory, MemberData(nameof(Modes))]
     public void The_examples_in_the_manual_run(string mode)
     {
-        string[] examples = [.. File.ReadAllText(Repository.PathOf("docs", "fibers.md")).Split("```lua").Skip(1).Select(rest => rest.Split("```")[0])];
+        string[] examples =
+            [.. File.ReadAllText(Repository.PathOf("docs", "fibers.md")).Split("```lua").Skip(1).Select(rest => rest.Split("```")[0])];
         Assert.NotEmpty(examples);
         Assert.All(examples, example => Script.Run(example, Script.Options(mode)).Succeeded());
     }
 
-    private static ScriptResult Run(string source, string mode) => Script.Run("local fiber = require 'fiber' " + source, Script.Options(mode));
+    private static ScriptResult Run(string source, string mode) =>
+        Script.Run("local fiber = require 'fiber' " + source, Script.Options(mode));
 }

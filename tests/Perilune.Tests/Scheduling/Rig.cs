@@ -1,4 +1,3 @@
-using System.Text;
 using Perilune.Execution;
 using Perilune.Libraries;
 using Perilune.Runtime;
@@ -45,7 +44,7 @@ internal sealed class Rig : IDisposable
 
     public void Define(string name, ExternBody body) => Machine.Globals.Set(LuaString.Literal(name), new Extern(body));
 
-    public Value Load(string source) => ChunkLoader.Load(_state.Host, Encoding.UTF8.GetBytes(source), LuaString.From("@test.lua"), null, Machine.Globals);
+    public Value Load(string source) => _state.Load(source);
 
     /// <summary>Runs a chunk that does not wait for a request.</summary>
     public Value[] Run(string source)

@@ -37,14 +37,17 @@ public class TokenTests
         AssertStopsInExtern(mode, "did not collect", call => call.IsReplay ? call.Return() : call.Wait(new YieldOperation()));
 
     [Theory, MemberData(nameof(Modes))]
-    public void A_replay_must_not_submit_again(string mode) => AssertStopsInExtern(mode, "while it was being replayed", call => call.Wait(new YieldOperation()));
+    public void A_replay_must_not_submit_again(string mode) =>
+        AssertStopsInExtern(mode, "while it was being replayed", call => call.Wait(new YieldOperation()));
 
     [Theory, MemberData(nameof(Modes))]
     public void A_replay_must_collect_its_own_operation(string mode) =>
-        AssertStopsInExtern(mode, "another operation", call => call.Collect(out Request _) ? call.Return() : call.Wait(new YieldOperation()));
+        AssertStopsInExtern(mode, "another operation",
+            call => call.Collect(out Request _) ? call.Return() : call.Wait(new YieldOperation()));
 
     [Theory, MemberData(nameof(Modes))]
-    public void A_wait_must_have_a_resume_point(string mode) => AssertStopsInExtern(mode, "no resume point", call => call.Context.Wait(new YieldOperation()));
+    public void A_wait_must_have_a_resume_point(string mode) =>
+        AssertStopsInExtern(mode, "no resume point", call => call.Context.Wait(new YieldOperation()));
 
     [Fact]
     public async Task A_host_function_does_not_turn_a_broken_invariant_into_a_Lua_error()
@@ -52,7 +55,8 @@ public class TokenTests
         using var lua = new LuaState();
         lua.Globals.Embedding.Machine.Globals.Set(LuaString.Literal("broken"), new Extern(call => call.Context.Wait(new YieldOperation())));
         lua["through"] = HostFunction.Create((LuaFunction function) => function.Call());
-        await Assert.ThrowsAsync<InternalErrorException>(() => lua.RunAsync("require('fiber').yield() pcall(through, broken) caught = true"));
+        await Assert.ThrowsAsync<InternalErrorException>(
+            () => lua.RunAsync("require('fiber').yield() pcall(through, broken) caught = true"));
         Assert.True(lua["caught"].IsNil);
         Assert.Throws<InternalErrorException>(() => lua.Run("return"));
     }
@@ -61,7 +65,8 @@ public class TokenTests
     private static void AssertStops(string mode, string reason, Action<Rig, Fiber> misuse)
     {
         using var rig = new Rig(mode);
-        Fiber fiber = VirtualMachine.NewFiber(rig.Load("local function ask(i) return request(i) + 0 end for i = 1, 50 do caught = not pcall(ask, i) or nil end"));
+        Fiber fiber = VirtualMachine.NewFiber(
+            rig.Load("local function ask(i) return request(i) + 0 end for i = 1, 50 do caught = not pcall(ask, i) or nil end"));
         for (rig.Machine.Dispatcher.Start(fiber, 0); rig.Submitted.Count < 50;)
         {
             Assert.Equal(RunOutcome.Waiting, rig.Machine.Dispatcher.Wake(fiber, rig.Submitted[^1].Token));

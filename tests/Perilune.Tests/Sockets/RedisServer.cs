@@ -19,8 +19,10 @@ internal sealed class RedisServer : IDisposable
         for (int attempt = 0; attempt < 5; attempt++)
         {
             Port = FindFreePort();
-            string[] arguments = ["--bind", "127.0.0.1", "--port", Port.ToString(CultureInfo.InvariantCulture), "--save", "", "--appendonly", "no"];
-            _process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, WorkingDirectory = _folder.FullName });
+            string[] arguments =
+                ["--bind", "127.0.0.1", "--port", Port.ToString(CultureInfo.InvariantCulture), "--save", "", "--appendonly", "no"];
+            _process = Process.Start(
+                new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, WorkingDirectory = _folder.FullName });
             while (_process.StandardOutput.ReadLine() is { } line)
             {
                 if (line.Contains("Ready to accept connections", StringComparison.Ordinal))

@@ -2,7 +2,6 @@ using System.Net;
 using System.Net.Sockets;
 using System.Reflection;
 using System.Runtime.Loader;
-using System.Text;
 using Perilune.Execution;
 using Perilune.Libraries;
 using Perilune.Tests.Support;
@@ -61,7 +60,7 @@ public class SocketHostTests
             assert(select(2, pcall(far.receive, far)):find("too large"))
             assert(#far:receive(6000) == 6000 and #far:receive() == 5000)
             """;
-        Assert.Null(state.Run(ChunkLoader.Load(state.Host, Encoding.UTF8.GetBytes(Source), LuaString.From("@test.lua"), null, state.Machine.Globals))?.ToString());
+        Assert.Null(state.ErrorOf(Source));
     }
 
     [Theory]

@@ -13,7 +13,8 @@ internal static class Prerequisite
 
     /// <summary>The path of a program on <c>PATH</c>.</summary>
     public static string Program(string name, string package) =>
-        FirstFile((Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Select(folder => Path.Combine(folder, name)), package);
+        FirstFile((Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
+            .Select(folder => Path.Combine(folder, name)), package);
 
     /// <summary>The path of a Lua module's file. Debian installs some portable libraries for older versions only.</summary>
     public static string LuaModule(string file, string package) =>

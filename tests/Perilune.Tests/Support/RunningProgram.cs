@@ -28,7 +28,8 @@ internal sealed class RunningProgram : IDisposable
             StandardOutputEncoding = Encoding.UTF8,
             StandardErrorEncoding = Encoding.UTF8,
         };
-        start.Environment.Keys.Where(name => name.StartsWith("LUA_", StringComparison.Ordinal)).ToList().ForEach(name => start.Environment.Remove(name));
+        start.Environment.Keys.Where(name => name.StartsWith("LUA_", StringComparison.Ordinal)).ToList()
+            .ForEach(name => start.Environment.Remove(name));
         start.Environment["DOTNET_ROOT"] = Path.GetFullPath(Path.Combine(RuntimeEnvironment.GetRuntimeDirectory(), "..", "..", ".."));
         foreach (string[] variable in variables.Select(variable => variable.Split('=', 2)))
         {
@@ -45,7 +46,8 @@ internal sealed class RunningProgram : IDisposable
 
     /// <summary>The path of a project's program, built in the same configuration as the tests.</summary>
     public static string Built(string project, string name) =>
-        Repository.PathOf("artifacts", "bin", project, new DirectoryInfo(AppContext.BaseDirectory).Name, OperatingSystem.IsWindows() ? name + ".exe" : name);
+        Repository.PathOf("artifacts", "bin", project, new DirectoryInfo(AppContext.BaseDirectory).Name,
+            OperatingSystem.IsWindows() ? name + ".exe" : name);
 
     public static ProgramResult Run(string program, string[] arguments, string input = "", params string[] variables)
     {

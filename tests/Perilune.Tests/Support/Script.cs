@@ -29,30 +29,37 @@ internal static class Script
 
     public static JitOptions Options(string mode) => new(Enum.Parse<JitSetting>(mode, ignoreCase: true)) { StressSeed = 1 };
 
-    public static ScriptResult Run(string source, JitSetting setting = JitSetting.Off) => Run(source, new JitOptions(setting) { StressSeed = 1 });
+    public static ScriptResult Run(string source, JitSetting setting = JitSetting.Off) =>
+        Run(source, new JitOptions(setting) { StressSeed = 1 });
 
     /// <summary>Runs source text as the chunk <c>test.lua</c>.</summary>
     public static ScriptResult Run(string source, JitOptions jit, Capabilities capabilities = Capabilities.All, Stream input = null,
         TimeProvider time = null) =>
         Run(jit, capabilities, new HostEnvironment { Input = input ?? Stream.Null, Time = time ?? TimeProvider.System },
-            state => ChunkLoader.Load(state.Host, Encoding.UTF8.GetBytes(source), LuaString.From("@test.lua"), null, state.Machine.Globals));
+            state => state.Load(source));
 
-    /// <summary>Runs a file under its bare name. <c>require</c> finds the modules beside it, in <c>tests/lua</c> and in <c>examples</c>.</summary>
+    /// <summary>
+    /// Runs a file under its bare name. <c>require</c> finds the modules beside it, in <c>tests/lua</c> and in <c>examples</c>.
+    /// </summary>
     /// <remarks><c>require "_setting"</c> gives the name of the JIT setting.</remarks>
     public static ScriptResult RunFile(string path, JitOptions jit, SystemServices system = null) =>
         Run(jit, Capabilities.All, new() { System = system ?? SystemServices.Native }, state =>
     {
         Table package = state.Machine.Loaded.Get(LuaString.From("package")).Table;
         string[] folders = [Path.GetDirectoryName(path), Repository.PathOf("tests", "lua"), Repository.PathOf("examples")];
-        package.Set(Searchers.PathName, LuaString.From(string.Concat(folders.Select(folder => folder + "/?.lua;")) + package.Get(Searchers.PathName)));
+        package.Set(Searchers.PathName,
+            LuaString.From(string.Concat(folders.Select(folder => folder + "/?.lua;")) + package.Get(Searchers.PathName)));
         state.Machine.Loaded.Set(LuaString.From("_setting"), LuaString.From(jit.Setting.ToString().ToLowerInvariant()));
-        return ChunkLoader.LoadSaved(state.Host, File.ReadAllBytes(path), LuaString.From("@" + Path.GetFileName(path)), null, state.Machine.Globals);
+        return ChunkLoader.LoadSaved(state.Host, File.ReadAllBytes(path), LuaString.From("@" + Path.GetFileName(path)), null,
+            state.Machine.Globals);
     });
 
-    private static ScriptResult Run(JitOptions jit, Capabilities capabilities, HostEnvironment environment, Func<StandaloneState, Value> load)
+    private static ScriptResult Run(JitOptions jit, Capabilities capabilities, HostEnvironment environment,
+        Func<StandaloneState, Value> load)
     {
         using MemoryStream output = new(), errors = new();
-        var state = new StandaloneState(jit, environment with { Output = output, Error = errors, IgnoresPathVariables = true }, capabilities);
+        var state = new StandaloneState(jit, environment with { Output = output, Error = errors, IgnoresPathVariables = true },
+            capabilities);
         LuaString error;
         using (state)
         {

@@ -9,7 +9,8 @@ internal static class Generators
     public static readonly Gen<long> Integers = Gen.OneOf(
         Gen.Long,
         Gen.Long[-300, 300],
-        Gen.Select(Gen.Int[0, 63], Gen.Long[-2, 2], Gen.Bool, (bit, offset, isNegative) => (isNegative ? -(1L << bit) : 1L << bit) + offset));
+        Gen.Select(Gen.Int[0, 63], Gen.Long[-2, 2], Gen.Bool,
+            (bit, offset, isNegative) => (isNegative ? -(1L << bit) : 1L << bit) + offset));
 
     /// <summary>Any bits at all, every kind of NaN among them.</summary>
     public static readonly Gen<double> Floats = Gen.OneOf(
@@ -29,7 +30,8 @@ internal static class Generators
     /// <summary>A packed array may change which NaN it holds, and nothing else.</summary>
     public static void AssertSame(Value expected, Value actual)
     {
-        if (!Value.Identical(expected, actual) && !(expected.IsFloat && actual.IsFloat && double.IsNaN(expected.Float) && double.IsNaN(actual.Float)))
+        if (!Value.Identical(expected, actual)
+            && !(expected.IsFloat && actual.IsFloat && double.IsNaN(expected.Float) && double.IsNaN(actual.Float)))
         {
             Assert.Fail($"Expected {expected} but got {actual}.");
         }

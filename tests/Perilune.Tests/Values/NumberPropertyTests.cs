@@ -24,7 +24,8 @@ public class NumberPropertyTests
     {
         long bits = BitConverter.DoubleToInt64Bits(number), exponent = (bits >> 52) & 0x7FF;
         Generators.AssertSame(number, Parse(number.ToString("E16", CultureInfo.InvariantCulture)));
-        Generators.AssertSame(number, Parse($"{(bits < 0 ? "-" : "")}0x{Math.Sign(exponent)}.{bits & ((1L << 52) - 1):x13}p{Math.Max(exponent, 1) - 1023}"));
+        Generators.AssertSame(number,
+            Parse($"{(bits < 0 ? "-" : "")}0x{Math.Sign(exponent)}.{bits & ((1L << 52) - 1):x13}p{Math.Max(exponent, 1) - 1023}"));
     });
 
     [Fact]

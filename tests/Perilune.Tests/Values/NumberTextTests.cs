@@ -25,7 +25,8 @@ public class NumberTextTests
     [InlineData(double.Epsilon, "4.9406564584125e-324")]
     [InlineData(double.PositiveInfinity, "inf")]
     [InlineData(double.NegativeInfinity, "-inf")]
-    public void A_float_has_14_digits_and_rounds_ties_to_even(double number, string text) => Assert.Equal(text, NumberText.Format(number).ToString());
+    public void A_float_has_14_digits_and_rounds_ties_to_even(double number, string text) =>
+        Assert.Equal(text, NumberText.Format(number).ToString());
 
     [Fact]
     public void NaN_shows_its_sign()
@@ -70,7 +71,8 @@ public class NumberTextTests
     [Fact]
     public void Other_text_is_no_numeral() =>
         Assert.All(
-            ["", " ", ".", "-", "- 1", "--1", "1 2", "1e", "1e+", "e1", "1..2", "1,5", "0x", "0x.", "0xp1", "0x1p", "1p1", "inf", "nan", "1f", "1\0"],
+            ["", " ", ".", "-", "- 1", "--1", "1 2", "1e", "1e+", "e1", "1..2", "1,5", "0x", "0x.", "0xp1", "0x1p", "1p1", "inf", "nan",
+                "1f", "1\0"],
             (string text) => Assert.False(NumberParser.TryParse(Encoding.ASCII.GetBytes(text), out _)));
 
     [Fact]

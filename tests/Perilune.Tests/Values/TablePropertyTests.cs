@@ -35,7 +35,8 @@ public class TablePropertyTests
 
     [Fact]
     public void A_table_agrees_with_its_model_after_every_change() =>
-        Gen.Select(Gen.Frequency((1, Gen.Const(Change.Set)), (1, Gen.Enum<Change>())), Keys, Items, Gen.Int[0, 80]).Array[0, 120].Holds(200, changes =>
+        Gen.Select(Gen.Frequency((1, Gen.Const(Change.Set)), (1, Gen.Enum<Change>())), Keys, Items, Gen.Int[0, 80]).Array[0,
+            120].Holds(200, changes =>
         {
             var pair = new Pair();
             foreach ((Change change, Value key, Value item, int number) in changes)
@@ -62,7 +63,8 @@ public class TablePropertyTests
                 case Change.Fill:
                     for (long i = 0; i < number; i++)
                     {
-                        Apply(Change.Set, key.IsString ? LuaString.Literal($"field{i}") : number % 2 == 0 ? (Value)(i + 1) : number - i, item, 0);
+                        Apply(Change.Set,
+                            key.IsString ? LuaString.Literal($"field{i}") : number % 2 == 0 ? (Value)(i + 1) : number - i, item, 0);
                     }
 
                     break;
@@ -122,7 +124,8 @@ public class TablePropertyTests
         private static object Identity(Value key) => key.Kind switch
         {
             Kinds.Integer => key.Integer,
-            Kinds.Float when double.IsInteger(key.Float) && key.Float is >= -9223372036854775808.0 and < 9223372036854775808.0 => (long)key.Float,
+            Kinds.Float when double.IsInteger(key.Float) && key.Float is >= -9223372036854775808.0 and < 9223372036854775808.0 =>
+                (long)key.Float,
             Kinds.Float => key.Float,
             Kinds.Boolean => key.IsTruthy,
             Kinds.String => key.String.ToString(),

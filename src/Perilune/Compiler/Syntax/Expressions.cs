@@ -48,7 +48,10 @@ internal sealed class FunctionLiteral(FunctionSyntax function) : Expression
     public FunctionSyntax Function { get; } = function;
 }
 
-/// <summary>An operation whose left side may nest without limit, as in <c>a.b.c</c> or <c>a + b + c</c>. Never recurse down <see cref="Left"/>.</summary>
+/// <summary>
+/// An operation whose left side may nest without limit, as in <c>a.b.c</c> or <c>a + b + c</c>. Never recurse down
+/// <see cref="Left"/>.
+/// </summary>
 internal abstract class Chain(Expression left) : Expression
 {
     public Expression Left { get; } = left;

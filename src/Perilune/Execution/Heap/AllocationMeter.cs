@@ -1,6 +1,8 @@
 namespace Perilune.Execution;
 
-/// <summary>The bytes that one state has allocated. .NET counts them for each thread, so this adds up the state's turns on threads.</summary>
+/// <summary>
+/// The bytes that one state has allocated. .NET counts them for each thread, so this adds up the state's turns on threads.
+/// </summary>
 internal sealed class AllocationMeter
 {
     /// <summary>False until it is started, so that a state that never asks pays nothing.</summary>

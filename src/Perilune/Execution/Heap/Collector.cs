@@ -168,7 +168,9 @@ internal sealed class Collector
         return (_lastPass.All - _lastPass.Finalizable, _lastPass.All);
     }
 
-    /// <summary>Brings <see cref="Bytes"/> up to date if reference Lua would have run a cycle by now. On average that takes constant time.</summary>
+    /// <summary>
+    /// Brings <see cref="Bytes"/> up to date if reference Lua would have run a cycle by now. On average that takes constant time.
+    /// </summary>
     public void Refresh()
     {
         if (LiveBytes == 0 || (!IsStopped && Bytes - LiveBytes >= Pacer.AllowanceFor(LiveBytes)))
@@ -184,7 +186,9 @@ internal sealed class Collector
         return _stepCredit + Pacer.Allocated >= Pacer.Allowance && Collect();
     }
 
-    /// <summary>The collector's part in serving an interrupt. It may put a frame that calls finalizers on top of the running fiber.</summary>
+    /// <summary>
+    /// The collector's part in serving an interrupt. It may put a frame that calls finalizers on top of the running fiber.
+    /// </summary>
     public void ServeInterrupt()
     {
         if (!Pacer.IsOn)
@@ -232,7 +236,9 @@ internal sealed class Collector
         marker.Propagate();
     }
 
-    /// <summary>Those that the memory limit relies on have half of the range to themselves, so that no old mark hides an object from them.</summary>
+    /// <summary>
+    /// Those that the memory limit relies on have half of the range to themselves, so that no old mark hides an object from them.
+    /// </summary>
     private byte NextMeasuringMark(bool isComplete = false)
     {
         const int Half = MarksOfEachKind / 2;

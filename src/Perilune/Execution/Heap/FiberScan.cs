@@ -65,9 +65,12 @@ internal static class FiberScan
         marker.Charge(Sizes.Of(fiber));
     }
 
-    /// <summary>A library function that is part way through its job counts on slots that it reserved, and nothing records how many.</summary>
+    /// <summary>
+    /// A library function that is part way through its job counts on slots that it reserved, and nothing records how many.
+    /// </summary>
     private static bool MayHaveReserved(in ResumePoint frame) =>
-        (frame.Flags & FrameFlags.InCallback) != 0 || frame.State == FrameState.Waiting || (frame.State == FrameState.Ready && frame.Pc != 0);
+        (frame.Flags & FrameFlags.InCallback) != 0 || frame.State == FrameState.Waiting
+            || (frame.State == FrameState.Ready && frame.Pc != 0);
 
     private static void TraceFields(Marker marker, Fiber fiber)
     {
@@ -79,7 +82,9 @@ internal static class FiberScan
         }
     }
 
-    /// <summary>Reaches a range of slots, and clears those between the last such range and it. Gives the end of what is dealt with.</summary>
+    /// <summary>
+    /// Reaches a range of slots, and clears those between the last such range and it. Gives the end of what is dealt with.
+    /// </summary>
     private static int Keep(Marker marker, Fiber fiber, int done, int first, int end, bool clears)
     {
         if (first >= end)

@@ -6,7 +6,9 @@ namespace Perilune.Execution;
 /// <summary>The objects of one state that have a <c>__gc</c>, and the calling of it.</summary>
 internal sealed class Finalizers(VirtualMachine machine)
 {
-    /// <summary>Calls the finalizers that are due. They are ordinary callbacks, so they run in any tier and may wait, but cannot yield.</summary>
+    /// <summary>
+    /// Calls the finalizers that are due. They are ordinary callbacks, so they run in any tier and may wait, but cannot yield.
+    /// </summary>
     public static readonly Extern Runner = new(Run, ExternTraits.Hidden | ExternTraits.Catches | ExternTraits.WholeFrames);
 
     private const int FinalizerSlot = 2;
@@ -23,9 +25,12 @@ internal sealed class Finalizers(VirtualMachine machine)
     /// <summary>The objects that have a finalizer still to run.</summary>
     public int Count => _marked.Count + _due.Count;
 
-    /// <summary>Whether some are due, and the running fiber can call them: it is neither called by the host nor too deep in callbacks.</summary>
+    /// <summary>
+    /// Whether some are due, and the running fiber can call them: it is neither called by the host nor too deep in callbacks.
+    /// </summary>
     public bool CanRun =>
-        _due.Count > 0 && machine.Dispatcher.Nesting == 1 && machine.Context.Fiber.Nesting + machine.Context.Fiber.Callbacks < ExternCall.MaxNesting;
+        _due.Count > 0 && machine.Dispatcher.Nesting == 1
+            && machine.Context.Fiber.Nesting + machine.Context.Fiber.Callbacks < ExternCall.MaxNesting;
 
     /// <summary>Whether the running code was called, directly or not, by a finalizer.</summary>
     public bool IsInside
@@ -115,7 +120,8 @@ internal sealed class Finalizers(VirtualMachine machine)
             }
 
             ReadOnlySpan<byte> reason = call.Slot(0).IsString ? call.Slot(0).String.Span : "error object is not a string"u8;
-            machine.Warn?.Invoke(LuaString.Adopt([.. "error in __gc ("u8, .. reason[..Math.Min(reason.Length, MaxReasonLength)], (byte)')']));
+            machine.Warn?.Invoke(
+                LuaString.Adopt([.. "error in __gc ("u8, .. reason[..Math.Min(reason.Length, MaxReasonLength)], (byte)')']));
         }
 
         while (_due.TryDequeue(out LuaObject? owner))

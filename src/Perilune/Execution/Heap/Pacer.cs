@@ -22,7 +22,9 @@ internal sealed class Pacer(JitContext context, AllocationMeter meter)
     private const int UserdataWeight = 4096;
     private const int NegligibleWeight = 1 << 20;
 
-    /// <summary>Compiled code may allocate nothing where the script thinks that it does. Passes for its sake take one part in so many.</summary>
+    /// <summary>
+    /// Compiled code may allocate nothing where the script thinks that it does. Passes for its sake take one part in so many.
+    /// </summary>
     private const int TimeShare = 100;
     private const int MinTicks = 8;
 
@@ -106,7 +108,10 @@ internal sealed class Pacer(JitContext context, AllocationMeter meter)
         _clearedMuch = marker.Weak.ClearedEntries * TableWeight >= Math.Max(Allowance / 4, NegligibleWeight);
     }
 
-    /// <summary>How much more survives .NET's collections than did since the last pass. Other states may be the cause, which costs only time.</summary>
+    /// <summary>
+    /// How much more survives .NET's collections than did since the last pass. Other states may be the cause, which costs only
+    /// time.
+    /// </summary>
     private long HeapGrowth()
     {
         int collections = GC.CollectionCount(0);

@@ -43,7 +43,9 @@ internal static class Sizes
 
     public static long OfUnique(Shape shape) => 320 + (80L * shape.Count);
 
-    /// <summary>The source text counts twice: it is kept for <c>string.dump</c>, and it bounds the bytes of the constants and names.</summary>
+    /// <summary>
+    /// The source text counts twice: it is kept for <c>string.dump</c>, and it bounds the bytes of the constants and names.
+    /// </summary>
     public static long OfChunk(Prototype chunk) => (2L * (chunk.Source.Text.Array?.Length ?? 0)) + OfTree(chunk);
 
     // The compiler limits how deeply functions nest.

@@ -55,7 +55,9 @@ internal sealed class StaleCaches(Marker marker)
         }
     }
 
-    /// <summary>A string is also unreached when only the code spells it, or has computed it. Only a large one is worth recompiling for.</summary>
+    /// <summary>
+    /// A string is also unreached when only the code spells it, or has computed it. Only a large one is worth recompiling for.
+    /// </summary>
     private bool IsDead(object? referent) => referent switch
     {
         LuaString text => text.Length >= Quota.LargeSize && (text.Flags & ObjectFlags.Literal) == 0 && !marker.IsReached(text),

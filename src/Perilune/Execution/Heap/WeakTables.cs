@@ -10,7 +10,9 @@ namespace Perilune.Execution;
 /// </remarks>
 internal sealed class WeakTables(Marker marker)
 {
-    /// <summary>Reference Lua interns strings up to this length, so an equal string can continue a traversal after its key is removed.</summary>
+    /// <summary>
+    /// Reference Lua interns strings up to this length, so an equal string can continue a traversal after its key is removed.
+    /// </summary>
     private const int MaxInternedLength = 40;
 
     private readonly List<Table> _weakValues = [];
@@ -81,7 +83,9 @@ internal sealed class WeakTables(Marker marker)
         }
     }
 
-    /// <summary>Does some of the work that waits until nothing else is left to scan, when most live keys are known. False if there is none.</summary>
+    /// <summary>
+    /// Does some of the work that waits until nothing else is left to scan, when most live keys are known. False if there is none.
+    /// </summary>
     public bool Advance()
     {
         if (_released.TryPop(out int link))

@@ -35,7 +35,9 @@ internal sealed class Limiter : Quota
 
     public bool LimitsMemory => _memory is not null;
 
-    /// <summary>When the time is up, as a timestamp. <see cref="long.MaxValue"/> stops the clock, and the next run starts it anew.</summary>
+    /// <summary>
+    /// When the time is up, as a timestamp. <see cref="long.MaxValue"/> stops the clock, and the next run starts it anew.
+    /// </summary>
     public long Deadline
     {
         get => _watchdog.Deadline;
@@ -106,7 +108,9 @@ internal sealed class Limiter : Quota
 
     public override bool MayGoOn() => !IsExceeded && (!_watchdog.IsLate() || Exceed(isTime: true));
 
-    /// <summary>The <c>poll</c> of one compilation, which throws a <see cref="QuotaException"/>. All that it allocates counts as live.</summary>
+    /// <summary>
+    /// The <c>poll</c> of one compilation, which throws a <see cref="QuotaException"/>. All that it allocates counts as live.
+    /// </summary>
     public Action WatchCompilation()
     {
         StartClock();

@@ -65,7 +65,8 @@ internal sealed class MemoryBudget
     }
 
     /// <summary>Whether there is room for so many bytes that are allocated already, where no pass can see them.</summary>
-    public bool Holds(long bytes) => bytes <= _limit && (bytes < Slack || !IsDue(bytes) || _machine.Heap.Weigh(tidies: false).Live + bytes <= _limit);
+    public bool Holds(long bytes) =>
+        bytes <= _limit && (bytes < Slack || !IsDue(bytes) || _machine.Heap.Weigh(tidies: false).Live + bytes <= _limit);
 
     /// <summary>Serves an interrupt. False if the state is over its limit.</summary>
     public bool Check()
@@ -91,7 +92,9 @@ internal sealed class MemoryBudget
         return fits || isPardoned;
     }
 
-    /// <summary>The state may still be over its limit, through its globals. The next call gets a little room, in which to clear them.</summary>
+    /// <summary>
+    /// The state may still be over its limit, through its globals. The next call gets a little room, in which to clear them.
+    /// </summary>
     public void Recover() => _isOnProbation = true;
 
     private bool IsDue(long bytes)

@@ -35,7 +35,9 @@ internal sealed class Profiler(VirtualMachine machine) : Watch
 
     public void Stop() => Withdraw();
 
-    /// <summary>Charges the periods since the last sample to the calls that are active now, those of a coroutine's resumers included.</summary>
+    /// <summary>
+    /// Charges the periods since the last sample to the calls that are active now, those of a coroutine's resumers included.
+    /// </summary>
     public void ServeInterrupt()
     {
         int ticks = Interlocked.Exchange(ref _ticks, 0);
@@ -72,7 +74,9 @@ internal sealed class Profiler(VirtualMachine machine) : Watch
         }
 
         LinkedFunction function = exit.Guards.Count > 0 ? exit.Guards[0].Function : exit.Code.Function;
-        string place = exit.Guards.Count > 0 ? string.Create(CultureInfo.InvariantCulture, $" at line {function.Prototype.LineAt(exit.Guards[0].Pc)}") : "";
+        string place = exit.Guards.Count > 0
+            ? string.Create(CultureInfo.InvariantCulture, $" at line {function.Prototype.LineAt(exit.Guards[0].Pc)}")
+            : "";
         FunctionOf(function.Prototype).AddDeopt(JitLog.ReasonOf(exit) + place);
     }
 
@@ -108,13 +112,17 @@ internal sealed class Profiler(VirtualMachine machine) : Watch
         // Each call of string.gmatch, for one, makes an extern of its own, so externs are counted by name.
         return _known.GetValue(callee, _ =>
         {
-            string name = (CallStack.GlobalNameOf(machine, callee) ?? CallStack.NameOf(fiber, index)?.Name)?.ToString() ?? "built-in function";
-            return _functions.Find(function => function.File is null && function.Name == name) ?? Add(new ProfiledFunction(null, 0) { Name = name });
+            string name = (CallStack.GlobalNameOf(machine, callee) ?? CallStack.NameOf(fiber, index)?.Name)?.ToString()
+                ?? "built-in function";
+            return _functions.Find(function => function.File is null && function.Name == name)
+                ?? Add(new ProfiledFunction(null, 0) { Name = name });
         });
     }
 
     private ProfiledFunction FunctionOf(Prototype prototype) => _known.GetValue(prototype, _ =>
-        Add(new ProfiledFunction(ChunkNames.Short(prototype.ChunkName), prototype.LineDefined) { Name = prototype.LineDefined == 0 ? "main chunk" : null }));
+        Add(new ProfiledFunction(ChunkNames.Short(prototype.ChunkName),
+            prototype.LineDefined)
+        { Name = prototype.LineDefined == 0 ? "main chunk" : null }));
 
     private ProfiledFunction Add(ProfiledFunction function)
     {

@@ -10,7 +10,8 @@ internal static class DeadlockReport
     public static string Of(VirtualMachine machine)
     {
         var text = new StringBuilder("deadlock: every fiber waits for another");
-        foreach (IGrouping<Fiber, Fiber> place in machine.Scheduler.Live.Select(fiber => fiber.Innermost).GroupBy(fiber => fiber, new SamePlace()))
+        foreach (IGrouping<Fiber, Fiber> place in machine.Scheduler.Live.Select(fiber => fiber.Innermost)
+            .GroupBy(fiber => fiber, new SamePlace()))
         {
             int count = place.Count();
             text.Append(count == 1 ? "\n1 fiber waits, " : string.Create(CultureInfo.InvariantCulture, $"\n{count} fibers wait, "));
@@ -27,6 +28,7 @@ internal static class DeadlockReport
         public int GetHashCode(Fiber fiber) => PlacesOf(fiber).Aggregate(0, HashCode.Combine);
 
         private static IEnumerable<(object Code, int Pc)> PlacesOf(Fiber fiber) =>
-            fiber.Frames.Take(fiber.Depth).Select(frame => (frame.Function is Closure closure ? closure.Function : (object)frame.Function, frame.Pc));
+            fiber.Frames.Take(fiber.Depth)
+                .Select(frame => (frame.Function is Closure closure ? closure.Function : (object)frame.Function, frame.Pc));
     }
 }

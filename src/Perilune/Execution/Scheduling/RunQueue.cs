@@ -1,5 +1,3 @@
-using Perilune.Runtime;
-
 namespace Perilune.Execution;
 
 /// <summary>The order in which ready fibers get their turns.</summary>
@@ -56,11 +54,4 @@ internal sealed class RunQueue
 
         return null;
     }
-}
-
-/// <summary>A wait for nothing but the fiber's next turn.</summary>
-internal sealed class YieldOperation : PendingOperation
-{
-    /// <summary>A fiber to cancel. Then only that one runs meanwhile, until it ends or a close handler waits.</summary>
-    public ScheduledFiber? Cancels { get; init; }
 }

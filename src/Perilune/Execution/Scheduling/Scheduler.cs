@@ -56,7 +56,8 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
         Current is null ? machine.SynchronousCalls.CancellationToken : (Current.CancellationSource ??= new()).Token;
 
     /// <summary>Whether fibers are left, and each waits for another.</summary>
-    public bool IsDeadlocked => _live.Count > 0 && _outsideWaits == 0 && Current is null && _queue.IsEmpty && !Mailbox.HasMail && !machine.IsOverLimit;
+    public bool IsDeadlocked =>
+        _live.Count > 0 && _outsideWaits == 0 && Current is null && _queue.IsEmpty && !Mailbox.HasMail && !machine.IsOverLimit;
 
     /// <summary>Queues a root fiber, whose stack holds a function and its arguments.</summary>
     public ScheduledFiber Spawn(Fiber root, int arguments, FiberScope? scope = null)
@@ -160,7 +161,9 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
         return _queue.IsEmpty && !Mailbox.HasMail && _timers?.FirstDue() is null;
     }
 
-    /// <summary>Runs fibers, blocking the thread while all wait, until all have ended or the condition holds. False on a deadlock.</summary>
+    /// <summary>
+    /// Runs fibers, blocking the thread while all wait, until all have ended or the condition holds. False on a deadlock.
+    /// </summary>
     public bool RunBlocking(Func<bool> isDone, Action beforeBlocking)
     {
         for (RunReady(isDone); _live.Count > 0 && !isDone(); RunReady(isDone))
@@ -337,7 +340,8 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
         TaskOperation.CancelQuietly(source);
     }
 
-    private static bool IsOutside(PendingOperation operation) => !operation.NeedsAnotherFiber || operation.Timeout < double.PositiveInfinity;
+    private static bool IsOutside(PendingOperation operation) =>
+        !operation.NeedsAnotherFiber || operation.Timeout < double.PositiveInfinity;
 
     private bool IsCancelledByHost(ScheduledFiber fiber) => _isCancellingAll || fiber.Scope is { IsCancelled: true };
 
@@ -380,7 +384,8 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
     {
         try
         {
-            return IsCancellationDue(fiber) && (IsCancelledByHost(fiber) || fiber.Innermost.Pending is not { MustBeCollected: true }) ? Abort(fiber)
+            return IsCancellationDue(fiber)
+                && (IsCancelledByHost(fiber) || fiber.Innermost.Pending is not { MustBeCollected: true }) ? Abort(fiber)
                 : fiber.Break is not null ? RaiseBreak(fiber)
                 : from == Progress.New ? machine.Dispatcher.Start(fiber.Root, fiber.ArgumentCount)
                 : from == Progress.Woken ? machine.Dispatcher.Wake(fiber.Innermost, fiber.Innermost.Pending!.Token)

@@ -5,7 +5,9 @@ using Perilune.Values;
 namespace Perilune.Execution;
 
 /// <summary>Calls from the host that run to their end on its native stack, and so cannot wait.</summary>
-/// <remarks>A host function that makes one is in the middle of a fiber whose frames are not recorded, so each depth has a fiber of its own.</remarks>
+/// <remarks>
+/// A host function that makes one is in the middle of a fiber whose frames are not recorded, so each depth has a fiber of its own.
+/// </remarks>
 internal sealed class SynchronousCalls(VirtualMachine machine)
 {
     private const int MostSlotsKept = 16 * 1024;
@@ -27,7 +29,8 @@ internal sealed class SynchronousCalls(VirtualMachine machine)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Fiber Prepare(LuaObject function, int arguments)
     {
-        if (_fibers[Depth] is not { Status: FiberStatus.Dead } fiber || fiber.Stack.Length < arguments + 2 || fiber.Stack.Length > MostSlotsKept)
+        if (_fibers[Depth] is not { Status: FiberStatus.Dead } fiber || fiber.Stack.Length < arguments + 2
+            || fiber.Stack.Length > MostSlotsKept)
         {
             fiber = Renew(arguments);
         }
@@ -37,7 +40,8 @@ internal sealed class SynchronousCalls(VirtualMachine machine)
     }
 
     /// <summary>Whether one more call would pass the limit on nesting, or come near the end of the native stack.</summary>
-    public bool IsTooDeep => _dispatcher.Nesting > 0 && (Depth >= ExternCall.MaxNesting || !RuntimeHelpers.TryEnsureSufficientExecutionStack());
+    public bool IsTooDeep =>
+        _dispatcher.Nesting > 0 && (Depth >= ExternCall.MaxNesting || !RuntimeHelpers.TryEnsureSufficientExecutionStack());
 
     /// <summary>Runs a prepared fiber. If true, its results are in its stack until the next call. If false, it has an error.</summary>
     public bool Run(Fiber fiber, int arguments)

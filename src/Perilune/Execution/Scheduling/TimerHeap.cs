@@ -34,7 +34,9 @@ internal sealed class TimerHeap(TimeProvider clock, Mailbox mailbox) : IDisposab
     /// <summary>The fiber that is most overdue, if any is.</summary>
     public ScheduledFiber? FirstDue() => _entries.Count > 0 && _entries[0].Deadline <= clock.GetTimestamp() ? _entries[0].Fiber : null;
 
-    /// <summary>Makes sure that mail arrives by the first deadline. A timer that is set earlier is left alone, since timeouts seldom expire.</summary>
+    /// <summary>
+    /// Makes sure that mail arrives by the first deadline. A timer that is set earlier is left alone, since timeouts seldom expire.
+    /// </summary>
     public void Arm()
     {
         if (_entries.Count == 0 || _entries[0].Deadline >= _armedFor)

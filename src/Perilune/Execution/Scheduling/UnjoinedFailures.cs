@@ -13,7 +13,8 @@ internal sealed class UnjoinedFailures
     public Action<ScheduledFiber>? Report { get; set; }
 
     public static string Describe(VirtualMachine machine, ScheduledFiber fiber) =>
-        $"error in a fiber that nobody joined: {machine.SynchronousCalls.Describe(fiber.Root.Error!.Value)}\n{Traceback.Of(machine, fiber.FailedFrames!, 0)}";
+        $"error in a fiber that nobody joined: {machine.SynchronousCalls.Describe(fiber.Root.Error!.Value)}\n"
+        + $"{Traceback.Of(machine, fiber.FailedFrames!, 0)}";
 
     public void Add(ScheduledFiber fiber)
     {

@@ -19,7 +19,8 @@ internal abstract class Watch
 
     private bool _isActive;
 
-    protected static long After(TimeSpan delay) => Stopwatch.GetTimestamp() + (long)Math.Min(delay.TotalSeconds * Stopwatch.Frequency, long.MaxValue / 2);
+    protected static long After(TimeSpan delay) =>
+        Stopwatch.GetTimestamp() + (long)Math.Min(delay.TotalSeconds * Stopwatch.Frequency, long.MaxValue / 2);
 
     /// <summary>Has <see cref="Ring"/> called at that time, and perhaps before.</summary>
     protected void RingBy(long time)
@@ -54,7 +55,9 @@ internal abstract class Watch
         }
     }
 
-    /// <summary>Gives the time to ring again, or <see cref="Never"/>. It runs under the ticker's lock, so it must not call the host.</summary>
+    /// <summary>
+    /// Gives the time to ring again, or <see cref="Never"/>. It runs under the ticker's lock, so it must not call the host.
+    /// </summary>
     protected abstract long Ring(long now);
 
     private static void Tick()

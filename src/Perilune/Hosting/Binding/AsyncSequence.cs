@@ -4,12 +4,17 @@ using Perilune.Values;
 
 namespace Perilune.Hosting;
 
-/// <summary>An asynchronous enumeration as the state of a generic <c>for</c>. It is the loop's closing value too, so every way out disposes it.</summary>
+/// <summary>
+/// An asynchronous enumeration as the state of a generic <c>for</c>. It is the loop's closing value too, so every way out disposes
+/// it.
+/// </summary>
 internal abstract class AsyncSequence(Embedding embedding) : Userdata(embedding.Types.SequenceMetatable)
 {
-    public static readonly Extern Closer = new(HostWait.Around(static call => Guard(call, static (call, sequence) => HostWait.Await(call, sequence.CloseAsync()))));
+    public static readonly Extern Closer =
+        new(HostWait.Around(static call => Guard(call, static (call, sequence) => HostWait.Await(call, sequence.CloseAsync()))));
 
-    private static readonly Extern Stepper = new(HostWait.Around(static call => Guard(call, static (call, sequence) => sequence.Step(call))));
+    private static readonly Extern Stepper =
+        new(HostWait.Around(static call => Guard(call, static (call, sequence) => sequence.Step(call))));
 
     /// <summary>The step that has not finished, during which an enumerator must not be touched.</summary>
     private Task<bool>? _step;

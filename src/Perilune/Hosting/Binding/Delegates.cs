@@ -282,11 +282,13 @@ internal static class Delegates
         }
 
         int argument = next++;
-        return Reading.TryRead(typeof(T).IsPrimitive ? null : Embedding.Of(call.State), call[argument], out result!) || Refuse<T>(call, argument);
+        return Reading.TryRead(typeof(T).IsPrimitive ? null : Embedding.Of(call.State), call[argument], out result!)
+            || Refuse<T>(call, argument);
     }
 
     public static string Problem<T>(ExternCall call, int argument) =>
-        Reading.Problem<T>(Embedding.Of(call.State), call[argument], argument > call.Count ? "no value" : call.State.TypeNameOf(call[argument]));
+        Reading.Problem<T>(Embedding.Of(call.State), call[argument],
+            argument > call.Count ? "no value" : call.State.TypeNameOf(call[argument]));
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static bool Refuse<T>(ExternCall call, int argument)

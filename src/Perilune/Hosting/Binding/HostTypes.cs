@@ -31,7 +31,9 @@ internal sealed class HostTypes(GlobalState state)
 
     /// <summary>The userdata of a struct whose own type is described, made without boxing it; otherwise null.</summary>
     public HostObject? TryCopy<T>(T value) =>
-        (_byRuntimeType.TryGetValue(typeof(T), out Entry? entry) && entry.Type.Type == typeof(T)) ? new HostObject<T>(MetatableOf(entry), value) : null;
+        (_byRuntimeType.TryGetValue(typeof(T), out Entry? entry) && entry.Type.Type == typeof(T))
+            ? new HostObject<T>(MetatableOf(entry), value)
+            : null;
 
     public HostObject Wrap(object value)
     {
@@ -44,7 +46,8 @@ internal sealed class HostTypes(GlobalState state)
         if (!_byRuntimeType.TryGetValue(type, out Entry? entry))
         {
             _byRuntimeType[type] = entry = Choose(value)
-                ?? throw new ArgumentException($"A {type.Name} has no form in Lua. Describe it with a HostType, and pass that to LuaState.AddType.");
+                ?? throw new ArgumentException(
+                    $"A {type.Name} has no form in Lua. Describe it with a HostType, and pass that to LuaState.AddType.");
         }
 
         HostObject wrapped = entry.Type.Wrap(MetatableOf(entry), value);

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Perilune.Hosting;
 
-/// <summary>The integer types and the enums, which are all integers in Lua. A <c>ulong</c> keeps its bits, as Lua's unsigned numbers do.</summary>
+/// <summary>
+/// The integer types and the enums, which are all integers in Lua. A <c>ulong</c> keeps its bits, as Lua's unsigned numbers do.
+/// </summary>
 /// <remarks>Each reinterpretation is safe because it is guarded by the type's code, which gives its size.</remarks>
 internal static class Integers<T>
 {

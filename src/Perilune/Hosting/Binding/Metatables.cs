@@ -44,7 +44,8 @@ internal static class Metatables
 
     /// <summary>Lua tries <c>__eq</c> on any two userdata, and a comparison must not fail.</summary>
     private static Extern EqualityOf(HostType type, Extern function) => new(call =>
-        call[1].Reference is HostObject left && call[2].Reference is HostObject right && type.Describes(left.Boxed) && type.Describes(right.Boxed)
+        call[1].Reference is HostObject left && call[2].Reference is HostObject right && type.Describes(left.Boxed)
+            && type.Describes(right.Boxed)
             ? function.Body(call)
             : call.Return(false));
 
@@ -75,7 +76,9 @@ internal static class Metatables
         _ => "__close"u8,
     });
 
-    /// <summary><c>__index</c> and <c>__newindex</c>. They run an accessor's body in their own frame, and so are replayed for its wait.</summary>
+    /// <summary>
+    /// <c>__index</c> and <c>__newindex</c>. They run an accessor's body in their own frame, and so are replayed for its wait.
+    /// </summary>
     private sealed class Accessors
     {
         private readonly HostType _type;
@@ -90,7 +93,8 @@ internal static class Metatables
             }
         }
 
-        public bool HasOnlyMethods => _type.Members.Indexer?.Getter is null && Array.TrueForAll(_type.Members.Named, static named => named.Member.Getter is null);
+        public bool HasOnlyMethods =>
+            _type.Members.Indexer?.Getter is null && Array.TrueForAll(_type.Members.Named, static named => named.Member.Getter is null);
 
         public JitResult Get(ExternCall call)
         {
@@ -116,7 +120,9 @@ internal static class Metatables
             Member? member = Find(key);
             if ((member ?? _type.Members.Indexer)?.Setter is not { } setter)
             {
-                return call.Error(member is null ? $"{_type.Name} has no member '{key}' to set" : $"member '{key}' of {_type.Name} is read-only");
+                return call.Error(member is null
+                    ? $"{_type.Name} has no member '{key}' to set"
+                    : $"member '{key}' of {_type.Name} is read-only");
             }
 
             if (member is null)

@@ -7,7 +7,9 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 namespace Perilune.Hosting;
 
 /// <summary>Converts Lua values to .NET types, with the coercions of Lua's own libraries.</summary>
-/// <remarks>For a value type, .NET keeps only the branch whose test of <c>T</c> is true, and drops the casts through <c>object</c>.</remarks>
+/// <remarks>
+/// For a value type, .NET keeps only the branch whose test of <c>T</c> is true, and drops the casts through <c>object</c>.
+/// </remarks>
 internal static class Reading
 {
     /// <summary>Without an embedding, no reference can be made.</summary>
@@ -39,12 +41,15 @@ internal static class Reading
     }
 
     [MethodImpl(AggressiveInlining)]
-    public static T Read<T>(Embedding embedding, Value value) => TryRead(embedding, value, out T? result) ? result! : throw Mismatch<T>(embedding, value);
+    public static T Read<T>(Embedding embedding, Value value) =>
+        TryRead(embedding, value, out T? result) ? result! : throw Mismatch<T>(embedding, value);
 
     /// <summary>All the results for an array of values, and otherwise the first.</summary>
     [MethodImpl(AggressiveInlining)]
     public static T ReadResults<T>(Embedding embedding, Value[] results, int count) =>
-        typeof(T) == typeof(LuaValue[]) ? (T)(object)LuaValue.From(embedding, results.AsSpan(0, count)) : Read<T>(embedding, count > 0 ? results[0] : default);
+        typeof(T) == typeof(LuaValue[])
+            ? (T)(object)LuaValue.From(embedding, results.AsSpan(0, count))
+            : Read<T>(embedding, count > 0 ? results[0] : default);
 
     public static InvalidCastException Mismatch<T>(Embedding? embedding, Value value) =>
         new($"A Lua value cannot be converted to {typeof(T).Name}: {Problem<T>(embedding, value, value.TypeName)}.");
@@ -81,7 +86,8 @@ internal static class Reading
             typeof(T) == typeof(LuaValue) ? Give(LuaValue.From(embedding!, value), out result)
             : typeof(T) == typeof(double) ? TryFloat(value, out double wide) && Give(wide, out result)
             : typeof(T) == typeof(float) ? TryFloat(value, out double narrow) && Give((float)narrow, out result)
-            : Integers<T>.Applies ? Numbers.TryToInteger(Arithmetic.ToNumber(value), out long integer) && Integers<T>.TryNarrow(integer, out result)
+            : Integers<T>.Applies ? Numbers.TryToInteger(Arithmetic.ToNumber(value), out long integer)
+                && Integers<T>.TryNarrow(integer, out result)
             : typeof(T) == typeof(long?) ? TryOptional<long, T>(value, out result)
             : typeof(T) == typeof(int?) ? TryOptional<int, T>(value, out result)
             : typeof(T) == typeof(double?) ? TryOptional<double, T>(value, out result)
@@ -93,7 +99,8 @@ internal static class Reading
             : typeof(T) == typeof(ReadOnlyMemory<byte>) ? value.IsString && Give(value.String.Memory, out result)
             : typeof(T) == typeof(LuaTable) ? value.IsTable && TryReference(embedding, value, out result)
             : typeof(T) == typeof(LuaFunction) ? value.IsFunction && TryReference(embedding, value, out result)
-            : typeof(T) == typeof(LuaReference) ? (value.Kind & (Kinds.Nil | Kinds.Scalar | Kinds.String)) == 0 && TryReference(embedding, value, out result)
+            : typeof(T) == typeof(LuaReference) ? (value.Kind & (Kinds.Nil | Kinds.Scalar | Kinds.String)) == 0
+                && TryReference(embedding, value, out result)
             : typeof(T) == typeof(object) && Give(Box(embedding, value), out result);
         return (isValid, result);
     }

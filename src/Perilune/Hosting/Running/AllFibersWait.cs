@@ -41,7 +41,15 @@ internal sealed class AllFibersWait(Embedding embedding, CancellationToken cance
         }
 
         Withdraw();
-        _ = cancellationToken.IsCancellationRequested ? _completion.TrySetCanceled(cancellationToken) : _completion.TrySetResult();
+
+        if (cancellationToken.IsCancellationRequested)
+        {
+            _completion.TrySetCanceled(cancellationToken);
+        }
+        else
+        {
+            _completion.TrySetResult();
+        }
     }
 
     public void Fail(Exception exception)

@@ -10,7 +10,9 @@ internal sealed class FiberContext(Scheduler scheduler, ScheduledFiber fiber) : 
 
     private bool HasEnded => fiber.Progress == Progress.Ended;
 
-    /// <summary>Installs the running fiber's context until the result is disposed. A synchronous call gets none, as it cannot wait.</summary>
+    /// <summary>
+    /// Installs the running fiber's context until the result is disposed. A synchronous call gets none, as it cannot wait.
+    /// </summary>
     public static Scope Install(Embedding embedding)
     {
         Scheduler scheduler = embedding.Machine.Scheduler;
@@ -25,7 +27,8 @@ internal sealed class FiberContext(Scheduler scheduler, ScheduledFiber fiber) : 
         var continuation = new Continuation(this, d, state);
 
         // The fiber may end during the post, after the last delivery.
-        if (HasEnded || !scheduler.Mailbox.Post(static (continuation, _) => ((Continuation)continuation).Execute(), continuation, null) || HasEnded)
+        if (HasEnded || !scheduler.Mailbox.Post(static (continuation, _) => ((Continuation)continuation).Execute(), continuation, null)
+            || HasEnded)
         {
             ThreadPool.UnsafeQueueUserWorkItem(continuation, preferLocal: false);
         }

@@ -24,7 +24,8 @@ internal sealed class Gate(Embedding embedding)
     public Pass Enter()
     {
         int thread = Environment.CurrentManagedThreadId;
-        return new Pass(_holder != thread && (Interlocked.CompareExchange(ref _holder, thread, Free) == Free || Contend(thread)) ? this : null);
+        bool hasTaken = _holder != thread && (Interlocked.CompareExchange(ref _holder, thread, Free) == Free || Contend(thread));
+        return new Pass(hasTaken ? this : null);
     }
 
     /// <summary>For the pump. If false, whoever is inside or about to be will start it again on leaving.</summary>
@@ -61,7 +62,8 @@ internal sealed class Gate(Embedding embedding)
         }
     }
 
-    private static InvalidOperationException InUse() => new("A Lua state is in use by another thread. Give each thread its own, or take turns.");
+    private static InvalidOperationException InUse() =>
+        new("A Lua state is in use by another thread. Give each thread its own, or take turns.");
 
     /// <summary>True once this thread has entered; false if it was inside already.</summary>
     private bool Contend(int thread)

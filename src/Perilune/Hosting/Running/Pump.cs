@@ -39,7 +39,8 @@ internal sealed class Pump : IThreadPoolWorkItem
     /// <summary>The deadline of a call that starts now.</summary>
     public long NextDeadline => _embedding.Machine.Limiter?.NextDeadline ?? long.MaxValue;
 
-    public static SynchronizationContext? HostContext => SynchronizationContext.Current is { } context and not FiberContext ? context : null;
+    public static SynchronizationContext? HostContext =>
+        SynchronizationContext.Current is { } context and not FiberContext ? context : null;
 
     /// <summary>Those of the outstanding waits that are for all fibers.</summary>
     public List<AllFibersWait> WaitsForAll => _waitsForAll ??= [];
@@ -70,7 +71,8 @@ internal sealed class Pump : IThreadPoolWorkItem
     }
 
     /// <summary>False if the pump has work now. Otherwise mail arrives when it has.</summary>
-    public bool TryRest() => _scheduler.TryRest() && !(_waitsForAll is { Count: > 0 } && (_scheduler.Live.Count == 0 || _scheduler.IsDeadlocked));
+    public bool TryRest() =>
+        _scheduler.TryRest() && !(_waitsForAll is { Count: > 0 } && (_scheduler.Live.Count == 0 || _scheduler.IsDeadlocked));
 
     /// <summary>Lets the host functions that were cancelled with the last call clean up, since the pump will not run again.</summary>
     public void Drain()

@@ -80,7 +80,8 @@ internal static class CallLowering
             if (target is LinkedFunction function)
             {
                 frame.CallClosure(
-                    tail ?? place, VariableLowering.SoleClosure(graph, function) ?? graph.Known(callee, Kinds.Closure), function, arguments);
+                    tail ?? place, VariableLowering.SoleClosure(graph, function)
+                        ?? graph.Known(callee, Kinds.Closure), function, arguments);
             }
             else
             {

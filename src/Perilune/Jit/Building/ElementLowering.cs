@@ -8,7 +8,9 @@ namespace Perilune.Jit;
 internal static class ElementLowering
 {
     private const Paths IntegerKey = Paths.Wide | Paths.Packed | Paths.Outside;
-    private const Kinds NotNil = Kinds.Any & ~Kinds.Nil;
+    // The layouts of an array, as a node's Number has them.
+    private const int Wide = 0;
+    private const int Packed = 1;
 
     public static Node[] ItemsOf(Node allocation) => allocation.Inputs[(1 + ((Shape)allocation.Payload!).Count)..];
 
@@ -35,13 +37,13 @@ internal static class ElementLowering
             && ItemsOf(table.Origin) is var items
             && (ulong)(key.Number - 1) < (ulong)items.Length && !delegates && (frame.Site.First & Kinds.Nil) == 0)
         {
-            return frame.Cast(items[key.Number - 1], NotNil);
+            return frame.Cast(items[key.Number - 1], Kinds.NotNil);
         }
 
         Kinds seen = frame.Site.First;
         var join = new Join(graph);
         Join? missing = delegates || (seen & Kinds.Nil) != 0 ? new Join(graph) : null;
-        frame.LoadPresent(table, key, paths, frame.Expect(seen & NotNil), join, missing);
+        frame.LoadPresent(table, key, paths, frame.Expect(seen & Kinds.NotNil), join, missing);
         if (missing is not null)
         {
             missing.Merge();
@@ -63,24 +65,24 @@ internal static class ElementLowering
     public static void LoadPresent(this FrameBuilder frame, Node table, Node key, Paths paths, Kinds kinds, Join present, Join? missing)
     {
         GraphBuilder graph = frame.Graph;
-        frame.ForEachArray(table, key, paths, (array, packed, next) =>
+        frame.ForEachArray(table, key, paths, (array, layout, next) =>
         {
             if (missing is not null)
             {
                 Node isHole = graph.Test(Condition.IsHole, array, key);
-                isHole.Number = packed;
+                isHole.Number = layout;
                 missing.Add(graph.Split(isHole));
             }
 
-            Node load = graph.Emit(Op.LoadElement, packed == 1 ? Kinds.Scalar | Kinds.Nil : Kinds.Any, packed, array, key);
-            present.Add(next, frame.Check(load, kinds & NotNil));
+            Node load = graph.Emit(Op.LoadElement, layout == Packed ? Kinds.Scalar | Kinds.Nil : Kinds.Any, layout, array, key);
+            present.Add(next, frame.Check(load, kinds & Kinds.NotNil));
         });
         if (graph.IsReachable)
         {
             Node value = graph.Invoke(
                 key.Is(Kinds.Integer) ? Helpers.GetInteger : key.Is(Kinds.String) ? Helpers.GetString : Helpers.GetAny, table, key);
             missing?.Add(graph.Split(graph.IsKind(value, Kinds.Nil)));
-            present.Add(null, frame.Cast(value, kinds & NotNil));
+            present.Add(null, frame.Cast(value, kinds & Kinds.NotNil));
         }
     }
 
@@ -160,18 +162,18 @@ internal static class ElementLowering
     {
         GraphBuilder graph = frame.Graph;
         Join done = new(graph), elsewhere = new(graph);
-        frame.ForEachArray(table, key, paths, (array, packed, next) =>
+        frame.ForEachArray(table, key, paths, (array, layout, next) =>
         {
-            if (packed == 1 && (paths & Paths.Outside) != 0)
+            if (layout == Packed && (paths & Paths.Outside) != 0)
             {
                 elsewhere.Add(graph.Split(graph.Test(Condition.IsPackable, value), false));
             }
-            else if (packed == 1)
+            else if (layout == Packed)
             {
                 frame.Guard(graph.Test(Condition.IsPackable, value), true, "a value that a packed array cannot hold");
             }
 
-            graph.Emit(Op.StoreElement, Kinds.None, packed, array, key, value);
+            graph.Emit(Op.StoreElement, Kinds.None, layout, array, key, value);
             done.Add(next);
         });
         elsewhere.Finish();
@@ -186,13 +188,13 @@ internal static class ElementLowering
     private static void ForEachArray(this FrameBuilder frame, Node table, Node key, Paths paths, Action<Node, int, Block?> arm)
     {
         GraphBuilder graph = frame.Graph;
-        for (int packed = 0; packed < 2 && key.Is(Kinds.Integer); packed++)
+        for (int layout = Wide; layout <= Packed && key.Is(Kinds.Integer); layout++)
         {
-            Paths path = packed == 1 ? Paths.Packed : Paths.Wide;
+            Paths path = layout == Packed ? Paths.Packed : Paths.Wide;
             if ((paths & path) != 0)
             {
                 paths &= ~path;
-                Node inBounds = graph.Test(Condition.InBounds, key, graph.Emit(Op.ArraySize, Kinds.Integer, packed, table));
+                Node inBounds = graph.Test(Condition.InBounds, key, graph.Emit(Op.ArraySize, Kinds.Integer, layout, table));
                 Block? next = null;
                 if ((paths & ~Paths.Delegated) == Paths.None)
                 {
@@ -203,7 +205,7 @@ internal static class ElementLowering
                     next = graph.Split(inBounds);
                 }
 
-                arm(graph.Emit(Op.Elements, Kinds.Internal, table), packed, next);
+                arm(graph.Emit(Op.Elements, Kinds.Internal, table), layout, next);
             }
         }
     }

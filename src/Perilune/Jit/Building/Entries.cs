@@ -110,8 +110,7 @@ internal static class Entries
     private static void TakeFrame(FrameBuilder frame, OsrEntryPoint? osr)
     {
         GraphBuilder graph = frame.Graph;
-        Instruction instruction = frame.Instruction;
-        bool takesOpenList = instruction.B == 0 && instruction.Op is OpCode.Call or OpCode.TailCall or OpCode.Return or OpCode.SetList;
+        bool takesOpenList = OpTable.TakesOpenList(frame.Instruction);
         var unchanged = new ExitFrame(0, frame.Place.Window, 0, frame.Pc, 0, takesOpenList ? TopSource.Context : TopSource.Fixed,
             FrameState.Ready, FrameFlags.None);
         Exit exit = FrameSnapshot.ToExit(new FrameSnapshot(null, frame.Closure, unchanged), ExitKind.Entry);
@@ -123,11 +122,12 @@ internal static class Entries
                 continue;
             }
 
-            // A cell that a script's main chunk holds is as constant as the upvalues of the functions that share it.
             Kinds kinds = !graph.Speculates ? Kinds.Any
                 : osr is not null && seen[register] == Kinds.Nil ? Kinds.Nil
                 : SlotKinds.Speculate(seen[register]);
             frame[register] = kinds == Kinds.Any ? graph.LoadSlot(register) : GraphBuilder.Check(graph.LoadSlot(register), kinds, exit);
+
+            // A cell that a script's main chunk holds is as constant as the upvalues of the functions that share it.
             if (graph.Optimizes && frame.Function.ProfiledCalls == 1 && osr?.Cells[register] is { } cell)
             {
                 graph.Guard(graph.Test(Condition.Same, frame[register], graph.Constant(cell)), true, exit);

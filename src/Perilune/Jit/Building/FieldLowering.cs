@@ -8,8 +8,6 @@ namespace Perilune.Jit;
 internal static class FieldLowering
 {
     private const string OtherShape = "a table of another shape";
-    private const Kinds NotNil = Kinds.Any & ~Kinds.Nil;
-
     public static Node GetField(this FrameBuilder frame, Node target)
     {
         GraphBuilder graph = frame.Graph;
@@ -37,7 +35,7 @@ internal static class FieldLowering
 
         Node Read(Node table, FieldAccess access)
         {
-            Kinds kinds = expected & (findsValue || !access.NilIsFinal ? NotNil : Kinds.Any);
+            Kinds kinds = expected & (findsValue || !access.NilIsFinal ? Kinds.NotNil : Kinds.Any);
             return access.Kind switch
             {
                 AccessKind.Own => frame.LoadField(table, FieldSlot.Of(access.Shape, key, access.Slot), kinds),
@@ -114,7 +112,7 @@ internal static class FieldLowering
             }
             else if (!access.NilIsFinal)
             {
-                frame.LoadField(table, field, NotNil);
+                frame.LoadField(table, field, Kinds.NotNil);
             }
 
             frame.StoreField(table, field, value);
@@ -201,7 +199,7 @@ internal static class FieldLowering
     /// </summary>
     private static Node? GetKnownField(this FrameBuilder frame, Table table, LuaString key, Kinds expected) =>
         table.Shape.Find(key) is { } property && (frame.Site.First & Kinds.Nil) == 0 && (frame.Site.Paths & Paths.Delegated) == 0
-            ? frame.LoadKnownSlot(table, property, expected & NotNil)
+            ? frame.LoadKnownSlot(table, property, expected & Kinds.NotNil)
             : null;
 
     private static Node LoadKnownSlot(this FrameBuilder frame, Table table, Property property, Kinds kinds) =>

@@ -1,6 +1,5 @@
 using Perilune.Bytecode;
 using Perilune.Runtime;
-using Perilune.Values;
 
 namespace Perilune.Jit;
 

@@ -51,7 +51,7 @@ internal static class Intrinsics
         {
             case (Intrinsic.Assert, [Node value, ..]):
                 frame.Guard(graph.Test(Condition.IsTruthy, value), true, "a failed assertion");
-                return [graph.Known(value, Kinds.Any & ~Kinds.Nil), .. arguments[1..]];
+                return [graph.Known(value, Kinds.NotNil), .. arguments[1..]];
             case (Intrinsic.Type, [Node value]):
                 return [graph.Invoke(Helpers.TypeName, value)];
             case (Intrinsic.RawEqual, [Node left, Node right]):

@@ -153,7 +153,7 @@ internal static class LoopLowering
         (int a, int target) = (frame.Instruction.A, frame.Instruction.Target);
         Node?[] registers = [.. frame.Registers];
         Block? ended = graph.Split(graph.IsKind(frame[a + 4], Kinds.Nil), false);
-        frame[a + 2] = frame[a + 4] = graph.Known(frame[a + 4], Kinds.Any & ~Kinds.Nil);
+        frame[a + 2] = frame[a + 4] = graph.Known(frame[a + 4], Kinds.NotNil);
         flow.GoTo(target);
         frame.Registers = registers;
         graph.Start(ended);

@@ -116,7 +116,7 @@ internal static class Lowering
                 break;
             case OpCode.Test:
                 Kinds falsy = frame[i.A].Kinds & (Kinds.Nil | Kinds.Boolean);
-                flow.Branch(graph.Test(Condition.IsTruthy, frame[i.A]), i.C != 0, i.Target, frame[i.A], Kinds.Any & ~Kinds.Nil, falsy);
+                flow.Branch(graph.Test(Condition.IsTruthy, frame[i.A]), i.C != 0, i.Target, frame[i.A], Kinds.NotNil, falsy);
                 break;
             case OpCode.Equal or OpCode.EqualConstant:
                 frame.Equal(flow);

@@ -7,14 +7,12 @@ namespace Perilune.Jit;
 /// <summary>Arithmetic, comparisons, length and concatenation.</summary>
 internal static class OperatorLowering
 {
-    private const Kinds Text = Kinds.String | Kinds.Number;
-
     public static Node Arithmetic(this FrameBuilder frame)
     {
         GraphBuilder graph = frame.Graph;
         Instruction instruction = frame.Instruction;
         bool hasConstant = instruction.Op >= OpCode.AddConstant;
-        var op = (Operator)(instruction.Op - (hasConstant ? OpCode.AddConstant : OpCode.Add));
+        Operator op = OpTable.OperatorOf(instruction.Op);
         bool isUnary = op >= Operator.Negate, isFlipped = hasConstant && instruction.C != 0;
         Node left = frame[instruction.B], right = hasConstant ? frame.Constant : isUnary ? left : frame[instruction.C];
         (Kinds leftSeen, Kinds rightSeen) = (Seen(left, frame.Site.First), Seen(right, frame.Site.Second));
@@ -161,7 +159,7 @@ internal static class OperatorLowering
         }
 
         Node[] items = ElementLowering.ItemsOf(table.Origin);
-        frame.Cast(items.Length > 0 ? items[^1] : table, Kinds.Any & ~Kinds.Nil);
+        frame.Cast(items.Length > 0 ? items[^1] : table, Kinds.NotNil);
         return graph.Constant(items.Length);
     }
 
@@ -169,7 +167,7 @@ internal static class OperatorLowering
     {
         GraphBuilder graph = frame.Graph;
         int first = frame.Base + frame.Instruction.A;
-        if (!frame.Speculates || !IsOnly(frame.Site.First, Text))
+        if (!frame.Speculates || !IsOnly(frame.Site.First, Kinds.Text))
         {
             graph.StoreSlots(first, parts);
             graph.Invoke(Helpers.Join, FrameSnapshot.ToExit(frame.Calling(first, TopSource.Context)), graph.SlotIndex(first),
@@ -177,7 +175,7 @@ internal static class OperatorLowering
             return graph.LoadSlot(first);
         }
 
-        Node[] texts = Array.ConvertAll(parts, part => frame.Cast(part, frame.Site.First == Kinds.String ? Kinds.String : Text));
+        Node[] texts = Array.ConvertAll(parts, part => frame.Cast(part, frame.Site.First == Kinds.String ? Kinds.String : Kinds.Text));
         Exit tooLong = FrameSnapshot.ToExit(frame.Calling(first));
         if (texts.Length <= 3)
         {

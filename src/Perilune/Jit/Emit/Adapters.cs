@@ -12,11 +12,8 @@ namespace Perilune.Jit;
 [UnconditionalSuppressMessage("AOT", "IL3050", Justification = "The tier manager compiles nothing where dynamic code is not supported.")]
 internal static class Adapters
 {
-    private const int Count = Operands.Window + 1;
-
     private static readonly Type[] Common = [typeof(object[]), typeof(JitContext), typeof(Closure), typeof(int)];
     private static readonly Dictionary<string, Delegate> Bridges = [];
-    private static readonly Dictionary<Type, DynamicMethod> HostCallers = [];
 
     private static readonly Type[] DelegateTypes =
     [
@@ -73,9 +70,9 @@ internal static class Adapters
         var conditions = new ConditionEmitter(operands, new NumberEmitter(operands));
         Label bounce = il.NewLabel(), reject = il.NewLabel(), padded = il.NewLabel(), left = il.NewLabel();
         int parameters = descriptor.Parameters.Length;
-        il.Argument(Count).Int(parameters).Op(OpCodes.Bge, padded);
+        il.Argument(Operands.Count).Int(parameters).Op(OpCodes.Bge, padded);
         conditions.JumpIfNoRoom(parameters + 1, addsCount: false, bounce);
-        il.Argument(Operands.Context).Argument(Operands.Window).Argument(Count).Int(parameters)
+        il.Argument(Operands.Context).Argument(Operands.Window).Argument(Operands.Count).Int(parameters)
             .Call(Members.Helper(nameof(JitHelpers.PadArguments))).Mark(padded);
         Func<int, Action> slot = LocateWindow(operands);
         var arguments = new Node[parameters];
@@ -106,8 +103,8 @@ internal static class Adapters
         }
 
         il.Op(OpCodes.Ret).Mark(left).Argument(Operands.Context).Field(Members.Result).Op(OpCodes.Ret);
-        PushCall(il.Mark(bounce)).Argument(Count).Call(Members.Helper(nameof(JitHelpers.Bounce))).Op(OpCodes.Ret);
-        PushCall(il.Mark(reject)).Argument(Count).Argument(Operands.Constants).Call(Members.Helper(nameof(JitHelpers.Reject)))
+        PushCall(il.Mark(bounce)).Argument(Operands.Count).Call(Members.Helper(nameof(JitHelpers.Bounce))).Op(OpCodes.Ret);
+        PushCall(il.Mark(reject)).Argument(Operands.Count).Argument(Operands.Constants).Call(Members.Helper(nameof(JitHelpers.Reject)))
             .Op(OpCodes.Ret);
         return (GeneralEntry)Finish(il, null, constants);
     }
@@ -125,37 +122,6 @@ internal static class Adapters
         }
     }
 
-    /// <summary>
-    /// A method that calls a host's delegate and catches what it throws. A handler in the caller would keep its locals out of
-    /// registers.
-    /// </summary>
-    public static DynamicMethod HostCallerFor(TypedDelegate host)
-    {
-        lock (HostCallers)
-        {
-            return HostCallers.TryGetValue(host.Target.GetType(), out DynamicMethod? caller)
-                ? caller
-                : HostCallers[host.Target.GetType()] = NewHostCaller(host);
-        }
-    }
-
-    private static DynamicMethod NewHostCaller(TypedDelegate host)
-    {
-        Type[] parameters = [typeof(JitContext), typeof(Extern), host.Target.GetType(), typeof(int), .. host.Parameters];
-        var il = new IlWriter(new DynamicMethod("host call", host.Result, parameters, typeof(Adapters).Module, skipVisibility: true), null);
-        LocalBuilder? result = host.Result == typeof(void) ? null : il.NewLocal(host.Result);
-        il.BeginTry().Argument(2);
-        for (int i = 0; i < host.Parameters.Length; i++)
-        {
-            il.Argument(4 + i);
-        }
-
-        il.Invoke(InvokeOf(host.Target));
-        (result is null ? il : il.Store(result)).BeginCatch(typeof(Exception));
-        il.Argument(0).Argument(1).Argument(3).Call(Members.Helper(nameof(JitHelpers.FailInHost))).EndTry();
-        return (result is null ? il : il.Load(result)).Op(OpCodes.Ret).Method;
-    }
-
     private static Delegate NewBridge(FrameDescriptor descriptor)
     {
         IlWriter il = NewMethod("bridge", descriptor);
@@ -167,7 +133,7 @@ internal static class Adapters
             // Any kinds of the same form will do, so that the bridge suits every descriptor with this signature.
             SlotKind form = SlotKinds.Of(descriptor.Parameters[i]);
             var argument = new Node(Op.Parameter, form == SlotKind.Reference ? Kinds.Any & ~Kinds.Scalar : descriptor.Parameters[i], []);
-            il.Argument(Operands.Window + 1 + i);
+            il.Argument(Operands.FirstTyped + i);
             operands.Pop(argument, form);
             operands.StoreTo(argument, slot(i + 1));
         }

@@ -15,7 +15,7 @@ internal sealed class CallEmitter(Operands operands, ExitEmitter exits, Graph gr
 
     public void Emit(Node node)
     {
-        if (node is { Op: Op.Call, Number: 1 } && ExitEmitter.CanBeQuick(node.Exit!))
+        if (node is { Op: Op.Call, OftenLeaves: true } && ExitEmitter.CanBeQuick(node.Exit!))
         {
             CallExpectingToLeave(node, node.Exit!);
             return;
@@ -143,7 +143,7 @@ internal sealed class CallEmitter(Operands operands, ExitEmitter exits, Graph gr
             }
         }
 
-        _il.Call(Adapters.HostCallerFor(host));
+        _il.Call(HostCallers.For(host));
         return host.Result;
     }
 

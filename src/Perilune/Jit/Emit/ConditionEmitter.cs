@@ -51,7 +51,7 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
                 break;
             case Condition.IsHole:
                 HeapEmitter.PushElementAddress(operands, test);
-                (test.Number == 1 ? _il.Op(OpCodes.Ldind_I8) : _il.Field(Members.Reference))
+                (test.IsPacked ? _il.Op(OpCodes.Ldind_I8) : _il.Field(Members.Reference))
                     .Op(to.Pick(OpCodes.Brfalse, OpCodes.Brtrue), target);
                 break;
             case Condition.IsPackable:
@@ -113,7 +113,7 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
 
         if (addsCount)
         {
-            _il.Argument(Operands.Window + 1).Op(OpCodes.Add);
+            _il.Argument(Operands.Count).Op(OpCodes.Add);
         }
 
         _il.Argument(Operands.Context).Field(Members.StackSize).Op(OpCodes.Bgt, target);

@@ -14,8 +14,8 @@ internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions
     /// <summary>For a node whose first inputs are an array and a key.</summary>
     public static void PushElementAddress(Operands operands, Node node)
     {
-        int size = node.Number == 1 ? sizeof(ulong) : Operands.ValueSize;
-        IlWriter il = operands.PushReference(node.Inputs[0]).Call(node.Number == 1 ? Members.WordsData : Members.ValuesData);
+        int size = node.IsPacked ? sizeof(ulong) : Operands.ValueSize;
+        IlWriter il = operands.PushReference(node.Inputs[0]).Call(node.IsPacked ? Members.WordsData : Members.ValuesData);
         _ = node.Inputs[1].IsConstant
             ? il.Long((node.Inputs[1].Number - 1) * size)
             : operands.PushBits(node.Inputs[1]).Long(1).Op(OpCodes.Sub).Long(size).Op(OpCodes.Mul);
@@ -30,7 +30,7 @@ internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions
         {
             Op.LoadMetatable => _il.Field(Members.Metatable),
             Op.Elements => _il.Field(Members.Elements),
-            Op.ArraySize => _il.Field(node.Number == 1 ? Members.PackedSize : Members.WideSize).Op(OpCodes.Conv_U8),
+            Op.ArraySize => _il.Field(node.IsPacked ? Members.PackedSize : Members.WideSize).Op(OpCodes.Conv_U8),
             _ => _il.Field(Members.Upvalues).Call(Members.ObjectsData).Plus((int)node.Number * IntPtr.Size).Op(OpCodes.Ldind_Ref),
         };
     }
@@ -44,7 +44,7 @@ internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions
                 Load(node, FieldAddress(inputs[0], node.Field!));
                 break;
             case Op.StoreField:
-                operands.StoreTo(inputs[1], FieldAddress(inputs[0], node.Field!), hasTag: node.Number == 1);
+                operands.StoreTo(inputs[1], FieldAddress(inputs[0], node.Field!), hasTag: node.KeepsTag);
                 break;
             case Op.LoadCell:
                 Load(node, CellAddress(inputs[0]));
@@ -52,13 +52,13 @@ internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions
             case Op.StoreCell:
                 operands.StoreTo(inputs[1], CellAddress(inputs[0]));
                 break;
-            case Op.LoadElement when node.Number == 1:
+            case Op.LoadElement when node.IsPacked:
                 LoadPacked(node);
                 break;
             case Op.LoadElement:
                 Load(node, Keep(() => PushElementAddress(operands, node)));
                 break;
-            case Op.StoreElement when node.Number == 1:
+            case Op.StoreElement when node.IsPacked:
                 PushElementAddress(operands, node);
                 PushWord(inputs[2]).Op(OpCodes.Stind_I8);
                 break;
@@ -107,10 +107,6 @@ internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions
             if (reference is null)
             {
                 pushAddress();
-            }
-
-            if (reference is null)
-            {
                 _il.Field(Members.Reference);
             }
             else

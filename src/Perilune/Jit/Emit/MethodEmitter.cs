@@ -7,8 +7,6 @@ namespace Perilune.Jit;
 /// <summary>Writes a graph as the body of one method.</summary>
 internal sealed class MethodEmitter
 {
-    private const int Count = Operands.Window + 1;
-
     private readonly Graph _graph;
     private readonly IlWriter _il;
     private readonly Operands _operands;
@@ -62,7 +60,7 @@ internal sealed class MethodEmitter
 
         if (bounce is Label label)
         {
-            _il.Mark(label).Argument(Operands.Context).Argument(Operands.Closure).Argument(Operands.Window).Argument(Count);
+            _il.Mark(label).Argument(Operands.Context).Argument(Operands.Closure).Argument(Operands.Window).Argument(Operands.Count);
             _il.Call(Members.Helper(nameof(JitHelpers.Bounce))).Op(OpCodes.Ret);
         }
     }
@@ -84,7 +82,7 @@ internal sealed class MethodEmitter
         _conditions.JumpIfNoRoom(_graph.StackSize + 1 + (function.IsVararg ? function.ParameterCount : 0), function.IsVararg, bounce);
         if (function.ParameterCount > 0)
         {
-            _il.Argument(Count).Int(function.ParameterCount).Op(OpCodes.Bge, padded);
+            _il.Argument(Operands.Count).Int(function.ParameterCount).Op(OpCodes.Bge, padded);
             CallWithArguments(nameof(JitHelpers.PadArguments)).Mark(padded);
         }
 
@@ -96,12 +94,14 @@ internal sealed class MethodEmitter
         return bounce;
 
         IlWriter CallWithArguments(string helper) =>
-            _il.Argument(Operands.Context).Argument(Operands.Window).Argument(Count).Int(function.ParameterCount)
+            _il.Argument(Operands.Context).Argument(Operands.Window).Argument(Operands.Count).Int(function.ParameterCount)
                 .Call(Members.Helper(helper));
     }
 
     private IlWriter PushBase() =>
-        _base is not null ? _il.Load(_base) : _graph.Function.IsVararg ? _il.Argument(Count) : _il.Argument(Operands.Window).Plus(1);
+        _base is not null ? _il.Load(_base)
+            : _graph.Function.IsVararg ? _il.Argument(Operands.Count)
+            : _il.Argument(Operands.Window).Plus(1);
 
     private void Emit(Block block)
     {
@@ -129,7 +129,7 @@ internal sealed class MethodEmitter
 
     /// <summary>Only a table has a shape's id, so a check for a table just before a guard of its shape can be left out.</summary>
     private static bool IsCheckedByShape(Node node, Node next) =>
-        node.Op is Op.LoadField or Op.LoadCell or Op.LoadElement && (node.Op != Op.LoadElement || node.Number == 0)
+        node is { Op: Op.LoadField or Op.LoadCell } or { Op: Op.LoadElement, IsPacked: false }
             && node.Exit is not null && (node.Kinds & ~Kinds.Nil) == Kinds.Table
         && next is { Op: Op.Guard, Expected: true, Condition: Condition.HasShape or Condition.HasSlot } && next.Inputs[0] == node
             && next.Exit == node.Exit;
@@ -199,7 +199,7 @@ internal sealed class MethodEmitter
         switch (node.Op)
         {
             case Op.Parameter:
-                _il.Argument(Operands.Window + 1 + (int)node.Number);
+                _il.Argument(Operands.FirstTyped + (int)node.Number);
                 _operands.Pop(node, Operands.FormOf(node));
                 break;
             case Op.Cast or Op.Assume:

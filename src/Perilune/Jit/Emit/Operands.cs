@@ -15,6 +15,10 @@ internal sealed class Operands(IlWriter il)
     public const int Closure = 2;
     public const int Window = 3;
 
+    // A general entry then has the number of arguments, and a typed one the arguments themselves.
+    public const int Count = 4;
+    public const int FirstTyped = 4;
+
     public static readonly int ValueSize = Unsafe.SizeOf<Value>();
 
     private readonly Dictionary<object, int> _indices = new(ReferenceEqualityComparer.Instance);

@@ -40,7 +40,7 @@ internal sealed class GraphPrinter(bool showsExits)
         Op.Guard or Op.Branch or Op.Compare =>
             $"{node.Op} {(node.Expected ? "" : "not ")}{node.Condition}{(node.Condition == Condition.IsKind ? " " + Describe(node.Mask) : "")}",
         Op.LoadField or Op.StoreField => $"{node.Op} .{node.Field!.Key}",
-        Op.ArraySize or Op.LoadElement or Op.StoreElement => $"{node.Op} {(node.Number == 1 ? "packed" : "wide")}",
+        Op.ArraySize or Op.LoadElement or Op.StoreElement => $"{node.Op} {(node.IsPacked ? "packed" : "wide")}",
         Op.Parameter or Op.LoadUpvalue or Op.SlotIndex or Op.LoadSlot or Op.StoreSlot or Op.StoreResult =>
             Text($"{node.Op} #{node.Number}"),
         _ => node.Op.ToString(),

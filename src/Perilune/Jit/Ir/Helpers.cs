@@ -47,8 +47,8 @@ internal static class Helpers
     public static readonly Helper CreateTable = Plain(nameof(JitHelpers.CreateTable), Kinds.Table);
     public static readonly Helper Advance = new(typeof(Table), nameof(Table.Advance), Kinds.Integer);
     public static readonly Helper CursorAfter = new(typeof(Table), nameof(Table.CursorAfter), Kinds.Integer);
-    public static readonly Helper KeyAt = new(typeof(Table), nameof(Table.KeyAt), Kinds.Any & ~Kinds.Nil);
-    public static readonly Helper ValueAt = new(typeof(Table), nameof(Table.ValueAt), Kinds.Any & ~Kinds.Nil);
+    public static readonly Helper KeyAt = new(typeof(Table), nameof(Table.KeyAt), Kinds.NotNil);
+    public static readonly Helper ValueAt = new(typeof(Table), nameof(Table.ValueAt), Kinds.NotNil);
     public static readonly Helper Append = new(typeof(Sequences), nameof(Sequences.Append)) { Writes = ArrayPart };
     public static readonly Helper Pop = new(typeof(Sequences), nameof(Sequences.Pop), Kinds.Any) { Writes = ArrayPart };
 
@@ -97,26 +97,4 @@ internal static class Helpers
     private static Helper OnStack(string name, Kinds result = Kinds.None) => new(typeof(JitHelpers), name, result) { UsesStack = true };
 
     private static Helper OnFloat(string name) => new(typeof(FloatFunctions), name, Kinds.Float) { IsPure = true };
-}
-
-/// <summary>The functions of <see cref="Math"/> on floats, under names that have no overloads.</summary>
-internal static class FloatFunctions
-{
-    public static double Floor(double x) => Math.Floor(x);
-
-    public static double Ceiling(double x) => Math.Ceiling(x);
-
-    public static double Magnitude(double x) => Math.Abs(x);
-
-    public static double SquareRoot(double x) => Math.Sqrt(x);
-
-    public static double Sine(double x) => Math.Sin(x);
-
-    public static double Cosine(double x) => Math.Cos(x);
-
-    public static double Tangent(double x) => Math.Tan(x);
-
-    public static double Exponential(double x) => Math.Exp(x);
-
-    public static double Logarithm(double x) => Math.Log(x);
 }

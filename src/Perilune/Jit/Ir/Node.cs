@@ -73,6 +73,19 @@ internal sealed class Node(Op op, Kinds kinds, Node[] inputs)
 
     public Operator Operator => (Operator)Number;
 
+    /// <summary>For an operation on an array: whether the array is packed.</summary>
+    public bool IsPacked => Number != 0;
+
+    /// <summary>For a store of a field: whether the slot is known to hold the same kind of scalar already.</summary>
+    public bool KeepsTag
+    {
+        get => Number != 0;
+        set => Number = value ? 1 : 0;
+    }
+
+    /// <summary>For a call: whether it has often left compiled code.</summary>
+    public bool OftenLeaves => Number != 0;
+
     /// <summary>Whether equal inputs always give an equal value, at no other cost than time.</summary>
     public bool IsPure =>
         Op is Op.Arithmetic or Op.ToFloat or Op.LoadUpvalue or Op.SlotIndex or Op.WindowIndex or Op.Closure
@@ -135,33 +148,4 @@ internal sealed class Node(Op op, Kinds kinds, Node[] inputs)
     }
 }
 
-/// <summary>Where the tables of some shape keep a key: in an inline slot, or at an index of their overflow.</summary>
-internal sealed record FieldSlot(LuaString Key, int Slot, int OverflowIndex)
-{
-    public bool IsInline => OverflowIndex < 0;
-
-    public static FieldSlot Of(Shape shape, LuaString key, int slot) => new(key, slot, Math.Max(slot - shape.InlineCapacity, -1));
-}
-
 internal sealed record Transition(Shape From, Shape To);
-
-/// <summary>The parts of the heap that a node reads or writes.</summary>
-[Flags]
-internal enum Effects : byte
-{
-    None = 0,
-    Fields = 1,
-    Shapes = 2,
-    Metatables = 4,
-
-    /// <summary>Which array a table has, and its size.</summary>
-    Arrays = 8,
-
-    /// <summary>The values in array parts and hash parts.</summary>
-    Elements = 16,
-    Cells = 32,
-
-    /// <summary>Anything else that must happen exactly once.</summary>
-    Other = 64,
-    All = 127,
-}

@@ -35,10 +35,10 @@ internal enum Op : byte
     Arithmetic,
     ToFloat,
 
-    /// <summary>(table): checked load of the <see cref="FieldSlot"/> in Payload.</summary>
+    /// <summary>(table): checked load of the <see cref="FieldSlot"/> in Field.</summary>
     LoadField,
 
-    /// <summary>(table, value). Number is 1 if the slot is known to hold the same kind of number already.</summary>
+    /// <summary>(table, value) into the slot in Field. See <see cref="Node.KeepsTag"/>.</summary>
     StoreField,
 
     /// <summary>(table): the <see cref="Transition"/> in Payload.</summary>
@@ -48,13 +48,13 @@ internal enum Op : byte
     /// <summary>(table, metatable): sets it, with the <see cref="Transition"/> in Payload.</summary>
     SetMetatable,
 
-    /// <summary>(table): the size of its wide array, or of its packed one if Number is 1.</summary>
+    /// <summary>(table): the size of its wide array, or of its packed one if <see cref="Node.IsPacked"/>.</summary>
     ArraySize,
 
     /// <summary>(table): its array.</summary>
     Elements,
 
-    /// <summary>(array, key): checked load, from a packed array if Number is 1.</summary>
+    /// <summary>(array, key): checked load.</summary>
     LoadElement,
 
     /// <summary>(array, key, value)</summary>
@@ -96,7 +96,7 @@ internal enum Op : byte
     /// <summary>Calls the <see cref="Helper"/> in Payload. It has an exit if the helper can leave.</summary>
     Invoke,
 
-    /// <summary>(callee, window, count): a call with its arguments and results in the window. Number is 1 if it often leaves.</summary>
+    /// <summary>(callee, window, count): a call with its arguments and results in the window.</summary>
     Call,
 
     /// <summary>(closure, window, arguments): a call through the <see cref="TypedEntry"/> in Payload.</summary>
@@ -156,7 +156,7 @@ internal enum Condition : byte
     /// </summary>
     EntersLoop,
 
-    /// <summary>(array, key): the element is nil. The array is packed if Number is 1.</summary>
+    /// <summary>(array, key): the element is nil.</summary>
     IsHole,
 
     /// <summary>A packed array can hold the value.</summary>

@@ -21,7 +21,8 @@ internal static class ConstantFolding
             case Op.Arithmetic when inputs is [{ Kinds: Kinds.Integer }, { IsConstant: true, Kinds: Kinds.Integer } right]:
                 bool isIdentity = node.Operator is Operator.Multiply or Operator.FloorDivide ? right.Number == 1
                     : right.Number == 0
-                        && node.Operator is Operator.Add or Operator.Subtract or Operator.BitOr or Operator.BitXor or Operator.ShiftLeft or Operator.ShiftRight;
+                        && node.Operator is Operator.Add or Operator.Subtract or Operator.BitOr or Operator.BitXor
+                            or Operator.ShiftLeft or Operator.ShiftRight;
                 return isIdentity ? inputs[0] : null;
             case Op.ToFloat:
                 return inputs[0].Kinds == Kinds.Float ? inputs[0] : inputs[0].IsConstant ? graph.Constant(inputs[0].Value.Number) : null;

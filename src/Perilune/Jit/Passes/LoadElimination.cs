@@ -39,9 +39,7 @@ internal sealed class LoadElimination(Graph graph) : Reducer
         if (node.Op == Op.StoreField)
         {
             Node? old = Find(Describe(node, Op.LoadField)!)?.Value;
-            node.Number = node.Inputs[1].Kinds is Kinds.Integer or Kinds.Float or Kinds.Boolean && old?.Kinds == node.Inputs[1].Kinds
-                ? 1
-                : 0;
+            node.KeepsTag = node.Inputs[1].Kinds is Kinds.Integer or Kinds.Float or Kinds.Boolean && old?.Kinds == node.Inputs[1].Kinds;
         }
 
         if (Describe(node, node.Op) is not { } wanted || node.Condition != Condition.None || Find(wanted)?.Value is not { } known)

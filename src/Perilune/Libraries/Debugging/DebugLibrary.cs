@@ -103,7 +103,8 @@ internal static class DebugLibrary
         return call.Pause(step: 1);
     }
 
-    private static JitResult GetMetatable(ExternCall call) => call.CheckAny(1) ? call.Return(call.State.MetatableOf(call[1])) : JitResult.Panic;
+    private static JitResult GetMetatable(ExternCall call) =>
+        call.CheckAny(1) ? call.Return(call.State.MetatableOf(call[1])) : JitResult.Panic;
 
     private static JitResult SetMetatable(ExternCall call)
     {
@@ -133,12 +134,13 @@ internal static class DebugLibrary
     private static JitResult Trace(ExternCall call)
     {
         (Fiber fiber, int first) = Target(call);
-        if ((call[first].Kind & (Kinds.Nil | Kinds.String | Kinds.Number)) == 0)
+        if ((call[first].Kind & (Kinds.Nil | Kinds.Text)) == 0)
         {
             return call.Return(call[first]);
         }
 
-        if (!call.OptionalString(first, out LuaString? message) || !call.OptionalInteger(first + 1, fiber == call.Context.Fiber ? 1 : 0, out long level))
+        if (!call.OptionalString(first, out LuaString? message)
+            || !call.OptionalInteger(first + 1, fiber == call.Context.Fiber ? 1 : 0, out long level))
         {
             return JitResult.Panic;
         }

@@ -29,7 +29,8 @@ internal sealed class DebugPrompt(HostAccess host) : HostLibrary(host)
 
         if (call.Step is < 0 or ErrorConverted)
         {
-            if ((call.Step < 0 ? ValueText.Convert(call, call.Slot(0), CalleeSlot, ErrorConverted) : ValueText.Converted(call, CalleeSlot)) is not { } error)
+            if ((call.Step < 0 ? ValueText.Convert(call, call.Slot(0), CalleeSlot, ErrorConverted) : ValueText.Converted(call,
+                CalleeSlot)) is not { } error)
             {
                 return call.Leave;
             }
@@ -49,7 +50,8 @@ internal sealed class DebugPrompt(HostAccess host) : HostLibrary(host)
                 return call.Return();
             }
 
-            Value loaded = call.Slot(CalleeSlot) = ChunkLoader.Load(Host, line.String.Span, LuaString.From("=(debug command)"u8), null, call.State.Globals);
+            Value loaded = call.Slot(CalleeSlot) =
+                ChunkLoader.Load(Host, line.String.Span, LuaString.From("=(debug command)"u8), null, call.State.Globals);
             if (loaded.IsString)
             {
                 Complain(loaded.String);

@@ -12,7 +12,9 @@ internal static class UpvalueAccess
 
     /// <summary>A library function that only refers to its state's host would have no upvalue in reference Lua.</summary>
     public static int CountOf(Function function) =>
-        function is Closure closure ? closure.Upvalues.Length : function is Extern { Upvalue: null or HostLibrary or CollectGarbage } ? 0 : 1;
+        function is Closure closure ? closure.Upvalues.Length
+            : function is Extern { Upvalue: null or HostLibrary or CollectGarbage } ? 0
+            : 1;
 
     public static JitResult Get(ExternCall call) =>
         !Check(call, 1, out Function function, out int index) ? JitResult.Panic
@@ -39,11 +41,13 @@ internal static class UpvalueAccess
     public static JitResult Identify(ExternCall call) =>
         !Check(call, 1, out Function function, out int index) ? JitResult.Panic
         : index < 0 ? call.Return(Value.Nil)
-        : call.Return(Identities.GetValue(function is Closure closure ? closure.Upvalues[index] : function, static _ => new LightUserdata()));
+        : call.Return(Identities.GetValue(function is Closure closure ? closure.Upvalues[index] : function,
+            static _ => new LightUserdata()));
 
     public static JitResult Join(ExternCall call)
     {
-        if (!CheckExisting(call, 1, out Function target, out int targetIndex) || !CheckExisting(call, 3, out Function source, out int sourceIndex))
+        if (!CheckExisting(call, 1, out Function target, out int targetIndex)
+            || !CheckExisting(call, 3, out Function source, out int sourceIndex))
         {
             return JitResult.Panic;
         }

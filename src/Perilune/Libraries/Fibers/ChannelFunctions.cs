@@ -105,5 +105,6 @@ internal static class ChannelFunctions
         return call.Return();
     }
 
-    private static JitResult Length(ExternCall call) => call.Check(1, "channel", out Channel? channel) ? call.Return(channel.Count) : JitResult.Panic;
+    private static JitResult Length(ExternCall call) =>
+        call.Check(1, "channel", out Channel? channel) ? call.Return(channel.Count) : JitResult.Panic;
 }

@@ -63,7 +63,8 @@ internal sealed class FiberLibrary(Table handles, Table channels) : ExternState
         return call.Return((double)clock.GetTimestamp() / clock.TimestampFrequency);
     }
 
-    private static JitResult Yield(ExternCall call) => call.Collect(out YieldOperation? _) ? call.Return() : call.Wait(new YieldOperation());
+    private static JitResult Yield(ExternCall call) =>
+        call.Collect(out YieldOperation? _) ? call.Return() : call.Wait(new YieldOperation());
 
     private static JitResult Cancel(ExternCall call)
     {

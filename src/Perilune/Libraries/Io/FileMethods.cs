@@ -113,7 +113,8 @@ internal sealed class FileMethods : HostLibrary
 
     public override void Trace(ITracer tracer) => tracer.Reach(Metatable);
 
-    private static SystemError Refuse(Value value) => value.IsString && value.String.Length == 0 ? SystemError.None : SystemError.BadDescriptor;
+    private static SystemError Refuse(Value value) =>
+        value.IsString && value.String.Length == 0 ? SystemError.None : SystemError.BadDescriptor;
 
     /// <summary>Unlike <c>tostring</c>, reference Lua's <c>write</c> adds no <c>.0</c> to a float that is whole.</summary>
     private static SystemError AppendNumber(OutputBuffer output, Value number)
@@ -123,7 +124,8 @@ internal sealed class FileMethods : HostLibrary
         return output.Append(text is [.., (byte)'.', (byte)'0'] ? text[..^2] : text);
     }
 
-    private static JitResult Flush(ExternCall call) => CheckOpen(call, out LuaFile? file) ? call.ReturnOutcome(file.Flush()) : JitResult.Panic;
+    private static JitResult Flush(ExternCall call) =>
+        CheckOpen(call, out LuaFile? file) ? call.ReturnOutcome(file.Flush()) : JitResult.Panic;
 
     private static JitResult Seek(ExternCall call)
     {
@@ -140,7 +142,8 @@ internal sealed class FileMethods : HostLibrary
     // The size is a hint in C too, which glibc ignores.
     private static JitResult SetBuffering(ExternCall call)
     {
-        if (!CheckOpen(call, out LuaFile? file) || !call.CheckOption(2, null, ["no", "full", "line"], out int mode) || !call.OptionalInteger(3, 0, out _))
+        if (!CheckOpen(call, out LuaFile? file) || !call.CheckOption(2, null, ["no", "full", "line"], out int mode)
+            || !call.OptionalInteger(3, 0, out _))
         {
             return JitResult.Panic;
         }
@@ -171,7 +174,8 @@ internal sealed class FileMethods : HostLibrary
             ? call.Return(iterator)
             : JitResult.Panic;
 
-    private JitResult Read(ExternCall call) => call.Check(1, TypeName, out LuaFile? file) ? FileReader.Read(call, Host.Files, file, 2) : JitResult.Panic;
+    private JitResult Read(ExternCall call) =>
+        call.Check(1, TypeName, out LuaFile? file) ? FileReader.Read(call, Host.Files, file, 2) : JitResult.Panic;
 
     private JitResult Write(ExternCall call) => CheckOpen(call, out LuaFile? file) ? Write(call, file, 2) : JitResult.Panic;
 }

@@ -4,7 +4,9 @@ using Perilune.Values;
 namespace Perilune.Libraries;
 
 /// <summary>Reading by formats, for <c>read</c> and <c>lines</c>.</summary>
-/// <remarks>Each result replaces its format in the window, and the step of a wait is the slot of the format that needs more input.</remarks>
+/// <remarks>
+/// Each result replaces its format in the window, and the step of a wait is the slot of the format that needs more input.
+/// </remarks>
 internal static class FileReader
 {
     /// <summary>The formats that are not a count of bytes.</summary>

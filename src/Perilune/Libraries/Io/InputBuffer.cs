@@ -111,7 +111,9 @@ internal sealed class InputBuffer(Stream stream)
         return _arrival;
     }
 
-    /// <summary>Reads on until the end or a failure, which the next <see cref="Fill"/> reports. Gives a task if it has to wait first.</summary>
+    /// <summary>
+    /// Reads on until the end or a failure, which the next <see cref="Fill"/> reports. Gives a task if it has to wait first.
+    /// </summary>
     public Task? FillToEnd(GlobalState state)
     {
         while (_ending is null && MakeRoom(state))

@@ -40,13 +40,16 @@ internal sealed class IoLibrary(HostAccess host) : HostLibrary(host)
     }
 
     private static JitResult Type(ExternCall call) =>
-        call.CheckAny(1) ? call.Return(call[1].Is(out LuaFile? file) ? LuaString.From(file.IsClosed ? "closed file"u8 : "file"u8) : null) : JitResult.Panic;
+        call.CheckAny(1)
+            ? call.Return(call[1].Is(out LuaFile? file) ? LuaString.From(file.IsClosed ? "closed file"u8 : "file"u8) : null)
+            : JitResult.Panic;
 
     /// <summary>One of <c>r</c>, <c>w</c> and <c>a</c>, perhaps a <c>+</c>, and any number of <c>b</c>.</summary>
     private static bool TryParseMode(ReadOnlySpan<byte> letters, out OpenMode mode)
     {
         bool updates = letters is [_, (byte)'+', ..];
-        mode = (letters is [(byte)'w', ..] ? OpenMode.Write : letters is [(byte)'a', ..] ? OpenMode.Append : OpenMode.Read) | (updates ? OpenMode.Update : 0);
+        mode = letters is [(byte)'w', ..] ? OpenMode.Write : letters is [(byte)'a', ..] ? OpenMode.Append : OpenMode.Read;
+        mode |= updates ? OpenMode.Update : 0;
         return letters is [(byte)'r' or (byte)'w' or (byte)'a', ..] && letters[(updates ? 2 : 1)..].TrimStart((byte)'b').IsEmpty;
     }
 
@@ -62,9 +65,11 @@ internal sealed class IoLibrary(HostAccess host) : HostLibrary(host)
             : JitResult.Panic;
     }
 
-    private JitResult Flush(ExternCall call) => _output.IsClosed ? call.Error("default output file is closed") : call.ReturnOutcome(_output.Flush());
+    private JitResult Flush(ExternCall call) =>
+        _output.IsClosed ? call.Error("default output file is closed") : call.ReturnOutcome(_output.Flush());
 
-    private JitResult Write(ExternCall call) => _output.IsClosed ? call.Error("default output file is closed") : _methods.Write(call, _output, 1);
+    private JitResult Write(ExternCall call) =>
+        _output.IsClosed ? call.Error("default output file is closed") : _methods.Write(call, _output, 1);
 
     private JitResult Read(ExternCall call)
     {
@@ -90,7 +95,8 @@ internal sealed class IoLibrary(HostAccess host) : HostLibrary(host)
     {
         if (!call[1].IsNil)
         {
-            if (!(call[1].IsString || call[1].IsNumber ? OpenOrRaise(call, mode, out LuaFile? file) : FileMethods.CheckOpen(call, out file)))
+            if (!(call[1].IsString
+                || call[1].IsNumber ? OpenOrRaise(call, mode, out LuaFile? file) : FileMethods.CheckOpen(call, out file)))
             {
                 return JitResult.Panic;
             }
@@ -110,7 +116,8 @@ internal sealed class IoLibrary(HostAccess host) : HostLibrary(host)
                 : JitResult.Panic;
         }
 
-        if (!OpenOrRaise(call, OpenMode.Read, out LuaFile? file) || LineIterator.Create(call, Host, file, closesAtEnd: true) is not { } iterator)
+        if (!OpenOrRaise(call, OpenMode.Read, out LuaFile? file)
+            || LineIterator.Create(call, Host, file, closesAtEnd: true) is not { } iterator)
         {
             return JitResult.Panic;
         }

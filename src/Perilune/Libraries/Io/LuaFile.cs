@@ -33,12 +33,15 @@ internal sealed class LuaFile : Userdata
     public SystemError Flush() => Output?.Flush() ?? SystemError.None;
 
     /// <summary>Gives back to the stream what was read ahead, so that writing starts where reading stopped.</summary>
-    public SystemError Unread() => Input is { Unread.IsEmpty: false } && _stream.CanSeek ? Reposition(0, SeekOrigin.Current, out _) : SystemError.None;
+    public SystemError Unread() =>
+        Input is { Unread.IsEmpty: false } && _stream.CanSeek ? Reposition(0, SeekOrigin.Current, out _) : SystemError.None;
 
     public SystemError Seek(long offset, SeekOrigin origin, out long position)
     {
         position = 0;
-        return Flush() is var error and not SystemError.None ? error : _stream.CanSeek ? Reposition(offset, origin, out position) : SystemError.IllegalSeek;
+        return Flush() is var error and not SystemError.None ? error
+            : _stream.CanSeek ? Reposition(offset, origin, out position)
+            : SystemError.IllegalSeek;
     }
 
     public SystemError Close()

@@ -40,7 +40,9 @@ internal sealed class OutputBuffer(Stream stream, Buffering buffering)
     /// <summary>Ends one call of <c>write</c>, so that its pieces reach an unbuffered stream together.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public SystemError Commit() =>
-        Buffering == Buffering.Full || (Buffering == Buffering.Line && !_bytes.AsSpan(0, _count).Contains((byte)'\n')) ? SystemError.None : Flush();
+        Buffering == Buffering.Full || (Buffering == Buffering.Line && !_bytes.AsSpan(0, _count).Contains((byte)'\n'))
+            ? SystemError.None
+            : Flush();
 
     public SystemError Flush()
     {

@@ -16,7 +16,9 @@ internal sealed class OutputFunctions(HostAccess host) : HostLibrary(host)
         OutputBuffer output = Host.Files.Output.Output!;
         for (int i = Math.Max(call.Step, 1); i <= call.Count; i++)
         {
-            LuaString? text = i == call.Step ? ValueText.Converted(call, call.Count + 1) : ValueText.Convert(call, call[i], call.Count + 1, step: i);
+            LuaString? text = i == call.Step
+                ? ValueText.Converted(call, call.Count + 1)
+                : ValueText.Convert(call, call[i], call.Count + 1, step: i);
             if (text is null)
             {
                 return call.Leave;

@@ -61,5 +61,6 @@ internal static class SystemResults
 
     private static JitResult ReturnStatus(ExternCall call, ChildStatus status) => status.Error != SystemError.None
         ? call.ReturnOutcome(status.Error)
-        : call.Return(status is { Code: 0, IsSignal: false } ? true : Value.Nil, LuaString.From(status.IsSignal ? "signal"u8 : "exit"u8), status.Code);
+        : call.Return(status is { Code: 0, IsSignal: false } ? true : Value.Nil, LuaString.From(status.IsSignal ? "signal"u8 : "exit"u8),
+            status.Code);
 }

@@ -77,7 +77,8 @@ internal sealed class JsonDecoder(LuaString source, JsonNull nothing) : ExternSt
             case JsonTokenType.StartArray or JsonTokenType.StartObject:
                 if (_depth == JsonLibrary.MaxDepth)
                 {
-                    return Refuse(call, _offset + (int)reader.TokenStartIndex, FormattableString.Invariant($"nesting deeper than {JsonLibrary.MaxDepth}"));
+                    return Refuse(call, _offset + (int)reader.TokenStartIndex,
+                        FormattableString.Invariant($"nesting deeper than {JsonLibrary.MaxDepth}"));
                 }
 
                 Begin(call.State.NewTable(), reader.TokenType == JsonTokenType.StartArray);
@@ -188,7 +189,8 @@ internal sealed class JsonDecoder(LuaString source, JsonNull nothing) : ExternSt
         return call.Error(FormattableString.Invariant($"Invalid JSON at character {offset + 1} (line {line}): {problem}"));
     }
 
-    private static string Describe(byte value) => value is > 32 and < 127 ? $"'{(char)value}'" : FormattableString.Invariant($"byte {value}");
+    private static string Describe(byte value) =>
+        value is > 32 and < 127 ? $"'{(char)value}'" : FormattableString.Invariant($"byte {value}");
 
     private struct Level
     {

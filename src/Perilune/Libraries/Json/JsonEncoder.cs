@@ -57,7 +57,9 @@ internal sealed class JsonEncoder(ByteBuilder text) : ExternState
         while (error is null && _depth > 0 && !text.HasFailed)
         {
             ref Level level = ref _levels[_depth - 1];
-            error = level.Form == Form.Undecided ? SurveyKey(ref level) : level.Form == Form.Array ? WriteElement(ref level) : WriteMember(ref level);
+            error = level.Form == Form.Undecided ? SurveyKey(ref level)
+                : level.Form == Form.Array ? WriteElement(ref level)
+                : WriteMember(ref level);
             if (error is null && call.Context.Interrupted)
             {
                 call.Slot(2) = this;

@@ -8,7 +8,8 @@ namespace Perilune.Libraries;
 internal static class ChunkReader
 {
     /// <summary>Takes a reader. Returns true and the whole text, or false and the error.</summary>
-    public static readonly Extern Function = new(Protect, ExternTraits.Catches | ExternTraits.HasHandler | ExternTraits.WholeFrames | ExternTraits.Hidden);
+    public static readonly Extern Function =
+        new(Protect, ExternTraits.Catches | ExternTraits.HasHandler | ExternTraits.WholeFrames | ExternTraits.Hidden);
 
     private const int TextSlot = 2;
     private const int PieceSlot = 3;

@@ -15,11 +15,14 @@ internal sealed class LoadFunctions(HostAccess host) : HostLibrary(host)
     private static JitResult Conclude(ExternCall call, Value loaded) =>
         loaded.IsFunction ? call.Return(loaded) : call.State.IsOverLimit ? call.StopAtLimit() : call.Return(Value.Nil, loaded);
 
-    /// <summary>Parks the fiber until all of standard input has arrived, if that is what is to be loaded. False if the extern must leave.</summary>
+    /// <summary>
+    /// Parks the fiber until all of standard input has arrived, if that is what is to be loaded. False if the extern must leave.
+    /// </summary>
     private bool AwaitInput(ExternCall call, LuaString? path)
     {
         call.Collect(out TaskOperation? _);
-        return path is not null || Host.Files.Input.Input!.FillToEnd(call.State) is not { } arrival || !call.Parks(arrival, step: 0, slots: 0);
+        return path is not null || Host.Files.Input.Input!.FillToEnd(call.State) is not { } arrival
+            || !call.Parks(arrival, step: 0, slots: 0);
     }
 
     private JitResult Load(ExternCall call)

@@ -17,9 +17,12 @@ internal static class SavedScript
         chunk = contents is [0xEF, 0xBB, 0xBF, ..] ? contents[3..] : contents;
         string? problem = contents switch
         {
-            [0xFF, 0xFE, 0, 0, ..] or [0, 0, 0xFE, 0xFF, ..] => Transcode(contents[4..], new UTF32Encoding(contents[0] == 0, false, true), "UTF-32", out chunk),
-            [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..] => Transcode(contents[2..], new UnicodeEncoding(contents[0] == 0xFE, false, true), "UTF-16", out chunk),
-            [0, not 0, 0, not 0, ..] or [not 0, 0, not 0, 0, ..] => ":1: the file looks like UTF-16 without a byte-order mark; save it as UTF-8",
+            [0xFF, 0xFE, 0, 0, ..] or [0, 0, 0xFE, 0xFF, ..] =>
+                Transcode(contents[4..], new UTF32Encoding(contents[0] == 0, false, true), "UTF-32", out chunk),
+            [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..] =>
+                Transcode(contents[2..], new UnicodeEncoding(contents[0] == 0xFE, false, true), "UTF-16", out chunk),
+            [0, not 0, 0, not 0, ..] or [not 0, 0, not 0, 0, ..] =>
+                ":1: the file looks like UTF-16 without a byte-order mark; save it as UTF-8",
             [0x1B, (byte)'[', ..] => ":1: the file starts with a terminal's colour code; save it as plain text",
             _ => null,
         };
@@ -50,7 +53,8 @@ internal static class SavedScript
         catch (DecoderFallbackException)
         {
             chunk = default;
-            string text = Encoding.GetEncoding(strict.CodePage).GetString(bytes).Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
+            string text = Encoding.GetEncoding(strict.CodePage).GetString(bytes).Replace("\r\n", "\n", StringComparison.Ordinal)
+                .Replace('\r', '\n');
             int line = text.AsSpan(0, Math.Max(text.IndexOf('\uFFFD'), 0)).Count('\n') + 1;
             return string.Create(CultureInfo.InvariantCulture, $":{line}: the file is marked as {name}, but this line is not valid {name}");
         }

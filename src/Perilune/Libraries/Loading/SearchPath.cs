@@ -21,15 +21,20 @@ internal static class SearchPath
     private static ReadOnlySpan<byte> UnixNative =>
         "/usr/local/lib/lua/5.4/?.so;/usr/lib/x86_64-linux-gnu/lua/5.4/?.so;/usr/lib/aarch64-linux-gnu/lua/5.4/?.so;/usr/lib/lua/5.4/?.so;./?.so"u8;
 
-    public static LuaString InitialLua(HostAccess host) => Initial(host, "LUA_PATH", OperatingSystem.IsWindows() ? @".\?.lua;.\?\init.lua"u8 : UnixLua);
+    public static LuaString InitialLua(HostAccess host) =>
+        Initial(host, "LUA_PATH", OperatingSystem.IsWindows() ? @".\?.lua;.\?\init.lua"u8 : UnixLua);
 
-    public static LuaString InitialNative(HostAccess host) => Initial(host, "LUA_CPATH", OperatingSystem.IsWindows() ? @".\?.dll"u8 : UnixNative);
+    public static LuaString InitialNative(HostAccess host) =>
+        Initial(host, "LUA_CPATH", OperatingSystem.IsWindows() ? @".\?.dll"u8 : UnixNative);
 
     /// <summary>Gives the first readable file that the templates name; or else null, and a message that lists them all.</summary>
     public static LuaString? Find(
-        HostAccess host, ReadOnlySpan<byte> name, LuaString templates, ReadOnlySpan<byte> separator, ReadOnlySpan<byte> replacement, out LuaString tried)
+        HostAccess host, ReadOnlySpan<byte> name, LuaString templates, ReadOnlySpan<byte> separator, ReadOnlySpan<byte> replacement,
+            out LuaString tried)
     {
-        LuaString? candidates = Replace(host, name, separator, replacement) is { } file ? Replace(host, templates.Span, "?"u8, file.Span) : null;
+        LuaString? candidates = Replace(host, name, separator, replacement) is { } file
+            ? Replace(host, templates.Span, "?"u8, file.Span)
+            : null;
         if (candidates is null)
         {
             tried = TooLong;
@@ -49,7 +54,9 @@ internal static class SearchPath
             rest = end < 0 ? default : rest[(end + 1)..];
         }
 
-        tried = Replace(host, candidates.Span, ";"u8, "'\n\tno file '"u8) is { } list ? Messages.Join("no file '"u8, list.Span, "'"u8) : TooLong;
+        tried = Replace(host, candidates.Span, ";"u8, "'\n\tno file '"u8) is { } list
+            ? Messages.Join("no file '"u8, list.Span, "'"u8)
+            : TooLong;
         return null;
     }
 

@@ -33,7 +33,8 @@ internal sealed class Searchers(HostAccess host, Table package, Table preload, B
 
     private static JitResult Found(ExternCall call, Value loaded, LuaString file) => loaded.IsFunction
         ? call.Return(loaded, file)
-        : call.Error(Messages.Join(Messages.Join("error loading module '"u8, call[1].String.Span, "' from file '"u8, file.Span).Span, "':\n\t"u8,
+        : call.Error(Messages.Join(
+            Messages.Join("error loading module '"u8, call[1].String.Span, "' from file '"u8, file.Span).Span, "':\n\t"u8,
             loaded.String.Span));
 
     private JitResult SearchPreload(ExternCall call)
@@ -125,7 +126,8 @@ internal sealed class Searchers(HostAccess host, Table package, Table preload, B
             return null;
         }
 
-        LuaString? file = SearchPath.Find(Host, name, ValueText.Plain(call.State, templates), "."u8, SearchPath.DirectorySeparator, out LuaString tried);
+        LuaString? file = SearchPath.Find(Host, name, ValueText.Plain(call.State, templates), "."u8, SearchPath.DirectorySeparator,
+            out LuaString tried);
         result = file is null ? call.Return(tried) : JitResult.Ok;
         return file;
     }

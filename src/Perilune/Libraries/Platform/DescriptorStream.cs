@@ -22,7 +22,8 @@ internal class DescriptorStream : Stream
 
     public override bool CanWrite => true;
 
-    public override bool CanSeek => _canSeek ??= Posix.Seek(_descriptor, 0, (int)SeekOrigin.Current) >= 0 && (OperatingSystem.IsLinux() || !IsTerminal);
+    public override bool CanSeek =>
+        _canSeek ??= Posix.Seek(_descriptor, 0, (int)SeekOrigin.Current) >= 0 && (OperatingSystem.IsLinux() || !IsTerminal);
 
     public bool IsTerminal => Posix.IsTerminal(_descriptor) == 1;
 
@@ -44,7 +45,9 @@ internal class DescriptorStream : Stream
         return (int)count;
     }
 
-    /// <summary>Finishes at once if there is input. Otherwise a thread waits, since the descriptor is shared and must stay in blocking mode.</summary>
+    /// <summary>
+    /// Finishes at once if there is input. Otherwise a thread waits, since the descriptor is shared and must stay in blocking mode.
+    /// </summary>
     public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) =>
         Posix.Poll(_descriptor, Posix.Readable, 0) ? new(Read(buffer.Span)) : new(ReadOnThread(buffer));
 

@@ -6,7 +6,8 @@ namespace Perilune.Libraries;
 /// <summary>Files and processes through .NET's own classes. Names and commands are UTF-8.</summary>
 internal sealed class PortableServices : SystemServices
 {
-    public override Stream? Open(LuaString path, OpenMode mode, out SystemError error) => Attempt(() => Open(Text(path), mode, FileOptions.None), out error);
+    public override Stream? Open(LuaString path, OpenMode mode, out SystemError error) =>
+        Attempt(() => Open(Text(path), mode, FileOptions.None), out error);
 
     public override SystemError Remove(LuaString path) => Attempt(() =>
     {
@@ -38,7 +39,8 @@ internal sealed class PortableServices : SystemServices
     public override Stream? OpenTemporary(out SystemError error) =>
         Attempt(static () => Open(Path.GetTempFileName(), OpenMode.Update, FileOptions.DeleteOnClose), out error);
 
-    public override ChildProcess? Start(LuaString command, ChildPipe pipe, out SystemError error) => Attempt(() => Start(Text(command), pipe), out error);
+    public override ChildProcess? Start(LuaString command, ChildPipe pipe, out SystemError error) =>
+        Attempt(() => Start(Text(command), pipe), out error);
 
     // Searching a path mostly fails, and an exception for each template would be slow.
     public override bool IsReadable(LuaString path) => File.Exists(Text(path)) && base.IsReadable(path);
@@ -48,13 +50,16 @@ internal sealed class PortableServices : SystemServices
 
     private static FileStream Open(string path, OpenMode mode, FileOptions options)
     {
-        FileAccess access = (mode & OpenMode.Update) != 0 ? FileAccess.ReadWrite : mode == OpenMode.Read ? FileAccess.Read : FileAccess.Write;
+        FileAccess access = (mode & OpenMode.Update) != 0 ? FileAccess.ReadWrite
+            : mode == OpenMode.Read ? FileAccess.Read
+            : FileAccess.Write;
         if ((mode & OpenMode.Append) != 0)
         {
             return new AppendingStream(path, access);
         }
 
-        return new FileStream(path, (mode & OpenMode.Write) != 0 ? FileMode.Create : FileMode.Open, access, FileShare.ReadWrite | FileShare.Delete,
+        return new FileStream(path, (mode & OpenMode.Write) != 0 ? FileMode.Create : FileMode.Open, access,
+            FileShare.ReadWrite | FileShare.Delete,
             bufferSize: 0, options);
     }
 

@@ -17,7 +17,8 @@ internal static unsafe partial class Posix
     private const string Library = "libc";
 
     /// <summary>A 32-bit process is left out because the size of a file offset varies there.</summary>
-    public static bool IsAvailable => Environment.Is64BitProcess && (OperatingSystem.IsLinux() || OperatingSystem.IsMacOS() || OperatingSystem.IsFreeBSD());
+    public static bool IsAvailable =>
+        Environment.Is64BitProcess && (OperatingSystem.IsLinux() || OperatingSystem.IsMacOS() || OperatingSystem.IsFreeBSD());
 
     public static int WouldBlock => OperatingSystem.IsLinux() ? 11 : 35;
 
@@ -36,7 +37,8 @@ internal static unsafe partial class Posix
 
     public static nint Read(int descriptor, Span<byte> buffer) => Checked(ReadUnchecked(descriptor, buffer, buffer.Length), failure: -1);
 
-    public static nint Write(int descriptor, ReadOnlySpan<byte> buffer) => Checked(WriteUnchecked(descriptor, buffer, buffer.Length), failure: -1);
+    public static nint Write(int descriptor, ReadOnlySpan<byte> buffer) =>
+        Checked(WriteUnchecked(descriptor, buffer, buffer.Length), failure: -1);
 
     [LibraryImport(Library, EntryPoint = "tcgetattr")]
     public static partial int GetTerminalMode(int descriptor, Span<byte> settings);
@@ -74,7 +76,9 @@ internal static unsafe partial class Posix
     [LibraryImport(Library, EntryPoint = "signal")]
     public static partial nint SetSignalHandler(int signal, nint handler);
 
-    /// <summary>Whether a descriptor is ready within so many milliseconds, where -1 is no limit. Its end and its errors count as ready.</summary>
+    /// <summary>
+    /// Whether a descriptor is ready within so many milliseconds, where -1 is no limit. Its end and its errors count as ready.
+    /// </summary>
     public static bool Poll(int descriptor, short events, int timeout)
     {
         var request = new PollRequest(descriptor, events, 0);

@@ -94,7 +94,8 @@ internal sealed unsafe partial class PosixChild(int process, Stream? pipe) : Chi
     }
 
     [LibraryImport(Library, EntryPoint = "posix_spawn")]
-    private static partial int Spawn(out int process, byte* path, void* actions, void* attributes, byte** arguments, ReadOnlySpan<nint> environment);
+    private static partial int Spawn(out int process, byte* path, void* actions, void* attributes, byte** arguments,
+        ReadOnlySpan<nint> environment);
 
     [LibraryImport(Library, EntryPoint = "posix_spawn_file_actions_init")]
     private static partial int InitializeActions(void* actions);

@@ -23,7 +23,8 @@ internal sealed class PosixServices : SystemServices
         return file == 0 ? null : DescriptorStream.Own(file);
     }
 
-    public override SystemError Remove(LuaString path) => Posix.Remove(Posix.Terminated(path.Span)) == 0 ? SystemError.None : Posix.LastError;
+    public override SystemError Remove(LuaString path) =>
+        Posix.Remove(Posix.Terminated(path.Span)) == 0 ? SystemError.None : Posix.LastError;
 
     public override SystemError Rename(LuaString from, LuaString to) =>
         Posix.Rename(Posix.Terminated(from.Span), Posix.Terminated(to.Span)) == 0 ? SystemError.None : Posix.LastError;
@@ -54,5 +55,6 @@ internal sealed class PosixServices : SystemServices
         return stream;
     }
 
-    public override ChildProcess? Start(LuaString command, ChildPipe pipe, out SystemError error) => PosixChild.Start(command, pipe, out error);
+    public override ChildProcess? Start(LuaString command, ChildPipe pipe, out SystemError error) =>
+        PosixChild.Start(command, pipe, out error);
 }

@@ -39,7 +39,8 @@ internal static class SystemErrors
 
     /// <summary>Whether an exception is a stream's or the file system's way of failing, which a script gets as a result.</summary>
     public static bool IsFailure(Exception exception) =>
-        exception is IOException or UnauthorizedAccessException or NotSupportedException or ObjectDisposedException or ArgumentException or Win32Exception;
+        exception is IOException or UnauthorizedAccessException or NotSupportedException or ObjectDisposedException
+            or ArgumentException or Win32Exception;
 
     public static SystemError Of(Exception exception) => exception switch
     {

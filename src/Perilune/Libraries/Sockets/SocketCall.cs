@@ -43,7 +43,8 @@ internal readonly struct SocketCall
         : socket.TotalTimeout < 0 ? TimeLeft(socket.BlockTimeout)
         : Math.Min(TimeLeft(socket.TotalTimeout), socket.BlockTimeout < 0 ? double.PositiveInfinity : socket.BlockTimeout);
 
-    public JitResult Wait(SocketActivity activity, double seconds, LuaObject? state = null) => Wait(new SocketWait([activity]) { Timeout = seconds }, state);
+    public JitResult Wait(SocketActivity activity, double seconds, LuaObject? state = null) =>
+        Wait(new SocketWait([activity]) { Timeout = seconds }, state);
 
     public JitResult Wait(SocketWait wait, LuaObject? state)
     {

@@ -13,7 +13,8 @@ internal static class SocketErrors
     public static LuaString Describe(SocketError error) => error switch
     {
         SocketError.TimedOut => Timeout,
-        SocketError.ConnectionReset or SocketError.ConnectionAborted or SocketError.OperationAborted or SocketError.Shutdown or SocketError.NotConnected => Closed,
+        SocketError.ConnectionReset or SocketError.ConnectionAborted or SocketError.OperationAborted or SocketError.Shutdown
+            or SocketError.NotConnected => Closed,
         SocketError.ConnectionRefused => LuaString.From("connection refused"u8),
         SocketError.AddressAlreadyInUse => LuaString.From("address already in use"u8),
         SocketError.IsConnected => LuaString.From("already connected"u8),
@@ -24,7 +25,8 @@ internal static class SocketErrors
     };
 
     /// <summary>Returns 1, or nil and a message.</summary>
-    public static JitResult Report(ExternCall call, SocketError error) => error == SocketError.Success ? call.Return(1) : call.Return(Value.Nil, Describe(error));
+    public static JitResult Report(ExternCall call, SocketError error) =>
+        error == SocketError.Success ? call.Return(1) : call.Return(Value.Nil, Describe(error));
 
     /// <summary>Runs one of .NET's socket methods that can report a failure only by throwing.</summary>
     public static SocketError Attempt(Action action)

@@ -4,7 +4,9 @@ using Perilune.Values;
 namespace Perilune.Libraries;
 
 /// <summary>The module <c>socket</c>: the TCP part of LuaSocket.</summary>
-/// <remarks>Many programs want only its clock, so nothing here names a type of System.Net.Sockets, which would load that assembly.</remarks>
+/// <remarks>
+/// Many programs want only its clock, so nothing here names a type of System.Net.Sockets, which would load that assembly.
+/// </remarks>
 internal sealed class SocketLibrary(HostAccess host, Table metatable) : HostLibrary(host)
 {
     private static readonly FieldSet Functions = new FieldSet()

@@ -21,20 +21,23 @@ internal static class SocketMethods
 
     public static JitResult Shutdown(ExternCall call)
     {
-        if (!TcpSocket.Check(call, SocketRole.Client, out TcpSocket? socket) || !call.CheckOption(2, "both", ["receive", "send", "both"], out int side))
+        if (!TcpSocket.Check(call, SocketRole.Client, out TcpSocket? socket)
+            || !call.CheckOption(2, "both", ["receive", "send", "both"], out int side))
         {
             return JitResult.Panic;
         }
 
         // LuaSocket reports no failure here: a connection that is gone is as shut down as it can be.
-        SocketErrors.Attempt(() => socket.Connection?.Shutdown(side == 0 ? SocketShutdown.Receive : side == 1 ? SocketShutdown.Send : SocketShutdown.Both));
+        SocketErrors.Attempt(
+            () => socket.Connection?.Shutdown(side == 0 ? SocketShutdown.Receive : side == 1 ? SocketShutdown.Send : SocketShutdown.Both));
         return call.Return(1);
     }
 
     public static JitResult SetTimeout(ExternCall call)
     {
         double seconds = -1;
-        if (!TcpSocket.Check(call, SocketRole.Any, out TcpSocket? socket) || !(call[2].IsNil || FiberLibrary.CheckSeconds(call, 2, out seconds))
+        if (!TcpSocket.Check(call, SocketRole.Any, out TcpSocket? socket)
+            || !(call[2].IsNil || FiberLibrary.CheckSeconds(call, 2, out seconds))
             || !call.OptionalString(3, out LuaString? mode))
         {
             return JitResult.Panic;
@@ -54,21 +57,29 @@ internal static class SocketMethods
     }
 
     public static JitResult GetTimeout(ExternCall call) =>
-        TcpSocket.Check(call, SocketRole.Any, out TcpSocket? socket) ? call.Return(socket.BlockTimeout, socket.TotalTimeout) : JitResult.Panic;
+        TcpSocket.Check(call, SocketRole.Any, out TcpSocket? socket)
+            ? call.Return(socket.BlockTimeout, socket.TotalTimeout)
+            : JitResult.Panic;
 
     public static JitResult GetSocketName(ExternCall call) => ReturnAddress(call, static socket =>
-        socket.IsClosed ? null : socket.BoundAddress ?? new IPEndPoint(socket.Family == IpFamily.Version6 ? IPAddress.IPv6Any : IPAddress.Any, 0));
+        socket.IsClosed
+            ? null
+            : socket.BoundAddress ?? new IPEndPoint(socket.Family == IpFamily.Version6 ? IPAddress.IPv6Any : IPAddress.Any, 0));
 
     public static JitResult GetPeerName(ExternCall call) => ReturnAddress(call, static socket => socket.Connection?.RemoteEndPoint);
 
     public static JitResult GetFamily(ExternCall call) =>
-        TcpSocket.Check(call, SocketRole.Any, out TcpSocket? socket) ? call.Return(LuaString.From(socket.Family == IpFamily.Version6 ? "inet6"u8 : "inet4"u8)) : JitResult.Panic;
+        TcpSocket.Check(call, SocketRole.Any, out TcpSocket? socket)
+            ? call.Return(LuaString.From(socket.Family == IpFamily.Version6 ? "inet6"u8 : "inet4"u8))
+            : JitResult.Panic;
 
     public static JitResult Dirty(ExternCall call) =>
         TcpSocket.Check(call, SocketRole.Any, out TcpSocket? socket) ? call.Return(socket.Received.Count > 0) : JitResult.Panic;
 
     public static JitResult Describe(ExternCall call) =>
-        TcpSocket.Check(call, SocketRole.Any, out TcpSocket? socket) ? call.Return(LuaString.From($"{socket.ClassName}: {call.State.AddressOf(socket)}")) : JitResult.Panic;
+        TcpSocket.Check(call, SocketRole.Any, out TcpSocket? socket)
+            ? call.Return(LuaString.From($"{socket.ClassName}: {call.State.AddressOf(socket)}"))
+            : JitResult.Panic;
 
     private static JitResult ReturnAddress(ExternCall call, Func<TcpSocket, EndPoint?> find)
     {

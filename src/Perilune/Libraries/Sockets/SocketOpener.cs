@@ -30,7 +30,8 @@ internal static class SocketOpener
             return Task.CompletedTask;
         }, cancellation);
 
-    public static Task<OpenedSocket> Connect(HostAndPort remote, HostAndPort? local, IpFamily family, SocketSetting[] settings, CancellationToken cancellation) =>
+    public static Task<OpenedSocket> Connect(HostAndPort remote, HostAndPort? local, IpFamily family, SocketSetting[] settings,
+        CancellationToken cancellation) =>
         TryEachAddress(remote.Host, isLocal: false, family, settings, async (handle, address) =>
         {
             if (local is (string host, int port))
@@ -68,7 +69,8 @@ internal static class SocketOpener
 
     /// <summary>Each address gets a handle of its own, because one that has failed to connect is of no further use.</summary>
     private static async Task<OpenedSocket> TryEachAddress(
-        string host, bool isLocal, IpFamily family, SocketSetting[] settings, Func<Socket, IPAddress, Task> open, CancellationToken cancellation)
+        string host, bool isLocal, IpFamily family, SocketSetting[] settings, Func<Socket, IPAddress, Task> open,
+            CancellationToken cancellation)
     {
         IPAddress[] addresses;
         try
@@ -115,7 +117,8 @@ internal static class SocketOpener
         IPAddress[] addresses =
             host.Length is 0 or > LongestName || host.Contains('\0', StringComparison.Ordinal) ? []
             : host == Wildcard ? isLocal ? [family == IpFamily.Version6 ? IPAddress.IPv6Any : IPAddress.Any] : []
-            : IPAddress.TryParse(host, out IPAddress? numeric) ? family == IpFamily.Either || numeric.AddressFamily == wanted ? [numeric] : []
+            : IPAddress.TryParse(host, out IPAddress? numeric) ? family == IpFamily.Either
+                || numeric.AddressFamily == wanted ? [numeric] : []
             : await Dns.GetHostAddressesAsync(host, wanted, cancellation).WaitAsync(cancellation).ConfigureAwait(false);
         return addresses.Length > 0 ? addresses : throw new SocketException((int)SocketError.HostNotFound);
     }

@@ -36,7 +36,8 @@ internal static class SocketOpening
         {
             int localPort = 0;
             if (!CheckAddress(call, 1, out HostAndPort remote) || !call.OptionalString(3, out LuaString? localHost)
-                || !(call[4].IsNil || CheckPort(call, 4, out localPort)) || !call.CheckOption(5, "unspec", ["unspec", "inet", "inet6"], out int named))
+                || !(call[4].IsNil || CheckPort(call, 4, out localPort))
+                    || !call.CheckOption(5, "unspec", ["unspec", "inet", "inet6"], out int named))
             {
                 return JitResult.Panic;
             }
@@ -85,7 +86,8 @@ internal static class SocketOpening
     public static JitResult Connect(ExternCall call)
     {
         var run = new SocketCall(call);
-        if (!TcpSocket.Check(call, SocketRole.Master | SocketRole.Client, out TcpSocket? socket) || !CheckAddress(call, 2, out HostAndPort remote))
+        if (!TcpSocket.Check(call, SocketRole.Master | SocketRole.Client, out TcpSocket? socket)
+            || !CheckAddress(call, 2, out HostAndPort remote))
         {
             return JitResult.Panic;
         }
@@ -153,7 +155,8 @@ internal static class SocketOpening
         run.TimeLeft(socket) is > 0 and var seconds ? run.Wait(socket.Opening, seconds) : call.Return(Value.Nil, SocketErrors.Timeout);
 
     /// <summary>No script has the socket yet, so nobody else could close it after a cancellation.</summary>
-    private static JitResult WaitForNew(SocketCall run, TcpSocket socket) => run.Wait(new SocketWait([socket.Opening]) { Abandoned = socket.Dispose }, socket);
+    private static JitResult WaitForNew(SocketCall run, TcpSocket socket) =>
+        run.Wait(new SocketWait([socket.Opening]) { Abandoned = socket.Dispose }, socket);
 
     private static JitResult ReturnNew(ExternCall call, TcpSocket socket, SocketError error)
     {

@@ -50,7 +50,8 @@ internal static class SocketOptions
         string name = given.ToString();
         return name switch
         {
-            "error" => call.Return(socket.IsOpening || socket.Failure == SocketError.Success ? null : SocketErrors.Describe(socket.Failure)),
+            "error" =>
+                call.Return(socket.IsOpening || socket.Failure == SocketError.Success ? null : SocketErrors.Describe(socket.Failure)),
             ReuseAddress => call.Return(Find(socket.Settings, name) == 1),
             Linger => call.Return(DescribeLinger(call.State, Find(socket.Settings, name))),
             _ => SystemOption.Named(name) is { } option ? Read(call, socket, option) : Unsupported(call, name),
@@ -84,11 +85,16 @@ internal static class SocketOptions
     private static JitResult Read(ExternCall call, TcpSocket socket, SystemOption option)
     {
         int value = 0;
-        SocketError error = socket.IsClosed ? SocketError.NotConnected : SocketErrors.Attempt(() => value = (int)socket.Handle.GetSocketOption(option.Level, option.Name)!);
-        return error != SocketError.Success ? SocketErrors.Report(call, error) : option.IsBoolean ? call.Return(value != 0) : call.Return(value);
+        SocketError error = socket.IsClosed
+            ? SocketError.NotConnected
+            : SocketErrors.Attempt(() => value = (int)socket.Handle.GetSocketOption(option.Level, option.Name)!);
+        return error != SocketError.Success ? SocketErrors.Report(call, error)
+            : option.IsBoolean ? call.Return(value != 0)
+            : call.Return(value);
     }
 
-    private static int Find(SocketSetting[] settings, string name) => settings.FirstOrDefault(setting => setting.Name == name, new(name, -1)).Value;
+    private static int Find(SocketSetting[] settings, string name) =>
+        settings.FirstOrDefault(setting => setting.Name == name, new(name, -1)).Value;
 
     private static Table DescribeLinger(GlobalState state, int seconds)
     {
@@ -115,7 +121,10 @@ internal static class SocketOptions
         }
 
         value = call[3].IsTruthy ? 1 : 0;
-        return (option is null && name != ReuseAddress ? Unsupported(call, name) : call[3].IsBoolean ? JitResult.Ok : call.TypeError(3, "boolean")) == JitResult.Ok;
+        JitResult result = option is null && name != ReuseAddress ? Unsupported(call, name)
+            : call[3].IsBoolean ? JitResult.Ok
+            : call.TypeError(3, "boolean");
+        return result == JitResult.Ok;
     }
 
     private static bool CheckLinger(ExternCall call, out int seconds)

@@ -15,7 +15,9 @@ internal static class SocketProtection
     public static JitResult NewTry(ExternCall call)
     {
         Value finalizer = call[1];
-        return finalizer.IsNil || finalizer.IsFunction ? call.Return(new Extern(inner => Try(inner, finalizer), new Kept(finalizer))) : call.TypeError(1, "function");
+        return finalizer.IsNil || finalizer.IsFunction
+            ? call.Return(new Extern(inner => Try(inner, finalizer), new Kept(finalizer)))
+            : call.TypeError(1, "function");
     }
 
     public static JitResult Protect(ExternCall call)
@@ -81,7 +83,9 @@ internal static class SocketProtection
         }
 
         Value error = call.Slot(0);
-        return error.IsTable && error.Table.Metatable == Mark(call.State) ? call.Return(Value.Nil, error.Table.Get(1)) : call.Context.Raise(error);
+        return error.IsTable && error.Table.Metatable == Mark(call.State)
+            ? call.Return(Value.Nil, error.Table.Get(1))
+            : call.Context.Raise(error);
     }
 
     private static Table Mark(GlobalState state)

@@ -15,7 +15,8 @@ internal static class SocketReceiving
     public static JitResult Receive(ExternCall call)
     {
         var run = new SocketCall(call);
-        if (!TcpSocket.Check(call, SocketRole.Client, out TcpSocket? socket) || !CheckPattern(call, out long pattern) || !call.OptionalString(3, out LuaString? prefix))
+        if (!TcpSocket.Check(call, SocketRole.Client, out TcpSocket? socket) || !CheckPattern(call, out long pattern)
+            || !call.OptionalString(3, out LuaString? prefix))
         {
             return JitResult.Panic;
         }

@@ -20,7 +20,8 @@ internal sealed class SocketSelection(List<TcpSocket> readers, List<TcpSocket> w
         }
 
         return run.State is SocketSelection selection ? selection.Look(call, run, limit)
-            : ReadList(call, 1) is { } readers && ReadList(call, 2) is { } writers ? new SocketSelection(readers, writers).Look(call, run, limit)
+            : ReadList(call, 1) is { } readers
+                && ReadList(call, 2) is { } writers ? new SocketSelection(readers, writers).Look(call, run, limit)
             : JitResult.Panic;
     }
 
@@ -40,7 +41,9 @@ internal sealed class SocketSelection(List<TcpSocket> readers, List<TcpSocket> w
         }
     }
 
-    /// <summary>Leaves out sockets that are closed already, as LuaSocket does. One that is closed during the wait counts as ready.</summary>
+    /// <summary>
+    /// Leaves out sockets that are closed already, as LuaSocket does. One that is closed during the wait counts as ready.
+    /// </summary>
     private static List<TcpSocket>? ReadList(ExternCall call, int argument)
     {
         List<TcpSocket> sockets = [];
@@ -113,7 +116,8 @@ internal sealed class SocketSelection(List<TcpSocket> readers, List<TcpSocket> w
 
     private JitResult Look(ExternCall call, SocketCall run, double limit)
     {
-        if (ListReady(call.State, readers, SelectMode.SelectRead, out Table readable) | ListReady(call.State, writers, SelectMode.SelectWrite, out Table writable))
+        if (ListReady(call.State, readers, SelectMode.SelectRead, out Table readable) | ListReady(call.State, writers,
+            SelectMode.SelectWrite, out Table writable))
         {
             return call.Return(readable, writable);
         }

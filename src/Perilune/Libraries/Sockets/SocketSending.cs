@@ -36,7 +36,9 @@ internal static class SocketSending
             : Write(socket, data.Span[..(int)end], ref position);
         if (error == SocketError.WouldBlock && run.TimeLeft(socket) is > 0 and var seconds)
         {
-            return obstacle is not null ? run.Wait(obstacle, seconds) : (turn ?? new Turn(socket)).SendByte(run, socket, data, position, seconds);
+            return obstacle is not null
+                ? run.Wait(obstacle, seconds)
+                : (turn ?? new Turn(socket)).SendByte(run, socket, data, position, seconds);
         }
 
         turn?.End();
@@ -87,7 +89,8 @@ internal static class SocketSending
             return Wait(run, socket, seconds);
         }
 
-        public JitResult Wait(SocketCall run, TcpSocket socket, double seconds) => run.Wait(new SocketWait([socket.Writing]) { Timeout = seconds, Abandoned = End }, this);
+        public JitResult Wait(SocketCall run, TcpSocket socket, double seconds) =>
+            run.Wait(new SocketWait([socket.Writing]) { Timeout = seconds, Abandoned = End }, this);
 
         /// <summary>Where the data goes on, once the byte is settled.</summary>
         public long Position => _position + (NextByte is { IsCompletedSuccessfully: true } ? NextByte.Result : 0);

@@ -2,7 +2,6 @@ using System.Diagnostics.CodeAnalysis;
 using System.Net;
 using System.Net.Sockets;
 using Perilune.Runtime;
-using Perilune.Values;
 
 namespace Perilune.Libraries;
 
@@ -73,7 +72,8 @@ internal sealed class TcpSocket(SocketLibrary library, IpFamily family) : Userda
 
     /// <summary>The handle of a socket that is not closed. One with no address yet is made on demand, and replaced later.</summary>
     /// <exception cref="SocketException">The system has no socket to give.</exception>
-    public Socket Handle => _handle ??= SocketOpener.Create(Family == IpFamily.Version6 ? AddressFamily.InterNetworkV6 : AddressFamily.InterNetwork, Settings);
+    public Socket Handle =>
+        _handle ??= SocketOpener.Create(Family == IpFamily.Version6 ? AddressFamily.InterNetworkV6 : AddressFamily.InterNetwork, Settings);
 
     public string ClassName => NameOf(Role);
 
@@ -193,7 +193,8 @@ internal sealed class TcpSocket(SocketLibrary library, IpFamily family) : Userda
     private void DropHandle()
     {
         _cancellation?.Cancel();
-        _opening?.ContinueWith(static ended => ended.Result.Handle?.Dispose(), default, TaskContinuationOptions.ExecuteSynchronously, TaskScheduler.Default);
+        _opening?.ContinueWith(static ended => ended.Result.Handle?.Dispose(), default, TaskContinuationOptions.ExecuteSynchronously,
+            TaskScheduler.Default);
 
         // .NET resets a connection that is disposed with an operation pending, and so drops what is still on its way out,
         // unless the sending side has been shut down.

@@ -27,9 +27,11 @@ internal struct ByteSet
 
     public static ByteSet operator ~(in ByteSet set) => From(~set[0], ~set[1], ~set[2], ~set[3]);
 
-    public static ByteSet operator |(in ByteSet left, in ByteSet right) => From(left[0] | right[0], left[1] | right[1], left[2] | right[2], left[3] | right[3]);
+    public static ByteSet operator |(in ByteSet left, in ByteSet right) =>
+        From(left[0] | right[0], left[1] | right[1], left[2] | right[2], left[3] | right[3]);
 
-    public static ByteSet operator &(in ByteSet left, in ByteSet right) => From(left[0] & right[0], left[1] & right[1], left[2] & right[2], left[3] & right[3]);
+    public static ByteSet operator &(in ByteSet left, in ByteSet right) =>
+        From(left[0] & right[0], left[1] & right[1], left[2] & right[2], left[3] & right[3]);
 
     public static ByteSet Of(params ReadOnlySpan<byte> members)
     {
@@ -48,7 +50,9 @@ internal struct ByteSet
     [MethodImpl(AggressiveInlining)]
     public readonly bool Contains(byte value) => ((this[WordOf(value)] >> BitOf(value)) & 1) != 0;
 
-    /// <summary>The first offset from <paramref name="position"/> up to <paramref name="end"/> whose byte is no member, or else the end.</summary>
+    /// <summary>
+    /// The first offset from <paramref name="position"/> up to <paramref name="end"/> whose byte is no member, or else the end.
+    /// </summary>
     [MethodImpl(AggressiveInlining)]
     public readonly int Skip(LuaString text, int position, int end)
     {

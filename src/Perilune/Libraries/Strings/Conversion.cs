@@ -70,8 +70,11 @@ internal struct Conversion
     public readonly ReadOnlySpan<byte> Sign(bool isNegative) =>
         isNegative ? "-"u8 : Has(Modifiers.PlusSign) ? "+"u8 : Has(Modifiers.SpaceSign) ? " "u8 : default;
 
-    /// <summary>Appends a prefix, some zeros and a body, padded to the width with spaces or, if allowed and asked for, with more zeros.</summary>
-    public readonly void Write(ByteBuilder text, ReadOnlySpan<byte> prefix, int zeros, ReadOnlySpan<byte> body, bool mayPadWithZeros = false)
+    /// <summary>
+    /// Appends a prefix, some zeros and a body, padded to the width with spaces or, if allowed and asked for, with more zeros.
+    /// </summary>
+    public readonly void Write(ByteBuilder text, ReadOnlySpan<byte> prefix, int zeros, ReadOnlySpan<byte> body,
+        bool mayPadWithZeros = false)
     {
         int padding = Math.Max(0, Width - prefix.Length - zeros - body.Length);
         bool padsAfter = Has(Modifiers.LeftAligned), padsWithZeros = !padsAfter && mayPadWithZeros && Has(Modifiers.ZeroPadded);

@@ -5,7 +5,9 @@ using Perilune.Runtime;
 
 namespace Perilune.Libraries;
 
-/// <summary>The conversions <c>%a</c>, <c>%e</c>, <c>%f</c> and <c>%g</c>, with the choices of the GNU C library where C leaves one.</summary>
+/// <summary>
+/// The conversions <c>%a</c>, <c>%e</c>, <c>%f</c> and <c>%g</c>, with the choices of the GNU C library where C leaves one.
+/// </summary>
 internal static class FloatFormatting
 {
     /// <summary>The 309 digits of the largest float, a point and 99 places.</summary>

@@ -65,14 +65,16 @@ internal static class Formatting
                     return argument > call.Count ? call.ArgumentError(argument, "no value") : call.Error("invalid format (too long)");
                 }
 
-                if (conversion.Letter == 's' && converted is null && (converted = ValueText.Convert(call, call[argument], window, Converted)) is null)
+                if (conversion.Letter == 's' && converted is null
+                    && (converted = ValueText.Convert(call, call[argument], window, Converted)) is null)
                 {
                     Save(call, text, position, argument);
                     return call.Leave;
                 }
 
                 ReadOnlySpan<byte> spelling = format.Slice(position, conversion.ModifierCount + (conversion.Letter == 0 ? 1 : 2));
-                if (!(converted is null ? Write(call, text, conversion, spelling, argument) : WriteText(call, text, conversion, spelling, argument, converted)))
+                if (!(converted is null ? Write(call, text, conversion, spelling, argument) : WriteText(call, text, conversion, spelling,
+                    argument, converted)))
                 {
                     return JitResult.Panic;
                 }
@@ -162,7 +164,8 @@ internal static class Formatting
         return false;
     }
 
-    private static bool WriteText(ExternCall call, ByteBuilder text, in Conversion conversion, ReadOnlySpan<byte> spelling, int argument, LuaString value)
+    private static bool WriteText(ExternCall call, ByteBuilder text, in Conversion conversion, ReadOnlySpan<byte> spelling, int argument,
+        LuaString value)
     {
         if (conversion.ModifierCount == 0)
         {
@@ -181,7 +184,8 @@ internal static class Formatting
             return false;
         }
 
-        conversion.Write(text, default, 0, value.Span[..(conversion.Has(Modifiers.Precision) ? Math.Min(conversion.Precision, value.Length) : value.Length)]);
+        conversion.Write(text, default, 0,
+            value.Span[..(conversion.Has(Modifiers.Precision) ? Math.Min(conversion.Precision, value.Length) : value.Length)]);
         return true;
     }
 
@@ -209,7 +213,8 @@ internal static class Formatting
 
         // Zero has no digits of its own: the precision supplies them.
         bool hasPrecision = conversion.Has(Modifiers.Precision), isAlternate = conversion.Has(Modifiers.Alternate);
-        int zeros = Math.Max((hasPrecision ? conversion.Precision : 1) - (digits.Length - start), isAlternate && conversion.Letter == 'o' ? 1 : 0);
+        int leastZeros = isAlternate && conversion.Letter == 'o' ? 1 : 0;
+        int zeros = Math.Max((hasPrecision ? conversion.Precision : 1) - (digits.Length - start), leastZeros);
         ReadOnlySpan<byte> prefix = isSigned ? conversion.Sign(number < 0)
             : !isAlternate || number == 0 || conversion.Letter == 'o' ? default
             : conversion.IsUpperCase ? "0X"u8 : "0x"u8;

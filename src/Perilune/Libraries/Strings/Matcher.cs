@@ -128,7 +128,9 @@ internal sealed class Matcher : ExternState
         long bytes = 0;
         for (int i = 0; i < count; i++)
         {
-            int length = pattern.CaptureCount == 0 ? End - Start : (pattern.PositionCaptures & (1u << i)) != 0 ? 0 : Text(subject, i).Length;
+            int length = pattern.CaptureCount == 0 ? End - Start
+                : (pattern.PositionCaptures & (1u << i)) != 0 ? 0
+                : Text(subject, i).Length;
             bytes += length == subject.Length ? 0 : length;
         }
 

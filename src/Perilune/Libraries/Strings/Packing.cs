@@ -76,7 +76,8 @@ internal static class Packing
     /// <summary>The results gather above the arguments and a slot for the progress.</summary>
     public static JitResult Unpack(ExternCall call)
     {
-        if (!call.CheckString(1, out LuaString? format) || !call.CheckString(2, out LuaString? data) || !call.OptionalInteger(3, 1, out long position))
+        if (!call.CheckString(1, out LuaString? format) || !call.CheckString(2, out LuaString? data)
+            || !call.OptionalInteger(3, 1, out long position))
         {
             return JitResult.Panic;
         }
@@ -109,7 +110,8 @@ internal static class Packing
             }
 
             int size = field.Size;
-            if (field.Kind < FieldKind.Padding && UnpackValue(call, data.Span[(int)offset..], field, ref call.Slot(next++), ref size) != JitResult.Ok)
+            if (field.Kind < FieldKind.Padding
+                && UnpackValue(call, data.Span[(int)offset..], field, ref call.Slot(next++), ref size) != JitResult.Ok)
             {
                 return JitResult.Panic;
             }
@@ -139,7 +141,8 @@ internal static class Packing
                 return JitResult.Panic;
             }
 
-            WriteInteger(text, field, field.Size == 4 ? BitConverter.SingleToInt32Bits((float)number) : BitConverter.DoubleToInt64Bits(number));
+            WriteInteger(text, field,
+                field.Size == 4 ? BitConverter.SingleToInt32Bits((float)number) : BitConverter.DoubleToInt64Bits(number));
             return JitResult.Ok;
         }
 
@@ -183,7 +186,9 @@ internal static class Packing
         return JitResult.Ok;
     }
 
-    /// <summary>Reads the field that the data starts with, and adds the length of a string that varies to <paramref name="size"/>.</summary>
+    /// <summary>
+    /// Reads the field that the data starts with, and adds the length of a string that varies to <paramref name="size"/>.
+    /// </summary>
     private static JitResult UnpackValue(ExternCall call, ReadOnlySpan<byte> data, in PackFormat field, ref Value result, ref int size)
     {
         if (field.Kind is FieldKind.FixedText or FieldKind.TerminatedText)
@@ -240,7 +245,8 @@ internal static class Packing
         text.Append(Filler(field, number), field.IsLittleEndian ? 0 : extra);
         if (text.Extend(sizeof(long)) is { IsEmpty: false } word)
         {
-            BinaryPrimitives.WriteInt64LittleEndian(word, field.IsLittleEndian ? number : BinaryPrimitives.ReverseEndianness(number << (64 - (8 * kept))));
+            BinaryPrimitives.WriteInt64LittleEndian(word,
+                field.IsLittleEndian ? number : BinaryPrimitives.ReverseEndianness(number << (64 - (8 * kept))));
             text.Truncate(text.Length - sizeof(long) + kept);
         }
 

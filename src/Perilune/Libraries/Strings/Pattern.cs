@@ -8,13 +8,17 @@ internal enum PatternOperation : byte
     /// <summary>The byte <see cref="PatternItem.Operand"/>.</summary>
     Byte,
 
-    /// <summary>The <see cref="PatternItem.Length"/> bytes at <see cref="PatternItem.Operand"/> in <see cref="Pattern.Literals"/>.</summary>
+    /// <summary>
+    /// The <see cref="PatternItem.Length"/> bytes at <see cref="PatternItem.Operand"/> in <see cref="Pattern.Literals"/>.
+    /// </summary>
     Literal,
 
     /// <summary>One member of the set.</summary>
     One,
 
-    /// <summary>All the members that come next, and at least <see cref="PatternItem.Length"/>. Giving one back could not help the rest.</summary>
+    /// <summary>
+    /// All the members that come next, and at least <see cref="PatternItem.Length"/>. Giving one back could not help the rest.
+    /// </summary>
     Run,
 
     /// <summary>The same, but it gives them back one by one if the rest fails.</summary>
@@ -32,7 +36,10 @@ internal enum PatternOperation : byte
     /// <summary>The same, and it counts towards <see cref="Matcher.MaxChoices"/>.</summary>
     CountedEdge,
 
-    /// <summary><c>%b</c>, with the opening byte in <see cref="PatternItem.Operand"/> and the closing one in <see cref="PatternItem.Length"/>.</summary>
+    /// <summary>
+    /// <c>%b</c>, with the opening byte in <see cref="PatternItem.Operand"/> and the closing one in
+    /// <see cref="PatternItem.Length"/>.
+    /// </summary>
     Balanced,
     Frontier,
 
@@ -105,7 +112,8 @@ internal sealed class Pattern
     public long Size => ((long)Items.Length * Unsafe.SizeOf<PatternItem>()) + Literals.Length + Source.Length;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Pattern For(LuaString source) => Cache[source.Hash & (CacheSize - 1)] is { } cached && cached.Source.Equals(source) ? cached : Find(source);
+    public static Pattern For(LuaString source) =>
+        Cache[source.Hash & (CacheSize - 1)] is { } cached && cached.Source.Equals(source) ? cached : Find(source);
 
     private static Pattern Find(LuaString source)
     {

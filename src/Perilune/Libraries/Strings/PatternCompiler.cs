@@ -87,7 +87,9 @@ internal ref struct PatternCompiler
         return ByteSet.All;
     }
 
-    /// <summary>Walks backwards with the set of bytes at which the rest could match or raise an error, and gives that of the whole.</summary>
+    /// <summary>
+    /// Walks backwards with the set of bytes at which the rest could match or raise an error, and gives that of the whole.
+    /// </summary>
     private readonly ByteSet Guide(Span<PatternItem> items)
     {
         ByteSet rest = ByteSet.All;
@@ -234,7 +236,9 @@ internal ref struct PatternCompiler
         if (suffix is '*' or '+' or '-' or '?')
         {
             _position++;
-            Add(suffix == '-' ? Shortest : suffix == '?' ? Optional : Longest, length: suffix == '+' ? 1 : 0).Set = isClass ? set : ByteSet.Of(value);
+            Add(suffix == '-' ? Shortest : suffix == '?' ? Optional : Longest, length: suffix == '+' ? 1 : 0).Set = isClass
+                ? set
+                : ByteSet.Of(value);
         }
         else if (isClass)
         {

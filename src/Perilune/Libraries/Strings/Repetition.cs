@@ -18,7 +18,8 @@ internal sealed class Repetition(byte[] bytes, int period) : ExternState
             return call.Slot(call.Count + 1).As<Repetition>().Run(call);
         }
 
-        if (!call.CheckString(1, out LuaString? text) || !call.CheckInteger(2, out long count) || !call.OptionalString(3, out LuaString? separator))
+        if (!call.CheckString(1, out LuaString? text) || !call.CheckInteger(2, out long count)
+            || !call.OptionalString(3, out LuaString? separator))
         {
             return JitResult.Panic;
         }

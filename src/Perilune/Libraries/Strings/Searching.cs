@@ -13,7 +13,8 @@ internal static class Searching
 
     public static JitResult Find(ExternCall call)
     {
-        if (!call.CheckString(1, out LuaString? subject) || !call.CheckString(2, out LuaString? source) || !CheckStart(call, subject, out int start))
+        if (!call.CheckString(1, out LuaString? subject) || !call.CheckString(2, out LuaString? source)
+            || !CheckStart(call, subject, out int start))
         {
             return JitResult.Panic;
         }
@@ -42,7 +43,8 @@ internal static class Searching
 
     public static JitResult Match(ExternCall call)
     {
-        if (!call.CheckString(1, out LuaString? subject) || !call.CheckString(2, out LuaString? source) || !CheckStart(call, subject, out int start))
+        if (!call.CheckString(1, out LuaString? subject) || !call.CheckString(2, out LuaString? source)
+            || !CheckStart(call, subject, out int start))
         {
             return JitResult.Panic;
         }
@@ -58,7 +60,8 @@ internal static class Searching
 
     public static JitResult Iterate(ExternCall call)
     {
-        if (!call.CheckString(1, out LuaString? subject) || !call.CheckString(2, out LuaString? source) || !CheckStart(call, subject, out int start))
+        if (!call.CheckString(1, out LuaString? subject) || !call.CheckString(2, out LuaString? source)
+            || !CheckStart(call, subject, out int start))
         {
             return JitResult.Panic;
         }
@@ -67,7 +70,8 @@ internal static class Searching
         var pattern = Pattern.For(source);
         if (pattern.IsAnchored)
         {
-            pattern = Pattern.For(LuaString.Concat(LuaString.FromByte((byte)'%'), source.Span[..Math.Min(source.Length, 2 * PatternCompiler.MaxLength)]));
+            pattern = Pattern.For(
+                LuaString.Concat(LuaString.FromByte((byte)'%'), source.Span[..Math.Min(source.Length, 2 * PatternCompiler.MaxLength)]));
         }
 
         var iteration = new Iteration(subject, pattern, start);
@@ -122,7 +126,8 @@ internal static class Searching
 
         public JitResult Next(ExternCall call)
         {
-            MatchResult result = Matcher.Search(call, pattern, subject, position, _lastEnd, call.Count + 1, call.Step != 0, out Matcher matcher);
+            MatchResult result =
+                Matcher.Search(call, pattern, subject, position, _lastEnd, call.Count + 1, call.Step != 0, out Matcher matcher);
             if (result != MatchResult.Found)
             {
                 return result == MatchResult.Left ? call.Leave : call.Return();

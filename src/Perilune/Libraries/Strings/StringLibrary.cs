@@ -46,11 +46,14 @@ internal static class StringLibrary
         return library;
     }
 
-    private static JitResult Length(ExternCall call) => call.CheckString(1, out LuaString? text) ? call.Return(text.Length) : JitResult.Panic;
+    private static JitResult Length(ExternCall call) =>
+        call.CheckString(1, out LuaString? text) ? call.Return(text.Length) : JitResult.Panic;
 
     private static JitResult Sub(ExternCall call) =>
         call.CheckString(1, out LuaString? text) && call.CheckInteger(2, out long first) && call.OptionalInteger(3, -1, out long last)
-            ? text.Length < Quota.LargeSize || MayCopy(call.State, text, first, last) ? call.Return(Substrings.Sub(text, first, last)) : call.StopAtLimit()
+            ? text.Length < Quota.LargeSize || MayCopy(call.State, text, first, last)
+                ? call.Return(Substrings.Sub(text, first, last))
+                : call.StopAtLimit()
             : JitResult.Panic;
 
     private static bool MayCopy(GlobalState state, LuaString text, long first, long last)
@@ -61,7 +64,8 @@ internal static class StringLibrary
 
     private static JitResult Bytes(ExternCall call)
     {
-        if (!call.CheckString(1, out LuaString? text) || !call.OptionalInteger(2, 1, out long first) || !call.OptionalInteger(3, first, out long last))
+        if (!call.CheckString(1, out LuaString? text) || !call.OptionalInteger(2, 1, out long first)
+            || !call.OptionalInteger(3, first, out long last))
         {
             return JitResult.Panic;
         }

@@ -23,12 +23,13 @@ internal sealed class Substitution(Pattern pattern, long limit) : ExternState
             return call.Slot(call.Count + 1).As<Substitution>().Run(call);
         }
 
-        if (!call.CheckString(1, out _) || !call.CheckString(2, out LuaString? source) || !call.OptionalInteger(4, long.MaxValue, out long limit))
+        if (!call.CheckString(1, out _) || !call.CheckString(2, out LuaString? source)
+            || !call.OptionalInteger(4, long.MaxValue, out long limit))
         {
             return JitResult.Panic;
         }
 
-        if ((call[3].Kind & (Kinds.String | Kinds.Number | Kinds.Table | Kinds.Function)) == 0)
+        if ((call[3].Kind & (Kinds.Text | Kinds.Table | Kinds.Function)) == 0)
         {
             return call.TypeError(3, "string/function/table");
         }

@@ -28,7 +28,10 @@ internal abstract class KeySort : ExternState
         bool IsBefore(TKey other);
     }
 
-    /// <summary>The sort that suits the first element, if there is one, all the elements are in the array part, and two copies fit in memory.</summary>
+    /// <summary>
+    /// The sort that suits the first element, if there is one, all the elements are in the array part, and two copies fit in
+    /// memory.
+    /// </summary>
     public static KeySort? For(Table table, int length) => !MayCopy(table, length) ? null : table.Get(1).Kind switch
     {
         Kinds.Integer => new Merge<IntegerKey>(length),
@@ -39,7 +42,8 @@ internal abstract class KeySort : ExternState
 
     public abstract KeySortResult Run(JitContext context, Table table);
 
-    private static bool MayCopy(Table table, int length) => length <= table.ArraySize && table.Shape.Tree.Quota?.Affords(32L * length) != false;
+    private static bool MayCopy(Table table, int length) =>
+        length <= table.ArraySize && table.Shape.Tree.Quota?.Affords(32L * length) != false;
 
     private readonly struct IntegerKey(long number) : IKey<IntegerKey>
     {
@@ -87,7 +91,8 @@ internal abstract class KeySort : ExternState
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public bool IsBefore(StringKey other) => _prefix != other._prefix ? _prefix < other._prefix : LuaString.Compare(_text, other._text) < 0;
+        public bool IsBefore(StringKey other) =>
+            _prefix != other._prefix ? _prefix < other._prefix : LuaString.Compare(_text, other._text) < 0;
     }
 
     private sealed class Merge<TKey>(int length) : KeySort
@@ -99,7 +104,9 @@ internal abstract class KeySort : ExternState
         private TKey[]? _merged;
         private int _loaded, _stored;
 
-        /// <summary>The length of the sorted runs in this pass, the start of the pair being merged, and how much of each run is taken.</summary>
+        /// <summary>
+        /// The length of the sorted runs in this pass, the start of the pair being merged, and how much of each run is taken.
+        /// </summary>
         private int _runLength = FirstRunLength, _start, _leftTaken, _rightTaken;
 
         public override void Trace(ITracer tracer)

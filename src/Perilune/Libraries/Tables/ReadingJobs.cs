@@ -30,7 +30,8 @@ internal sealed class ConcatJob(ByteBuilder? text = null, LuaString? separator =
 
             if (!text.TryAppend(element))
             {
-                return call.Error(FormattableString.Invariant($"invalid value ({element.TypeName}) at index {index} in table for 'concat'"));
+                return call.Error(
+                    FormattableString.Invariant($"invalid value ({element.TypeName}) at index {index} in table for 'concat'"));
             }
 
             if (index == last)

@@ -38,7 +38,9 @@ internal sealed class InsertJob : TableJob
             _isMeasured = true;
         }
 
-        return Copy(call, _position, 1, _position + 1, _shifted, backwards: true) && Write(call, 1, _position, call[call.Count]) ? call.Return() : call.Leave;
+        return Copy(call, _position, 1, _position + 1, _shifted, backwards: true) && Write(call, 1, _position, call[call.Count])
+            ? call.Return()
+            : call.Leave;
     }
 }
 
@@ -74,7 +76,8 @@ internal sealed class RemoveJob : TableJob
         }
 
         _isRead = _isRead || Read(call, _position, out _removed);
-        return _isRead && Copy(call, _position + 1, 1, _position, _shifted, backwards: false) && Write(call, 1, _position + _shifted, default)
+        return _isRead && Copy(call, _position + 1, 1, _position, _shifted, backwards: false)
+            && Write(call, 1, _position + _shifted, default)
             ? call.Return(_removed)
             : call.Leave;
     }

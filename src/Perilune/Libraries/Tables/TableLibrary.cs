@@ -4,7 +4,9 @@ using Perilune.Values;
 namespace Perilune.Libraries;
 
 /// <summary>The <c>table</c> library.</summary>
-/// <remarks>Each function does the usual case at once. Whatever may meet a metamethod or take long goes to a <see cref="TableJob"/>.</remarks>
+/// <remarks>
+/// Each function does the usual case at once. Whatever may meet a metamethod or take long goes to a <see cref="TableJob"/>.
+/// </remarks>
 internal static class TableLibrary
 {
     /// <summary>From this many, <c>concat</c> measures first, which costs less than growing a large buffer.</summary>
@@ -216,7 +218,8 @@ internal static class TableLibrary
         call.Step != 0 ? TableJob.Resume(call) : CheckList(call, 1, Read | Write | Measure) ? new SortJob().Start(call) : JitResult.Panic;
 
     /// <summary>The value, if it is a table with none of these metamethods.</summary>
-    private static Table? Without(SpecialKeys keys, Value value) => value.IsTable && Sequences.Lacks(value.Table, keys) ? value.Table : null;
+    private static Table? Without(SpecialKeys keys, Value value) =>
+        value.IsTable && Sequences.Lacks(value.Table, keys) ? value.Table : null;
 
     private static bool CanShiftFrom(Table table, Value position) =>
         position is { IsInteger: true, Integer: > 0 } && Sequences.Lacks(table, Read)
@@ -227,7 +230,8 @@ internal static class TableLibrary
     {
         bool Allows(SpecialKeys use, LuaString name) => (uses & use) == 0 || !call.State.Metamethod(call[argument], name).IsNil;
 
-        if (call[argument].IsTable || (Allows(Read, MetaNames.Index) && Allows(Write, MetaNames.NewIndex) && Allows(Measure, MetaNames.Length)))
+        if (call[argument].IsTable
+            || (Allows(Read, MetaNames.Index) && Allows(Write, MetaNames.NewIndex) && Allows(Measure, MetaNames.Length)))
         {
             return true;
         }

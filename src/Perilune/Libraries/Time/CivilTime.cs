@@ -1,9 +1,14 @@
 using System.Text;
+using Perilune.Values;
 
 namespace Perilune.Libraries;
 
-/// <summary>A moment on the proleptic Gregorian calendar, with C's range of years, which is far wider than that of <see cref="DateTime"/>.</summary>
-/// <remarks>The calendar repeats every 400 years, weekdays included. So a moment is a <see cref="DateTime"/> and a number of whole cycles.</remarks>
+/// <summary>
+/// A moment on the proleptic Gregorian calendar, with C's range of years, which is far wider than that of <see cref="DateTime"/>.
+/// </summary>
+/// <remarks>
+/// The calendar repeats every 400 years, weekdays included. So a moment is a <see cref="DateTime"/> and a number of whole cycles.
+/// </remarks>
 internal sealed class CivilTime
 {
     private const long SecondsPerDay = 86_400;
@@ -49,13 +54,16 @@ internal sealed class CivilTime
     /// <summary>The seconds since 1970 on a wall clock. Each field may be out of its range, and then carries into the next.</summary>
     public static long WallSeconds(long year, long month, long day, long hour, long minute, long second)
     {
-        long months = ((year - 2000) * 12) + month - 1, cycles = FloorDivide(months, YearsPerCycle * 12);
+        long months = ((year - 2000) * 12) + month - 1, cycles = Numbers.FloorDivide(months, YearsPerCycle * 12);
         DateTime first = new DateTime(2000, 1, 1, 0, 0, 0, DateTimeKind.Utc).AddMonths((int)(months - (cycles * YearsPerCycle * 12)));
         long days = (first - DateTime.UnixEpoch).Days + day - 1;
         return (cycles * SecondsPerCycle) + (days * SecondsPerDay) + (hour * 3600) + (minute * 60) + second;
     }
 
-    /// <summary>When a zone's clocks show a time. If they show it twice it is the first; if never, it is read with the offset before the change.</summary>
+    /// <summary>
+    /// When a zone's clocks show a time. If they show it twice it is the first; if never, it is read with the offset before the
+    /// change.
+    /// </summary>
     /// <param name="wall">From <see cref="WallSeconds"/>.</param>
     /// <param name="zone">The zone.</param>
     /// <param name="isSummer">Says to read the time as summer time, or as standard time, whichever is in force.</param>
@@ -80,13 +88,11 @@ internal sealed class CivilTime
         return time + (wanted ? -3600 : 3600);
     }
 
-    public static long FloorDivide(long dividend, long divisor) => (dividend / divisor) - (dividend % divisor < 0 ? 1 : 0);
-
     private static long OffsetAt(long time, TimeZoneInfo zone) => (long)zone.GetUtcOffset(Fold(time, out _)).TotalSeconds;
 
     private static DateTime Fold(long time, out long cycles)
     {
-        cycles = time < FirstDirect ? FloorDivide(time - FirstDirect, SecondsPerCycle)
+        cycles = time < FirstDirect ? Numbers.FloorDivide(time - FirstDirect, SecondsPerCycle)
             : time > LastDirect ? ((time - LastDirect - 1) / SecondsPerCycle) + 1
             : 0;
         return DateTime.UnixEpoch.AddTicks((time - (cycles * SecondsPerCycle)) * TimeSpan.TicksPerSecond);

@@ -70,7 +70,7 @@ internal static class DateFormat
             'A' => Days[weekday],
             'b' or 'h' => Months[date.Month - 1][..3],
             'B' => Months[date.Month - 1],
-            'C' => Digits(CivilTime.FloorDivide(time.Year, 100)),
+            'C' => Digits(Numbers.FloorDivide(time.Year, 100)),
             'd' => Digits(date.Day, 2),
             'e' => Digits(date.Day).PadLeft(2),
             'g' => Digits(ISOWeek.GetYear(date) % 100, 2),
@@ -98,7 +98,8 @@ internal static class DateFormat
         };
     }
 
-    private static string Offset(TimeSpan offset) => (offset < TimeSpan.Zero ? "-" : "+") + Digits(Math.Abs((offset.Hours * 100) + offset.Minutes), 4);
+    private static string Offset(TimeSpan offset) =>
+        (offset < TimeSpan.Zero ? "-" : "+") + Digits(Math.Abs((offset.Hours * 100) + offset.Minutes), 4);
 
     private static string Digits(long number, int width = 1) => number.ToString(CultureInfo.InvariantCulture).PadLeft(width, '0');
 }

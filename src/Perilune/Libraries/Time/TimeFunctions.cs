@@ -119,7 +119,8 @@ internal sealed class TimeFunctions(HostAccess host) : HostLibrary(host)
 
         for (int read = call.Step; read < FieldsRead; read++)
         {
-            if ((read > 0 && !CheckField(call, read - 1)) || !call.GetIndex(table, Fields.Names[read], FirstFieldSlot + read, step: read + 1))
+            if ((read > 0 && !CheckField(call, read - 1))
+                || !call.GetIndex(table, Fields.Names[read], FirstFieldSlot + read, step: read + 1))
             {
                 return call.Leave;
             }
@@ -129,7 +130,8 @@ internal sealed class TimeFunctions(HostAccess host) : HostLibrary(host)
         if (call.Step <= FieldsRead)
         {
             Span<Value> fields = call.Slots(FirstFieldSlot, FieldsRead);
-            long wall = CivilTime.WallSeconds(fields[0].Integer, fields[1].Integer, fields[2].Integer, fields[3].Integer, fields[4].Integer, fields[5].Integer);
+            long wall = CivilTime.WallSeconds(fields[0].Integer, fields[1].Integer, fields[2].Integer, fields[3].Integer,
+                fields[4].Integer, fields[5].Integer);
             fields[0] = CivilTime.FromWall(wall, zone, fields[6].IsNil ? null : fields[6].IsTruthy);
         }
 
@@ -144,7 +146,9 @@ internal sealed class TimeFunctions(HostAccess host) : HostLibrary(host)
         }
 
         // C cannot tell the second before 1970 from a failure, and so neither does Lua.
-        return time.IsRepresentable && seconds != -1 ? call.Return(seconds) : call.Error("time result cannot be represented in this installation");
+        return time.IsRepresentable && seconds != -1
+            ? call.Return(seconds)
+            : call.Error("time result cannot be represented in this installation");
     }
 
     private long Now() => Host.Environment.Time.GetUtcNow().ToUnixTimeSeconds();
@@ -152,6 +156,7 @@ internal sealed class TimeFunctions(HostAccess host) : HostLibrary(host)
     /// <summary>A class of its own, so that the names are made only when a date is first used.</summary>
     private static class Fields
     {
-        public static readonly LuaString[] Names = Array.ConvertAll(["year", "month", "day", "hour", "min", "sec", "isdst", "yday", "wday"], LuaString.Literal);
+        public static readonly LuaString[] Names =
+            Array.ConvertAll(["year", "month", "day", "hour", "min", "sec", "isdst", "yday", "wday"], LuaString.Literal);
     }
 }

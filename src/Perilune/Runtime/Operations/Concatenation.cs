@@ -6,7 +6,6 @@ namespace Perilune.Runtime;
 /// <summary>The general meaning of <c>..</c>.</summary>
 internal static class Concatenation
 {
-    private const Kinds Text = Kinds.String | Kinds.Number;
     private const int SmallResult = 256;
 
     /// <summary>
@@ -19,7 +18,7 @@ internal static class Concatenation
         {
             Value[] stack = context.Stack;
             int start = end;
-            while (start > first && (stack[start - 1].Kind & Text) != 0)
+            while (start > first && (stack[start - 1].Kind & Kinds.Text) != 0)
             {
                 start--;
             }
@@ -98,7 +97,7 @@ internal static class Concatenation
             return Metamethods.Call(context, handler, left, right, window);
         }
 
-        bool leftIsText = (left.Kind & Text) != 0;
+        bool leftIsText = (left.Kind & Kinds.Text) != 0;
         context.FailOnType("concatenate", leftIsText ? right : left, leftIsText ? operand + 1 : operand);
         return default;
     }
