@@ -11,11 +11,6 @@ function support.same(results, ...)
   end
 end
 
-function support.fails(text, ...)
-  local succeeded, message = pcall(...)
-  assert(not succeeded and message:find(text, 1, true), message)
-end
-
 function support.listen()
   local server = assert(socket.bind("127.0.0.1", 0))
   return server, (select(2, server:getsockname()))

@@ -1,6 +1,7 @@
+local expect = require "_expect"
 local socket = require "socket"
 local support = require "_support"
-local same, fails = support.same, support.fails
+local same, fails = support.same, expect.failure
 
 -- A master becomes a server or a client.
 local server = socket.tcp()

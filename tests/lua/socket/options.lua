@@ -1,6 +1,7 @@
+local expect = require "_expect"
 local socket = require "socket"
 local support = require "_support"
-local same, fails = support.same, support.fails
+local same, fails = support.same, expect.failure
 
 local near, far = support.pair()
 for _, name in ipairs {"keepalive", "tcp-nodelay", "reuseaddr"} do

@@ -1,3 +1,4 @@
+local expect = require "_expect"
 local fiber = require "fiber"
 local support = require "_support"
 local same = support.same
@@ -59,5 +60,5 @@ far:send("answer\n")
 same({near:receive()}, "answer")
 
 for _, pattern in ipairs {"l", "*x", "", -1, 0 / 0, {}} do
-  support.fails("invalid receive pattern", far.receive, far, pattern)
+  expect.failure("invalid receive pattern", far.receive, far, pattern)
 end

@@ -1,3 +1,4 @@
+local expect = require "_expect"
 local fiber = require "fiber"
 local socket = require "socket"
 local support = require "_support"
@@ -37,5 +38,5 @@ near:close()
 readable = socket.select({near, far})
 assert(#readable == 1 and readable[1] == far)
 
-support.fails("list of sockets expected", socket.select, {far, "far"})
-support.fails("table expected", socket.select, far)
+expect.failure("list of sockets expected", socket.select, {far, "far"})
+expect.failure("table expected", socket.select, far)

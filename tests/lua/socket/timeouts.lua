@@ -1,3 +1,4 @@
+local expect = require "_expect"
 local fiber = require "fiber"
 local socket = require "socket"
 local support = require "_support"
@@ -9,8 +10,8 @@ same({far:settimeout(2)}, 1)
 far:settimeout(3, "t")
 same({far:gettimeout()}, 2, 3)
 far:settimeout(nil, "total")
-support.fails("invalid timeout mode", far.settimeout, far, 1, "x")
-support.fails("NaN", far.settimeout, far, 0 / 0)
+expect.failure("invalid timeout mode", far.settimeout, far, 1, "x")
+expect.failure("NaN", far.settimeout, far, 0 / 0)
 
 -- A timeout hands over what has arrived, and the next call takes it as its prefix.
 for _, case in ipairs {{0, "b"}, {0.002, "b"}, {0.002, "t"}} do
