@@ -51,7 +51,8 @@ internal static class CompileGrowth
 
     private static Cost Measure(byte[] source) => Enumerable.Range(0, Runs).Select(_ =>
     {
-        GC.Collect();
+        // This gives free pages back, or the small script would reuse those that the large one had to ask the system for.
+        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         var (bytes, paused, start) = (GC.GetAllocatedBytesForCurrentThread(), GC.GetTotalPauseDuration(), Environment.CpuUsage.TotalTime);
         LuaChunk.CompileBytes(source, "large.lua");
         return new Cost(
