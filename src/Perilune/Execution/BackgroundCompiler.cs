@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime.InteropServices;
 using System.Text;
 using Perilune.Jit;
 
@@ -15,7 +16,7 @@ internal sealed record CompilationResult(CompilationRequest Request, string? Fai
 /// Synchronous compilations come here too: .NET's compiler needs more stack than a host's thread may have.
 /// A state has only a few requests in the channel, so none can starve the others.
 /// </remarks>
-internal static class BackgroundCompiler
+internal static partial class BackgroundCompiler
 {
     private const int StackSize = 16 * 1024 * 1024;
 
@@ -41,8 +42,18 @@ internal static class BackgroundCompiler
         }
     }
 
+    /// <summary>On Linux this changes the calling thread alone. .NET's own priorities do nothing there.</summary>
+    [LibraryImport("libc", EntryPoint = "nice")]
+    private static partial int LowerPriority(int steps);
+
     private static void Work()
     {
+        // Where threads outnumber cores, as while .NET optimizes its own code, the scripts should not be the ones to wait.
+        if (OperatingSystem.IsLinux())
+        {
+            _ = LowerPriority(4);
+        }
+
         while (true)
         {
             CompileNext();

@@ -23,7 +23,6 @@ internal static class InterpreterLoop
     public static JitResult Run<TMode>(JitContext context)
         where TMode : struct, IMode
     {
-        int pollsLeft = 8;
         int count, window, outcome;
         ref Value left = ref NullRef<Value>();
         ref Value right = ref NullRef<Value>();
@@ -433,14 +432,9 @@ internal static class InterpreterLoop
         site = ref AddByteOffset(ref site, site.Number);
 
     Poll:
+        // .NET replaces precompiled code with optimized code only at a call, so the loop leaves even if nothing interrupts it.
         context.Budget = PollInterval;
         context.State.Poll();
-
-        // .NET replaces precompiled code with optimized code only at a call, so the loop also leaves now and then for that.
-        if (!context.Interrupted && --pollsLeft > 0)
-        {
-            goto Dispatched;
-        }
 
     Pause:
         frame = ref context.Fiber.Top;
