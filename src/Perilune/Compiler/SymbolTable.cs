@@ -1,15 +1,17 @@
-using System.Runtime.InteropServices;
 using Perilune.Compiler.Syntax;
 using Perilune.Values;
 
 namespace Perilune.Compiler;
 
 /// <summary>A distinct name or string of a chunk.</summary>
-internal sealed class Symbol(LuaString text, int hash)
+internal sealed class Symbol(LuaString spelling, int hash)
 {
     private Constant? _key;
 
-    public LuaString Text { get; } = text;
+    public LuaString Spelling => spelling;
+
+    /// <summary>All chunks share the spelling of a keyword, but each owns its constants.</summary>
+    public LuaString Text => field ??= Kind == TokenKind.Name ? spelling : LuaString.Literal(spelling.Span);
 
     public int Hash { get; } = hash;
 
@@ -30,23 +32,16 @@ internal sealed class Symbol(LuaString text, int hash)
 /// <summary>Makes equal strings of a chunk one object.</summary>
 internal sealed class SymbolTable
 {
+    private static readonly List<Symbol> Keywords = ReadKeywords();
+
     private Symbol?[] _buckets = new Symbol?[64];
-    private int _count;
+    private int _count = Keywords.Count;
 
     public SymbolTable()
     {
-        ReadOnlySpan<byte> rest = Spelling.Keywords;
-        for (TokenKind kind = TokenKind.And; !rest.IsEmpty; kind++)
+        foreach (Symbol keyword in Keywords)
         {
-            // IndexOf would load the framework's vector types, which takes longer than compiling a short script.
-            int end = 0;
-            while (rest[end] != ' ')
-            {
-                end++;
-            }
-
-            Intern(rest[..end]).Kind = kind;
-            rest = rest[(end + 1)..];
+            Link(new Symbol(keyword.Spelling, keyword.Hash) { Kind = keyword.Kind });
         }
     }
 
@@ -55,7 +50,7 @@ internal sealed class SymbolTable
         int hash = HashOf(text);
         for (Symbol? known = _buckets[hash & (_buckets.Length - 1)]; known is not null; known = known.NextInBucket)
         {
-            if (known.Hash == hash && known.Text.Span.SequenceEqual(text))
+            if (known.Hash == hash && known.Spelling.Span.SequenceEqual(text))
             {
                 return known;
             }
@@ -78,9 +73,33 @@ internal sealed class SymbolTable
             return Hashing.Bytes(text);
         }
 
-        Span<byte> padded = stackalloc byte[LuaString.InlineLength];
-        text.CopyTo(padded);
-        return Hashing.Words(MemoryMarshal.Read<ulong>(padded), MemoryMarshal.Read<ulong>(padded[8..]), text.Length);
+        ulong low = 0, high = 0;
+        foreach (byte character in text)
+        {
+            (low, high) = ((low << 8) | character, (high << 8) | (low >> 56));
+        }
+
+        return Hashing.Words(low, high, text.Length);
+    }
+
+    private static List<Symbol> ReadKeywords()
+    {
+        List<Symbol> keywords = [];
+        ReadOnlySpan<byte> rest = Spelling.Keywords;
+        for (TokenKind kind = TokenKind.And; !rest.IsEmpty; kind++)
+        {
+            // IndexOf would load the framework's vector types, which takes longer than compiling a short script.
+            int end = 0;
+            while (rest[end] != ' ')
+            {
+                end++;
+            }
+
+            keywords.Add(new Symbol(LuaString.Literal(rest[..end]), HashOf(rest[..end])) { Kind = kind });
+            rest = rest[(end + 1)..];
+        }
+
+        return keywords;
     }
 
     private void Link(Symbol symbol)
