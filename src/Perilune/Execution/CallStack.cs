@@ -93,15 +93,11 @@ internal static class CallStack
             }
 
             budget -= module.Table.Size;
-            for (long fields = 0; module.Table.Next(ref fields, out Value name, out Value field);)
+            if (module.Table.NameOf(function) is { } name && (long)moduleName.String.Length + name.Length < LuaString.MaxLength)
             {
-                if (name.IsString && field.Reference == function
-                    && (long)moduleName.String.Length + name.String.Length < LuaString.MaxLength)
-                {
-                    return moduleName.String.Span.SequenceEqual("_G"u8)
-                        ? name.String
-                        : LuaString.Adopt([.. moduleName.String.Span, (byte)'.', .. name.String.Span]);
-                }
+                return moduleName.String.Span.SequenceEqual("_G"u8)
+                    ? name
+                    : LuaString.Adopt([.. moduleName.String.Span, (byte)'.', .. name.Span]);
             }
         }
 

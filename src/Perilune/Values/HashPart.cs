@@ -13,8 +13,13 @@ internal sealed class HashPart(int capacity)
 
     public readonly Entry[] Entries = new Entry[capacity];
 
-    /// <summary>One more than the index of the newest entry in each chain; the length is a power of two.</summary>
+    /// <summary>
+    /// One more than the index of the newest entry in each chain; the length is a power of two. The bits that no index needs have a
+    /// <see cref="TraceOf"/> each key in the chain, so that looking for an absent key seldom fetches an entry.
+    /// </summary>
     private readonly int[] _buckets = new int[capacity];
+
+    private readonly int _indexMask = (2 * capacity) - 1;
 
     /// <summary>The entry whose key <see cref="FindInTurn"/> expects next.</summary>
     private int _turn;
@@ -77,7 +82,8 @@ internal sealed class HashPart(int capacity)
         Kinds.String => key.String.Hash,
         Kinds.Integer => HashOf(key.Integer),
         Kinds.Float or Kinds.Boolean => Hashing.Word(key.Bits),
-        _ => RuntimeHelpers.GetHashCode(key.Reference),
+        Kinds.Table => HashOf((long)key.Table.Identity),
+        _ => Hashing.Word(RuntimeHelpers.GetHashCode(key.Reference)),
     };
 
     /// <summary>Gives meaning to the bits of a key that is an object, so that both words of a key can be compared.</summary>
@@ -95,7 +101,14 @@ internal sealed class HashPart(int capacity)
             | ((ulong)(0x80 | Math.Min(key.Length, 8)) << 56));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int First(int hash) => _buckets[hash & (_buckets.Length - 1)] - 1;
+    private int TraceOf(int hash) => (1 << (24 + (hash >>> 29))) & ~_indexMask;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int First(int hash)
+    {
+        int bucket = _buckets[hash & (_indexMask >> 1)];
+        return (TraceOf(hash) & ~bucket) != 0 ? -1 : (bucket & _indexMask) - 1;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int FindExact(Value key, int hash)
@@ -124,8 +137,8 @@ internal sealed class HashPart(int capacity)
         entry.Key = key;
         entry.Value = value;
         entry.Hash = hash;
-        entry.Next = bucket - 1;
-        bucket = ++Used;
+        entry.Next = (bucket & _indexMask) - 1;
+        bucket = (bucket & ~_indexMask) | TraceOf(hash) | ++Used;
         IntegerKeys += key.IsInteger ? 1 : 0;
     }
 

@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -20,6 +21,9 @@ internal sealed class LuaString : LuaObject, IEquatable<LuaString>
 
     public static readonly LuaString Empty = Literal([]);
     private static readonly LuaString[] Characters = MakeCharacters();
+
+    /// <summary>The strings of two bytes, made as they are needed. Threads that race here make equal strings, and either may win.</summary>
+    private static readonly LuaString?[]?[] Pairs = new LuaString[256][];
 
     public readonly int Length;
 
@@ -85,6 +89,7 @@ internal sealed class LuaString : LuaObject, IEquatable<LuaString>
     {
         0 => Empty,
         1 => Characters[bytes[0]],
+        2 => FromPair(bytes[0], bytes[1]),
         _ => Copy(bytes),
     };
 
@@ -93,6 +98,11 @@ internal sealed class LuaString : LuaObject, IEquatable<LuaString>
     public static LuaString FromHead(ulong low, ulong high, int length)
     {
         Debug.Assert(length is >= 2 and <= InlineLength);
+        if (length == 2 && BitConverter.IsLittleEndian)
+        {
+            return FromPair((byte)low, (byte)(low >> 8));
+        }
+
         var text = new LuaString(length, null);
         (text.Head.Low, text.Head.High) = (low, high);
         return text;
@@ -186,7 +196,17 @@ internal sealed class LuaString : LuaObject, IEquatable<LuaString>
     public override int GetHashCode() => Hash;
 
     /// <summary>Orders by bytes, whatever the host's culture.</summary>
-    public static int Compare(LuaString left, LuaString right) => left.Span.SequenceCompareTo(right.SpanToCompare);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int Compare(LuaString left, LuaString right)
+    {
+        // The padding of a head is zero, so it orders a string before any that goes on.
+        (ulong first, ulong second) = left.Head.Low != right.Head.Low ? (left.Head.Low, right.Head.Low) : (left.Head.High, right.Head.High);
+        return first != second ? (InTextOrder(first) < InTextOrder(second) ? -1 : 1)
+            : Math.Min(left.Length, right.Length) <= InlineLength ? left.Length - right.Length
+            : left.Span.SequenceCompareTo(right.SpanToCompare);
+
+        static ulong InTextOrder(ulong word) => BitConverter.IsLittleEndian ? BinaryPrimitives.ReverseEndianness(word) : word;
+    }
 
     /// <summary>Decodes as UTF-8; other bytes become U+FFFD.</summary>
     public override string ToString() => Encoding.UTF8.GetString(Span);
@@ -205,15 +225,26 @@ internal sealed class LuaString : LuaObject, IEquatable<LuaString>
         return text;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static LuaString FromPair(byte first, byte second) => Pairs[first]?[second] ?? MakePair(first, second);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static LuaString MakePair(byte first, byte second) => (Pairs[first] ??= new LuaString[256])[second] = Shared([first, second]);
+
+    /// <summary>Text processing makes these keys at run time, in any order. As literals they would breed shapes.</summary>
+    private static LuaString Shared(ReadOnlySpan<byte> bytes)
+    {
+        LuaString text = Literal(bytes);
+        text.Flags = ObjectFlags.None;
+        return text;
+    }
+
     private static LuaString[] MakeCharacters()
     {
         var characters = new LuaString[256];
         for (int i = 0; i < characters.Length; i++)
         {
-            characters[i] = Literal([(byte)i]);
-
-            // Text processing makes these keys at run time, in any order: they would breed shapes.
-            characters[i].Flags = ObjectFlags.None;
+            characters[i] = Shared([(byte)i]);
         }
 
         return characters;

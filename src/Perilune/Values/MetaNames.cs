@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Perilune.Values;
 
 /// <summary>The keys of a metatable whose presence caches and compiled code keep track of.</summary>
@@ -42,9 +44,11 @@ internal static class MetaNames
 
     public static LuaString Of(Operator op) => Operators[(int)op];
 
-    public static SpecialKeys Classify(LuaString key) =>
-        (ushort)key.Head.Low != (ushort)Index.Head.Low ? SpecialKeys.None
-        : key.Equals(Index) ? SpecialKeys.Index
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static SpecialKeys Classify(LuaString key) => Unsafe.As<StringHead, byte>(ref key.Head) == '_' ? Compare(key) : SpecialKeys.None;
+
+    private static SpecialKeys Compare(LuaString key) =>
+        key.Equals(Index) ? SpecialKeys.Index
         : key.Equals(NewIndex) ? SpecialKeys.NewIndex
         : key.Equals(Equal) ? SpecialKeys.Equal
         : key.Equals(Length) ? SpecialKeys.Length

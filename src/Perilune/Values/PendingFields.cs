@@ -8,18 +8,18 @@ namespace Perilune.Values;
 /// <param name="names">All states share it. It holds no special key.</param>
 internal abstract class PendingFields(PropertyList names)
 {
-    /// <summary>Gives a slot to a key that has none, if it is pending.</summary>
-    public Property? Take(Table owner, LuaString key)
+    /// <summary>Gives a slot to a key that has none, if it is pending; otherwise -1.</summary>
+    public int Take(Table owner, LuaString key)
     {
         if (names.Find(key) is not { } name || Make(name.Slot) is not { IsNil: false } value)
         {
-            return null;
+            return -1;
         }
 
         Property property = owner.Shape.Append(name.Key);
         owner.MoveTo(owner.Shape);
         owner.Slot(property.Slot) = value;
-        return property;
+        return property.Slot;
     }
 
     /// <summary>For a traversal, and for a table that gets a metatable: the heap pass must not fill a weak table.</summary>

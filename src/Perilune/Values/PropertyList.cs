@@ -8,7 +8,6 @@ internal sealed class Property(LuaString key, int slot) : Assumption
 {
     public readonly LuaString Key = key;
     public readonly int Slot = slot;
-    public readonly int Hash = key.Hash;
     public readonly SpecialKeys Special = MetaNames.Classify(key);
 }
 
@@ -17,29 +16,38 @@ internal sealed class Property(LuaString key, int slot) : Assumption
 /// </summary>
 internal sealed class PropertyList
 {
-    private static readonly Property?[] NoBuckets = new Property[1];
+    private static readonly Bucket[] NoBuckets = new Bucket[1];
 
     private Property[] _properties = [];
-    private Property?[] _buckets = NoBuckets;
+
+    /// <summary>The index. One that has been outgrown still has all the keys that it had.</summary>
+    public Bucket[] Buckets { get; private set; } = NoBuckets;
 
     public int Count { get; private set; }
 
     public Property this[int slot] => _properties[slot];
 
+    /// <summary>The slot of a key in an index; -1 if it has none.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Property? Find(LuaString key)
+    public static int SlotOf(Bucket[] buckets, LuaString key)
     {
-        Property?[] buckets = _buckets;
         int hash = key.Hash;
         for (int i = hash; ; i++)
         {
-            Property? property = buckets[i & (buckets.Length - 1)];
-            if (property is null || property.Key == key || (property.Hash == hash && property.Key.Equals(key)))
+            ref Bucket bucket = ref buckets[i & (buckets.Length - 1)];
+            if (bucket.Key == key || (bucket.Hash == hash && key.Equals(bucket.Key)))
             {
-                return property;
+                return bucket.Slot;
+            }
+
+            if (bucket.Key is null)
+            {
+                return -1;
             }
         }
     }
+
+    public Property? Find(LuaString key) => SlotOf(Buckets, key) is >= 0 and int slot ? _properties[slot] : null;
 
     public void Add(Property property)
     {
@@ -71,7 +79,7 @@ internal sealed class PropertyList
     private void Reserve(int count)
     {
         Array.Resize(ref _properties, (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(count, 4)));
-        _buckets = new Property[_properties.Length * 2];
+        Buckets = new Bucket[_properties.Length * 2];
         for (int i = 0; i < Count; i++)
         {
             Index(_properties[i]);
@@ -80,12 +88,19 @@ internal sealed class PropertyList
 
     private void Index(Property property)
     {
-        int i = property.Hash;
-        while (_buckets[i & (_buckets.Length - 1)] is not null)
+        int i = property.Key.Hash;
+        while (Buckets[i & (Buckets.Length - 1)].Key is not null)
         {
             i++;
         }
 
-        _buckets[i & (_buckets.Length - 1)] = property;
+        Buckets[i & (Buckets.Length - 1)] = new Bucket { Key = property.Key, Hash = property.Key.Hash, Slot = property.Slot };
+    }
+
+    internal struct Bucket
+    {
+        public LuaString? Key;
+        public int Hash;
+        public int Slot;
     }
 }

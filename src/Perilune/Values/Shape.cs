@@ -20,7 +20,7 @@ internal sealed class Shape
 
     // Estimates of the bytes of a shape, of a field in a list of its own, and of one entry in a cache, each without its key.
     private const int ShapeSize = 256;
-    private const int FieldSize = 48;
+    private const int FieldSize = 64;
     private const int CacheEntrySize = 256;
 
     public readonly ShapeTree Tree;
@@ -34,7 +34,10 @@ internal sealed class Shape
     /// <summary>The one table that has this shape, if it is unique.</summary>
     public readonly Table? Owner;
 
+    public SpecialKeys SpecialKeys;
+
     private readonly Shape _withoutMetatable;
+    private PropertyList.Bucket[] _buckets;
     private Dictionary<LuaString, Shape>? _transitions;
     private Shape? _spilling;
     private int _computedBranches;
@@ -48,6 +51,7 @@ internal sealed class Shape
         Id = tree.NextId();
         InlineCapacity = inlineCapacity;
         Properties = new PropertyList();
+        _buckets = Properties.Buckets;
         _withoutMetatable = this;
     }
 
@@ -57,6 +61,7 @@ internal sealed class Shape
         Id = Tree.NextId();
         InlineCapacity = model.InlineCapacity;
         Properties = owner is null ? model.Properties : model.Properties.CopyPrefix(model.Count);
+        _buckets = Properties.Buckets;
         Count = model.Count;
         Spills = model.Spills;
         SpecialKeys = model.SpecialKeys;
@@ -73,8 +78,6 @@ internal sealed class Shape
     /// <summary>Whether string keys without a slot may be in the hash part. Special keys always have slots.</summary>
     public bool Spills { get; private set; }
 
-    public SpecialKeys SpecialKeys { get; private set; }
-
     /// <summary>The slot of <c>__index</c>, or -1.</summary>
     public int IndexSlot { get; private set; } = -1;
 
@@ -83,6 +86,9 @@ internal sealed class Shape
     /// registers, so there is no later store that could.
     /// </summary>
     public bool IsBornMetatable => IndexSlot >= 0;
+
+    /// <summary>Whether code has been compiled for tables of this shape.</summary>
+    public bool IsCompiledFor { get; set; }
 
     /// <summary>Null exactly if tables of this shape have no metatable.</summary>
     public Delegation? Delegation { get; private set; }
@@ -104,8 +110,14 @@ internal sealed class Shape
     public Assumption Setting => _setting ??= new Assumption();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Property? Find(LuaString key) =>
-        Count != 0 && Properties.Find(key) is { } property && property.Slot < Count ? property : Pending?.Take(Owner!, key);
+    public Property? Find(LuaString key) => SlotOf(key) is >= 0 and int slot ? Properties[slot] : null;
+
+    /// <summary>-1 if the key has no slot.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int SlotOf(LuaString key) =>
+        Count != 0 && PropertyList.SlotOf(_buckets, key) is var slot && (uint)slot < (uint)Count ? slot
+        : Pending is null ? -1
+        : Pending.Take(Owner!, key);
 
     /// <summary>For a unique shape: its table does not gain the key.</summary>
     public Assumption AbsenceOf(LuaString key)
@@ -202,6 +214,7 @@ internal sealed class Shape
 
         var property = new Property(key, Count++);
         Properties.Add(property);
+        _buckets = Properties.Buckets;
         SpecialKeys |= property.Special;
         if (property.Special == SpecialKeys.Index)
         {

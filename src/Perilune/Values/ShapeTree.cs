@@ -27,6 +27,7 @@ internal sealed class ShapeTree
     private int _nextId = Tags.FirstLayoutId;
     private int _budget = ShapeBudget;
     private int _prototypes;
+    private int _lastIdentity;
 
     public ShapeTree()
     {
@@ -56,6 +57,9 @@ internal sealed class ShapeTree
 
     /// <summary>An id for a shape or a function; 0 when they have run out.</summary>
     public int NextId() => _nextId < int.MaxValue ? _nextId++ : 0;
+
+    /// <summary>A <see cref="Table.Identity"/>. They come round again, which only makes two keys share a bucket.</summary>
+    public int NextIdentity() => _lastIdentity = _lastIdentity == 0xFF_FFFF ? 1 : _lastIdentity + 1;
 
     public Shape Root(int expectedFields)
     {
@@ -138,10 +142,19 @@ internal sealed class ShapeTree
         return !index.IsTable ? _opaque : index.Table.Shape.Heirs is { Holds: true } heirs ? heirs : NewDelegation(index.Table);
     }
 
+    /// <summary>Whether a table has now been the <c>__index</c> of enough new metatables.</summary>
+    private static bool CountUse(Table prototype)
+    {
+        const int One = (int)ObjectFlags.PrototypeUse, Enough = (UsesOfLatePrototype - 1) * One;
+        bool isEnough = (int)prototype.Flags >= Enough;
+        prototype.Flags += (byte)(isEnough ? 0 : One);
+        return isEnough;
+    }
+
     private Delegation NewDelegation(Table prototype)
     {
         int generation = prototype.Shape.Heirs?.Generation + 1 ?? 0;
-        if (generation > MaxDelegationGeneration || (_prototypes >= EagerPrototypes && ++prototype.PrototypeUses < UsesOfLatePrototype))
+        if (generation > MaxDelegationGeneration || (_prototypes >= EagerPrototypes && !CountUse(prototype)))
         {
             return _opaque;
         }

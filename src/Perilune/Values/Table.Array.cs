@@ -123,10 +123,19 @@ internal partial class Table
                 return Hash is null ? size : FindBorder();
             }
 
-            if ((uint)hint < (uint)size && hint != 0 && Wide(hint).IsNil && !Wide(hint - 1).IsNil)
+            if ((uint)hint < (uint)size && (Wide(hint).IsNil ? hint != 0 && !Wide(hint - 1).IsNil : Wide(++hint).IsNil))
             {
-                return hint;
+                return LengthHint = hint;
             }
+        }
+        else if ((size = PackedSize) == 0 || Packed(size - 1) != ValueWord.Nil)
+        {
+            return Hash is null ? size : FindBorder();
+        }
+        else if ((uint)hint < (uint)size
+            && (Packed(hint) == ValueWord.Nil ? hint != 0 && Packed(hint - 1) != ValueWord.Nil : Packed(++hint) == ValueWord.Nil))
+        {
+            return LengthHint = hint;
         }
 
         return FindBorder();
@@ -226,15 +235,10 @@ internal partial class Table
 
     private int CountElements(int start, int end)
     {
-        if (PackedSize != 0)
-        {
-            return end - start - PackedElements[start..end].Count(ValueWord.Nil);
-        }
-
         int count = 0;
         for (int i = start; i < end; i++)
         {
-            count += Wide(i).IsNil ? 0 : 1;
+            count += IsHole(i) ? 0 : 1;
         }
 
         return count;

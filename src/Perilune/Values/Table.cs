@@ -7,6 +7,9 @@ namespace Perilune.Values;
 /// <summary>A Lua table: an array part, slots that its shape names, and a hash part. Every operation here is raw.</summary>
 internal partial class Table : LuaObject
 {
+    /// <summary>The fewest slots that <see cref="Overflow"/> has.</summary>
+    public const int MinOverflow = 4;
+
     private const long SlotCursor = 1L << 32;
     private const long HashCursor = 2L << 32;
 
@@ -18,14 +21,34 @@ internal partial class Table : LuaObject
     public HashPart? Hash;
     public byte InlineCapacity;
 
-    /// <summary>How often this was the <c>__index</c> of a new metatable before it got a delegation.</summary>
-    public byte PrototypeUses;
+    // The object has just these three bytes to spare.
+    private byte _identityHigh;
+    private ushort _identityLow;
 
     /// <summary>Use <see cref="Create"/>.</summary>
     [MethodImpl(AggressiveInlining)]
     public Table()
         : base(Kinds.Table)
     {
+    }
+
+    /// <summary>
+    /// The table's number as a key, given at its first use as one. Tables that are used together get neighbouring numbers and so
+    /// neighbouring buckets, which .NET's random hash codes would not.
+    /// </summary>
+    public int Identity
+    {
+        [MethodImpl(AggressiveInlining)]
+        get
+        {
+            if ((_identityLow | _identityHigh) == 0)
+            {
+                int next = Shape.Tree.NextIdentity();
+                (_identityLow, _identityHigh) = ((ushort)next, (byte)(next >> 16));
+            }
+
+            return _identityLow | (_identityHigh << 16);
+        }
     }
 
     /// <summary>An estimate of the bytes that the table itself takes.</summary>
@@ -49,10 +72,14 @@ internal partial class Table : LuaObject
         return Numbers.TryToInteger(key, out long index) ? Get(index) : Hash is null || key.IsNil ? default : HashedAt(Hash.Find(key));
     }
 
-    public Value Get(LuaString key)
+    public Value Get(LuaString key) => GetString(key);
+
+    /// <summary>The same, for the callers that do little else.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public Value GetString(LuaString key)
     {
         Shape shape = Shape;
-        return shape.Find(key) is { } property ? Slot(property.Slot) : shape.Spills ? GetHashed(key) : default;
+        return shape.SlotOf(key) is >= 0 and int slot ? Slot(slot) : shape.Spills ? GetHashed(key) : default;
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -116,7 +143,7 @@ internal partial class Table : LuaObject
     {
         if (Overflow is null)
         {
-            Overflow = new Value[Math.Max(count, 4)];
+            Overflow = new Value[Math.Max(count, MinOverflow)];
         }
         else if (count > Overflow.Length)
         {
@@ -208,8 +235,32 @@ internal partial class Table : LuaObject
     public Value KeyAt(long cursor) =>
         cursor < SlotCursor ? cursor : cursor < HashCursor ? Shape.Properties[(int)cursor - 1].Key : Hash!.Entries[(int)cursor - 1].Key;
 
+    [MethodImpl(AggressiveInlining)]
     public Value ValueAt(long cursor) =>
         cursor < SlotCursor ? Get(cursor) : cursor < HashCursor ? Slot((int)cursor - 1) : Hash!.Entries[(int)cursor - 1].Value;
+
+    /// <summary>The first string key under which the table holds an object; null if there is none.</summary>
+    public LuaString? NameOf(LuaObject target)
+    {
+        Shape.Pending?.TakeAll(Shape);
+        for (int slot = 0; slot < Shape.Count; slot++)
+        {
+            if (Slot(slot).Reference == target)
+            {
+                return Shape.Properties[slot].Key;
+            }
+        }
+
+        for (int index = 0; index < Hash?.Used; index++)
+        {
+            if (Hash.Entries[index].Value.Reference == target && Hash.Entries[index].Key.IsString)
+            {
+                return Hash.Entries[index].Key.String;
+            }
+        }
+
+        return null;
+    }
 
     /// <summary>The cursor that continues after a key (or starts, after nil); -1 if the table does not know the key.</summary>
     public long CursorAfter(Value key)
