@@ -203,7 +203,7 @@ internal sealed partial class CallDispatcher
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void EndRun()
     {
-        _context.Result = JitResult.Ok;
+        (_context.Result, _context.Resumed) = (JitResult.Ok, null);
         Nesting--;
         if (LastFiber != _context.Fiber)
         {

@@ -23,6 +23,7 @@ internal sealed partial class CallDispatcher(VirtualMachine machine)
     private const int MaxCatchers = 1000;
 
     private readonly JitContext _context = machine.Context;
+    private readonly Counters _counters = machine.Counters;
     private nuint _nativeLimit;
     private JitResult _unfinished;
     private bool _sawInvalidation;
@@ -56,11 +57,17 @@ internal sealed partial class CallDispatcher(VirtualMachine machine)
         for (int turn = 0; turn < 64; turn++)
         {
             context.Result = JitResult.Ok;
+            if (context.Resumed is { } resumed)
+            {
+                context.Resumed = null;
+                Switch(resumed);
+            }
+
             OnExit?.Invoke();
             if (context.HasLeftCompiledCode)
             {
                 context.HasLeftCompiledCode = false;
-                machine.Counters.CallExits += result == JitResult.Call ? 1 : 0;
+                _counters.CallExits += result == JitResult.Call ? 1 : 0;
                 if (context.Exit is { } exit)
                 {
                     context.Exit = null;
@@ -81,12 +88,9 @@ internal sealed partial class CallDispatcher(VirtualMachine machine)
                 case JitResult.Call when context.Request == CallRequest.Function:
                     result = CallFunction(context.RequestWindow, context.RequestCount, context.RequestIsTail);
                     continue;
-                case JitResult.Call when context.Request == CallRequest.Resume:
-                    result = Resume(fiber, context.RequestFiber!);
-                    continue;
                 case JitResult.Call when context.Request == CallRequest.Yield:
                     result = ReturnToResumer(fiber, FiberStatus.Suspended, context.RequestWindow, context.RequestCount);
-                    result = result == JitResult.Ok ? GoOnAfterSwitch(context.Fiber) : result;
+                    result = result == JitResult.Ok && PopSwitch(context.Fiber) ? RunClosure(context.Fiber) : result;
                     continue;
                 case JitResult.WaitIo:
                     if (fiber.Depth == 0 || fiber.Top.State != FrameState.Waiting || fiber.Pending?.Token != context.WaitToken)
@@ -94,7 +98,7 @@ internal sealed partial class CallDispatcher(VirtualMachine machine)
                         throw new InternalErrorException("a wait has no resume point");
                     }
 
-                    machine.Counters.WaitIoExits++;
+                    _counters.WaitIoExits++;
                     return RunOutcome.Waiting;
                 case JitResult.Panic when machine.IsOverLimit:
                     return RunOutcome.OverLimit;
@@ -261,22 +265,31 @@ internal sealed partial class CallDispatcher(VirtualMachine machine)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private JitResult RunClosure(Fiber fiber)
     {
-        JitContext context = _context;
         ref ResumePoint frame = ref fiber.Top;
-        var closure = Unsafe.As<Closure>(frame.Function);
-        if (frame.State != FrameState.Calling || (frame.Flags & FrameFlags.Compiled) == 0
-            || closure.Function.AfterCalls?[frame.Pc] is not { } entry
-            || !HasRoomForCompiledCode(frame.Base, closure.Function))
-        {
-            return FinishAndRunClosure(fiber);
-        }
+        return CodeAfterCall(ref frame) is { } entry ? EnterAfterCall(fiber, ref frame, entry) : FinishAndRunClosure(fiber);
+    }
 
+    /// <summary>The code that takes over a closure's frame with its callee's results, if there is some and it can run now.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private GeneralEntry? CodeAfterCall(ref ResumePoint frame)
+    {
+        LinkedFunction function = Unsafe.As<Closure>(frame.Function).Function;
+        return frame.State == FrameState.Calling && (frame.Flags & FrameFlags.Compiled) != 0
+            && function.AfterCalls?[frame.Pc] is { } entry && HasRoomForCompiledCode(frame.Base, function)
+            ? entry
+            : null;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private JitResult EnterAfterCall(Fiber fiber, ref ResumePoint frame, GeneralEntry entry)
+    {
+        JitContext context = _context;
         for (int i = context.ResultCount; i < frame.Wanted; i++)
         {
             context.Stack[frame.Top + i].SetNil();
         }
 
-        machine.Counters.CompiledResumes++;
+        _counters.CompiledResumes++;
         return EnterCompiledCode(fiber, ref frame, entry, frame.Top + context.ResultCount);
     }
 

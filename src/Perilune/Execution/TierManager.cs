@@ -24,6 +24,13 @@ internal sealed class TierManager
     private const int FewCalls = 4;
     private const int LoopRequestsBeforeOsr = 20;
 
+    /// <summary>
+    /// Tier 2 can take a hundred milliseconds over a large graph, in which tier 1 would compile dozens of functions. So while those are
+    /// still being asked for, a graph waits until its function has done so much work for each node, counted in calls.
+    /// </summary>
+    private const int WorkPerNode = 100;
+    private const int QuietMilliseconds = 100;
+
     private readonly VirtualMachine _machine;
     private readonly TierPolicy _policy;
     private readonly JitOptions _options;
@@ -31,6 +38,7 @@ internal sealed class TierManager
     private JitLog? _log;
     private Random? _stress;
     private int _pending;
+    private long _lastBaselineRequest;
 
     public TierManager(VirtualMachine machine, JitOptions options)
     {
@@ -86,7 +94,7 @@ internal sealed class TierManager
         if (code.PendingTier == 0 && function.Heat < 0 && (function.Entry is null || code.Entry!.Tier == 1))
         {
             code.Tier = function.Entry is not null && _policy.IsAdaptive ? 2 : code.Tier;
-            Request(function, null);
+            Request(function, null, TierPolicy.OptimizingCalls);
         }
 
         function.Heat = function.Heat >= 0 ? function.Heat
@@ -109,12 +117,12 @@ internal sealed class TierManager
         {
             if (FunctionCode.Of(function) is { Entry: null, PendingTier: 0 })
             {
-                Request(function, null);
+                Request(function, null, _policy.Iterations);
             }
         }
         else if (loop.Code is null)
         {
-            Request(function, loop, frameBase);
+            Request(function, loop, _policy.Iterations, frameBase);
         }
 
         return loop.Code is not null ? 0 : _policy.Iterations;
@@ -170,12 +178,13 @@ internal sealed class TierManager
         FunctionCode code = FunctionCode.Of(function);
         if (++continuation.Misses > _policy.Resumes || (continuation is { Code: not null, Point.IsLoop: true } && code.Tier == 2))
         {
+            int misses = continuation.Misses;
             continuation.Misses = 0;
             Poll();
             if (continuation.Code?.Tier != 2)
             {
                 code.Tier = continuation.Code is null ? code.Tier : 2;
-                Request(function, continuation, frame.Base);
+                Request(function, continuation, misses, frame.Base);
             }
         }
 
@@ -206,10 +215,11 @@ internal sealed class TierManager
         FunctionCode code = FunctionCode.Of(function);
         function.LoopHeat = TierPolicy.OptimizingIterations * 4;
         code.Tier = 2;
+        code.Work += TierPolicy.OptimizingIterations;
         Poll();
         if (code is { Entry.Tier: 1, PendingTier: 0 })
         {
-            Request(function, null);
+            Request(function, null, 0);
         }
     }
 
@@ -255,35 +265,47 @@ internal sealed class TierManager
         {
             // The old code serves until the new is ready.
             code.Recompilations++;
-            Request(failed.Function, null);
+            code.Recompilations -= Request(failed.Function, null, TierPolicy.OptimizingCalls) ? 0 : 1;
         }
     }
 
-    private void Request(LinkedFunction function, Continuation? continuation, int frameBase = 0)
+    /// <summary>Asks for code, on the strength of some work that the function has done. False if it must ask again later.</summary>
+    private bool Request(LinkedFunction function, Continuation? continuation, int work, int frameBase = 0)
     {
         long allocated = _machine.Heap.Meter.Bytes;
-        Submit(function, continuation, frameBase);
+        FunctionCode.Of(function).Work += work;
+        bool isSent = Submit(function, continuation, frameBase);
         _machine.Heap.Meter.Rewind(allocated);
+        return isSent;
     }
 
-    private void Submit(LinkedFunction function, Continuation? continuation, int frameBase)
+    private bool MustWait(FunctionCode code) =>
+        _policy.IsAdaptive && code.Tier == 2 && code.Work < (long)code.Nodes * WorkPerNode
+        && Environment.TickCount64 - _lastBaselineRequest < QuietMilliseconds;
+
+    private bool Submit(LinkedFunction function, Continuation? continuation, int frameBase)
     {
         FunctionCode code = FunctionCode.Of(function);
-        if (continuation is { IsPending: true } || _pending >= MaxPendingRequests || !code.MayCompile.Holds || _inbox is { IsClosed: true })
+        if (continuation is { IsPending: true } || _pending >= MaxPendingRequests || !code.MayCompile.Holds || _inbox is { IsClosed: true }
+            || MustWait(code))
         {
-            return;
+            return false;
         }
 
         continuation?.Point.Admit(_machine.Context.Stack.AsSpan(frameBase));
         code.Tier = Math.Max(code.Tier, _policy.FirstTier);
         var compiled = new CompiledCode(function, code.Tier, continuation?.Point, Retire);
         SetPending(compiled, true);
-        if (Build(compiled) is not { } graph)
+        Graph? graph = Build(compiled);
+        code.Nodes = graph?.NodeCount ?? 0;
+        if (graph is null || MustWait(code))
         {
             SetPending(compiled, false);
-            return;
+            return false;
         }
 
+        code.Work = 0;
+        _lastBaselineRequest = code.Tier == 1 ? Environment.TickCount64 : _lastBaselineRequest;
         compiled.Referents = _machine.Limiter is { LimitsMemory: true } ? graph.Referents : [];
         foreach (Assumption assumption in graph.Assumptions)
         {
@@ -296,6 +318,8 @@ internal sealed class TierManager
         {
             Install(_inbox.Take(waits: true)!);
         }
+
+        return true;
     }
 
     private Graph? Build(CompiledCode compiled)

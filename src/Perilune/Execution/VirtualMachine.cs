@@ -60,7 +60,8 @@ internal sealed class VirtualMachine : GlobalState
     {
         // Room for the function to call an extern: most parked fibers do no more, and growing would double the stack.
         int registers = function.Is(out Closure? closure) ? closure.Function.Prototype.RegisterCount : 0;
-        var fiber = new Fiber { Stack = new Value[Math.Max(arguments, registers) + 2 + Extern.Headroom] };
+        int size = Math.Max(Math.Max(arguments, registers) + 2 + Extern.Headroom, arguments + (closure?.Function.CompiledStackSize ?? 0));
+        var fiber = new Fiber { Stack = new Value[size] };
         fiber.Stack[0] = function;
         return fiber;
     }
@@ -120,6 +121,6 @@ internal static class ExternCallMachine
 {
     extension(ExternCall call)
     {
-        public VirtualMachine Machine => (VirtualMachine)call.State;
+        public VirtualMachine Machine { [MethodImpl(MethodImplOptions.AggressiveInlining)] get => (VirtualMachine)call.State; }
     }
 }

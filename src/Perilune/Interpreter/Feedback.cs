@@ -59,11 +59,13 @@ internal static class Feedback
         }
     }
 
-    public static void NoteIndexHandler(SiteProfile profile, Value source)
+    /// <summary>Notes the metamethod, or the lack of it, of a table that has a metatable.</summary>
+    public static void NoteHandler(LinkedFunction function, int pc, Value source, LuaString name)
     {
+        SiteProfile profile = function.ProfileAt(pc);
         if (source.IsTable && source.Table.Metatable is { } metatable)
         {
-            profile.NoteMetamethod(metatable, 0, Indexing.IndexHandler(metatable));
+            profile.NoteMetamethod(metatable, 0, metatable.Get(name));
         }
     }
 

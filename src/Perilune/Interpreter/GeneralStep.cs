@@ -95,15 +95,17 @@ internal static class GeneralStep
         {
             case OpCode.GetUpvalueField or OpCode.GetField or OpCode.Self or OpCode.GetItem or OpCode.GetIndex:
                 Value source = op == OpCode.GetUpvalueField ? closure.Upvalues[instruction.B].Value : registers[instruction.B];
-                Feedback.NoteIndexHandler(function.ProfileAt(pc), source);
+                Feedback.NoteHandler(function, pc, source, MetaNames.Index);
                 result = Indexing.Get(context, source, op == OpCode.GetIndex ? registers[instruction.C] : constant, window);
                 break;
             case OpCode.SetUpvalueField or OpCode.SetField or OpCode.SetItem or OpCode.SetIndex:
                 Value target = op == OpCode.SetUpvalueField ? closure.Upvalues[instruction.A].Value : registers[instruction.A];
                 Value key = op == OpCode.SetIndex ? registers[instruction.B] : constant;
+                Feedback.NoteHandler(function, pc, target, MetaNames.NewIndex);
                 Indexing.Set(context, target, key, registers[instruction.C], window, isComputed: op == OpCode.SetIndex);
                 break;
             case OpCode.Length:
+                Feedback.NoteHandler(function, pc, registers[instruction.B], MetaNames.Length);
                 result = Indexing.Length(context, registers[instruction.B], window);
                 break;
             case >= OpCode.Add and <= OpCode.ShiftRightConstant:

@@ -215,6 +215,7 @@ internal static class RawSteps
         {
             Paths path = !stepped ? Paths.Delegated
                 : slots[3].IsInteger ? Paths.Cursor
+                : slots[4].IsNil ? Paths.None
                 : Feedback.PathOf(slots[1].Table, slots[2].Integer + 1);
             Unsafe.Add(ref site, 1).Seen |= (uint)path;
             site.Seen |= !stepped ? 0 : Site.Pair(slots[4].Kind, slots[4].IsNil ? Kinds.None : slots[5].Kind);

@@ -66,7 +66,7 @@ internal sealed class DeoptInfo
     public int Failures { get; set; }
 
     /// <summary>Leaves compiled code whose outermost frame has this window and base.</summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public JitResult Leave(JitContext context, int window, int frameBase)
     {
         Value[] stack = context.Stack, spills = context.Spills;
@@ -163,7 +163,13 @@ internal sealed class DeoptInfo
         switch (recipe.Model)
         {
             case LinkedFunction function:
-                return new Closure(function, Array.ConvertAll(inputs, static cell => cell.As<UpValue>()));
+                var cells = new UpValue[inputs.Length];
+                for (int i = 0; i < cells.Length; i++)
+                {
+                    cells[i] = inputs[i].As<UpValue>();
+                }
+
+                return new Closure(function, cells);
             case Shape shape:
                 Table table = InlineTables.Create(shape);
                 table.MoveTo(shape);

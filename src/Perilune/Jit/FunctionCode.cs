@@ -30,6 +30,12 @@ internal sealed class FunctionCode
     /// <summary>The assumption that the function may run as compiled code, inlined or not.</summary>
     public Assumption MayCompile { get; } = new();
 
+    /// <summary>The size of its latest graph.</summary>
+    public int Nodes { get; set; }
+
+    /// <summary>About how many calls' worth it has run since it was last sent to the compiler.</summary>
+    public long Work { get; set; }
+
     public int Recompilations { get; set; }
 
     /// <summary>The guards of each exit that has failed since the last compilation.</summary>

@@ -13,7 +13,7 @@ internal static class JitHelpers
     public static readonly GeneralEntry Uncompiled = Bounce;
     private static readonly UpValue Undecided = new();
 
-    [MethodImpl(AggressiveInlining)]
+    [MethodImpl(NoInlining)]
     public static JitResult Leave(object[] constants, JitContext context, int exit, int window, int frameBase) =>
         Unsafe.As<DeoptInfo[]>(constants[0])[exit].Leave(context, window, frameBase);
 
@@ -119,6 +119,29 @@ internal static class JitHelpers
         return context.Call(window, count);
     }
 
+    /// <summary>The usual case of <c>coroutine.yield</c>: it records the frame that the extern would leave.</summary>
+    [MethodImpl(NoInlining)]
+    public static JitResult Yield(JitContext context, Extern callee, int window, int count)
+    {
+        Fiber fiber = context.Fiber;
+        if (fiber.Resumer is null || fiber.Callbacks > 0 || context.NativeLimit == nuint.MaxValue)
+        {
+            return context.CallExtern(callee, window, count);
+        }
+
+        ref ResumePoint frame = ref fiber.Push(callee, window, window + 1 + count);
+        (frame.Pc, frame.Top, frame.Wanted, frame.State) = (ExternCall.Forward, window, 0, FrameState.Calling);
+        return context.Ask(CallRequest.Yield, window + 1, count);
+    }
+
+    /// <summary>Follows <c>__call</c>, leaving the function in the window and the number of its arguments as the result count.</summary>
+    [MethodImpl(NoInlining)]
+    public static JitResult ResolveCallee(JitContext context, int window, int count)
+    {
+        context.ResultCount = Math.Max(context.ResolveCallee(window, count), 0);
+        return context.Result;
+    }
+
     [MethodImpl(AggressiveInlining)]
     public static JitResult CallClosure(JitContext context, Closure closure, int window, int count) =>
         closure.Function.Entry is { } entry ? entry(context, closure, window, count) : Bounce(context, closure, window, count);
@@ -167,7 +190,7 @@ internal static class JitHelpers
     public static Value GetAny(Table table, Value key) => table.Get(key);
 
     [MethodImpl(NoInlining)]
-    public static Value GetString(Table table, LuaString key) => table.Get(key);
+    public static Value GetString(Table table, LuaString key) => table.GetString(key);
 
     [MethodImpl(NoInlining)]
     public static Value GetHashed(Table table, LuaString key) => table.GetHashed(key);
@@ -195,6 +218,25 @@ internal static class JitHelpers
 
     [MethodImpl(NoInlining)]
     public static long TableLength(Table table) => table.Length();
+
+    [MethodImpl(NoInlining)]
+    public static void Append(Table table, Value value) => Sequences.Append(table, value);
+
+    [MethodImpl(NoInlining)]
+    public static Value Pop(Table table) => Sequences.Pop(table);
+
+    /// <summary>Whether <c>ipairs</c> stops at a key without asking a metamethod.</summary>
+    [MethodImpl(NoInlining)]
+    public static bool EndsAt(Table table, long key) => table.Get(key).IsNil && Sequences.Lacks(table, SpecialKeys.Index);
+
+    [MethodImpl(NoInlining)]
+    public static Value KeyAt(Table table, long cursor) => table.KeyAt(cursor);
+
+    [MethodImpl(NoInlining)]
+    public static Value ValueAt(Table table, long cursor) => table.ValueAt(cursor);
+
+    [MethodImpl(NoInlining)]
+    public static void EnsureOverflow(Table table, int count) => table.EnsureOverflow(count);
 
     public static long StringLength(LuaString text) => text.Length;
 
@@ -238,7 +280,7 @@ internal static class JitHelpers
     [MethodImpl(AggressiveInlining)]
     public static long IntegerMagnitude(long number) => (number ^ (number >> 63)) - (number >> 63);
 
-    [MethodImpl(AggressiveInlining)]
+    [MethodImpl(NoInlining)]
     public static bool HasPairs(Table table) => table.Metatable is { } metatable && !GetString(metatable, MetaNames.Pairs).IsNil;
 
     [MethodImpl(AggressiveInlining)]

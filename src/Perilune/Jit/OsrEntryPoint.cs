@@ -13,6 +13,7 @@ internal sealed class OsrEntryPoint(LinkedFunction function, int pc)
 {
     public int Pc { get; } = pc;
 
+    /// <summary>Whether a back edge leads here. The code is then for that loop alone, and the interpreter goes on after it.</summary>
     public bool IsLoop { get; set; }
 
     /// <summary>For each register, the kinds that it has had here; None unless it is live.</summary>

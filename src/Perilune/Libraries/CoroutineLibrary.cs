@@ -20,7 +20,7 @@ internal static class CoroutineLibrary
         .Add("running"u8, Running)
         .Add("status"u8, Status)
         .Add("wrap"u8, Wrap)
-        .Add("yield"u8, Yield);
+        .Add("yield"u8, Yield, Intrinsic.Yield);
 
     private static readonly LuaString[] StatusNames =
         [LuaString.Literal("suspended"u8), LuaString.Literal("running"u8), LuaString.Literal("normal"u8), LuaString.Literal("dead"u8)];
@@ -51,7 +51,7 @@ internal static class CoroutineLibrary
         call.Slot(0).SetBoolean(true);
         return !call.Check(1, "thread", out Fiber? fiber) ? JitResult.Panic
             : Obstacle(call, fiber, call.Count - 1) is { } problem ? call.Return(false, LuaString.From(problem))
-            : call.Resume(fiber, 2, call.Count - 1, resultSlot: 1, ExternCall.Forward);
+            : call.Machine.Dispatcher.Resume(call, fiber, 2, call.Count - 1, resultSlot: 1, ExternCall.Forward);
     }
 
     private static JitResult ResumeWrapped(this Fiber fiber, ExternCall call)
@@ -61,7 +61,7 @@ internal static class CoroutineLibrary
             case 0:
                 return Obstacle(call, fiber, call.Count) is { } problem
                     ? call.Error(problem)
-                    : call.Resume(fiber, 1, call.Count, resultSlot: 0, ExternCall.Forward);
+                    : call.Machine.Dispatcher.Resume(call, fiber, 1, call.Count, resultSlot: 0, ExternCall.Forward);
             case ExternCall.Failed when fiber.Status == FiberStatus.Dead && fiber.Error is not null:
                 return BeginClose(call, fiber, ClosedAfterError);
             default:
@@ -104,7 +104,7 @@ internal static class CoroutineLibrary
     {
         fiber.Unwind(0);
         fiber.Stack[0] = Closer;
-        return call.Resume(fiber, 0, 0, resultSlot: 0, step);
+        return call.Machine.Dispatcher.Resume(call, fiber, 0, 0, resultSlot: 0, step);
     }
 
     private static JitResult CloseVariables(ExternCall call)

@@ -58,6 +58,7 @@ internal enum Intrinsic : byte
     StringSub,
     TableInsert,
     TableRemove,
+    Yield,
 }
 
 /// <summary>A function written in C#. <see cref="ExternCall"/> explains how to write one.</summary>

@@ -223,14 +223,10 @@ internal readonly struct ExternCall(JitContext context, int window, int count, i
         return Context.RequestContinue();
     }
 
-    /// <summary>Switches to a fiber, passing it some slots. What it yields or returns arrives at <paramref name="resultSlot"/>.</summary>
-    [MethodImpl(AggressiveInlining)]
-    public JitResult Resume(Fiber fiber, int first, int values, int resultSlot, int step)
-    {
-        Suspend(FrameState.Calling, resultSlot, 0, step);
-        Context.RequestFiber = fiber;
-        return Context.Ask(CallRequest.Resume, Window + first, values);
-    }
+    /// <summary>
+    /// Leaves under a fiber that the extern resumed. What that yields or returns arrives at <paramref name="resultSlot"/>.
+    /// </summary>
+    public void AwaitFiber(int resultSlot, int step) => Suspend(FrameState.Calling, resultSlot, 0, step);
 
     /// <summary>Passes the arguments to the resumer, and returns whatever the next resume passes.</summary>
     [MethodImpl(AggressiveInlining)]

@@ -43,7 +43,9 @@ internal sealed class JitContext(GlobalState state)
     public int RequestWindow;
     public int RequestCount;
     public bool RequestIsTail;
-    public Fiber? RequestFiber;
+
+    /// <summary>The coroutine that the result comes from, while the frames of its resumers are leaving too.</summary>
+    public Fiber? Resumed;
     public Fault Fault;
     public long WaitToken;
 
@@ -62,6 +64,9 @@ internal sealed class JitContext(GlobalState state)
 
     /// <summary>The exit that compiled code took of its own accord, if that is why it is leaving.</summary>
     public object? Exit;
+
+    /// <summary>What the next search for a pattern reuses.</summary>
+    public ExternState? SpareMatcher;
 
     private long _lastToken;
 

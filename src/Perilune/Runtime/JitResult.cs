@@ -32,9 +32,6 @@ internal enum CallRequest : byte
     /// <summary>Only resume the top frame: the native stack had to be emptied.</summary>
     Continue,
 
-    /// <summary>Switch to <see cref="JitContext.RequestFiber"/>, passing the values in the request's window.</summary>
-    Resume,
-
     /// <summary>Switch to the resumer, passing the values in the request's window.</summary>
     Yield,
 }

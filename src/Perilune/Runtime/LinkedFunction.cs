@@ -112,7 +112,7 @@ internal sealed class LinkedFunction
     public int FeedbackDigest(int pc)
     {
         ref Site site = ref Sites[pc];
-        int digest = HashCode.Combine(site.Seen, VarargCounts, site.Op == OpCode.IteratorCall ? Sites[pc + 1].Seen : 0,
+        int digest = Combine(site.Seen, VarargCounts, site.Op == OpCode.IteratorCall ? Sites[pc + 1].Seen : 0,
             site.Cache.Reference switch
             {
                 TableSite constructor => constructor.HasRun,
@@ -120,6 +120,9 @@ internal sealed class LinkedFunction
                 _ => site.Number != 0,
             });
         return FindProfile(pc) is { } profile ? digest + profile.Digest : digest;
+
+        static int Combine(uint seen, byte counts, uint paths, bool hasRun) =>
+            Hashing.Words(((ulong)seen << 32) | paths, counts, hasRun ? 1 : 0);
     }
 
     public Closure Instantiate(UpValue[] upvalues)

@@ -90,8 +90,9 @@ internal sealed class TableSite(ShapeTree shapes, TableTemplate template)
         else if (_shape is not null && _sample!.TryGetTarget(out Table? last) && last.Shape is { Owner: null, Spills: false } grown
             && InlineTables.CapacityFor(grown.Count) > _shape.InlineCapacity)
         {
-            // Each change of capacity starts another family of shapes for sites to tell apart, so leave some room.
-            _shape = ShapeFor(grown.Count + 2) ?? _shape;
+            // Each change of capacity starts another family of shapes for sites to tell apart, so leave some room. A table that was
+            // used so much before the next was made, such as a parser's state, is not worth compiling all its users again for.
+            _shape = grown.IsCompiledFor ? _shape : ShapeFor(grown.Count + 2) ?? _shape;
         }
 
         Table table = InlineTables.Create(_shape ?? shapes.Empty);

@@ -48,6 +48,18 @@ public class TierTests
     }
 
     [Fact]
+    public void A_nest_of_short_loops_ends_in_the_code_of_the_outermost() => Script.Run(
+        """
+        local stats, entries, quiet = require("perilune").stats, 0, 0
+        repeat
+          for _ = 1, 3 do for _ = 1, 4 do end end
+          local now = stats().osr_entries
+          entries, quiet = now, now == entries and now > 0 and quiet + 1 or 0
+        until quiet == 1000000
+        """,
+        JitSetting.Auto).Succeeded();
+
+    [Fact]
     public void Off_compiles_nothing()
     {
         ScriptResult result = Script.Run(

@@ -30,14 +30,13 @@ end
 
 for _ = 1, 10 do round_trip() end
 
+-- The default setting compiles in the background, so it takes as many rounds as it takes.
+for _ = 1, setting == "auto" and 1000000 or 0 do
+  if round_trip() >= PAIRS and perilune.tier(writer.write_table) > 0 then break end
+end
+
 seconds = 0.0005
 local resumes = round_trip()
-
--- The default setting compiles in the background, so it takes as many rounds as it takes.
-for _ = 1, setting == "auto" and 5000 or 0 do
-  if resumes >= PAIRS and perilune.tier(writer.write_table) > 0 then break end
-  resumes = round_trip()
-end
 
 local tier = perilune.tier(writer.write_table)
 assert(perilune.tier(format_slowly) == 0)

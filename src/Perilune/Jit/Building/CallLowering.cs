@@ -91,12 +91,24 @@ internal static class CallLowering
             graph.Start(next);
         }
 
+        if (tail is not null && graph.IsReachable && frame.Profile?.MetatableShape is not null)
+        {
+            // The site has called tables, and which frame goes depends on the function that one stands for.
+            Node count = MoveList(graph, arguments, place.Window + 1);
+            graph.StoreSlots(place.Window, [callee]);
+            graph.Invoke(Helpers.ResolveCallee, place.NewExit(), graph.SlotIndex(place.Window), count);
+            (callee, arguments) = (graph.LoadSlot(place.Window, Kinds.Function), new ValueList([], place.Window + 1));
+        }
+
         if (tail is not null)
         {
             Block? other = graph.Split(graph.IsKind(callee, Kinds.Closure));
             CallInWindow(graph, tail, graph.Known(callee, Kinds.Closure), arguments);
             graph.Start(other);
-            graph.Guard(graph.IsKind(callee, Kinds.Extern), true, FrameSnapshot.ToExit(frame.Ready(), ExitKind.Interpret));
+            if (!callee.Is(Kinds.Function))
+            {
+                graph.Guard(graph.IsKind(callee, Kinds.Extern), true, FrameSnapshot.ToExit(frame.Ready(), ExitKind.Interpret));
+            }
         }
 
         CallInWindow(graph, place, callee, arguments);
@@ -211,8 +223,9 @@ internal static class CallLowering
     }
 
     public static bool IsResumedOften(FrameBuilder frame) =>
-        FunctionCode.Of(frame.Function).Continuations?[frame.Pc + 1] is { Point.IsLoop: false } after
-            && (after.Code is not null || after.IsPending);
+        frame.Profile is { Cases: [Extern { Intrinsic: Intrinsic.Yield }] }
+        || (FunctionCode.Of(frame.Function).Continuations?[frame.Pc + 1] is { Point.IsLoop: false } after
+            && (after.Code is not null || after.IsPending));
 
     private static Node GuardClosure(this FrameBuilder frame, Node callee, LinkedFunction function)
     {

@@ -15,6 +15,9 @@ internal sealed class ControlFlow
 {
     private const int MaxPeeledSize = 140;
 
+    /// <summary>The steps that an iterator must take for each call of its function. A shorter loop has little to hoist out of.</summary>
+    private const long MinPeeledSteps = 5;
+
     private readonly FrameBuilder _frame;
     private readonly GraphBuilder _graph;
     private readonly Instruction[] _code;
@@ -37,6 +40,26 @@ internal sealed class ControlFlow
         var flow = new ControlFlow(frame);
         flow.GoTo(pc);
         flow.BuildRange(0, flow._code.Length, isLoopBody: false);
+    }
+
+    /// <summary>
+    /// Builds one loop from its header, and leaves the rest of the function to the interpreter. An enclosing loop that is hot gets
+    /// its own entry, so the code after each loop need not be compiled again for every one before it.
+    /// </summary>
+    public static void BuildLoop(FrameBuilder frame, int header)
+    {
+        var flow = new ControlFlow(frame);
+        flow.GoTo(header);
+        flow.BuildLoop(header, flow._loopEnds[header]);
+        for (int pc = 0; pc < flow._code.Length; pc++)
+        {
+            if (flow._edges[pc] is not null)
+            {
+                flow.Arrive(pc);
+                frame.MoveTo(pc, fallsThrough: false);
+                frame.Graph.Leave(FrameSnapshot.ToExit(frame.Ready(), ExitKind.Interpret));
+            }
+        }
     }
 
     /// <summary>Ends the current block with a jump.</summary>
@@ -219,6 +242,12 @@ internal sealed class ControlFlow
     private bool IsWorthPeeling(int header, int end)
     {
         int size = end - header;
+        if (_code[end - 1].Op == OpCode.IteratorLoop
+            && _frame.Function.Sites[end - 2].Number < MinPeeledSteps * _frame.Function.ProfiledCalls)
+        {
+            return false;
+        }
+
         for (int pc = header; pc < end && size <= MaxPeeledSize; pc++)
         {
             size += pc > header && _loopEnds[pc] != 0 ? MaxPeeledSize : 0;
@@ -228,7 +257,7 @@ internal sealed class ControlFlow
                 foreach (object callee in profile.Cases)
                 {
                     size += callee is LinkedFunction function ? Inlining.EstimateSize(function)
-                        : ((Extern)callee).Intrinsic == Intrinsic.None ? MaxPeeledSize
+                        : ((Extern)callee).Intrinsic is Intrinsic.None or Intrinsic.Yield ? MaxPeeledSize
                         : 0;
                 }
             }

@@ -60,12 +60,13 @@ internal static class ElementLowering
 
     /// <summary>
     /// Looks a key up raw, along the paths seen. Arms that find a value end in one join; those that find nil in another, or else
-    /// fail a guard.
+    /// fail a guard. Unless it <paramref name="looksOutside"/> or has found values there, it goes on where the key is outside the array.
     /// </summary>
-    public static void LoadPresent(this FrameBuilder frame, Node table, Node key, Paths paths, Kinds kinds, Join present, Join? missing)
+    public static void LoadPresent(this FrameBuilder frame, Node table, Node key, Paths paths, Kinds kinds, Join present, Join? missing,
+        bool looksOutside = true)
     {
         GraphBuilder graph = frame.Graph;
-        frame.ForEachArray(table, key, paths, (array, layout, next) =>
+        frame.ForEachArray(table, key, looksOutside ? paths : paths | Paths.Outside, (array, layout, next) =>
         {
             if (missing is not null)
             {
@@ -77,7 +78,7 @@ internal static class ElementLowering
             Node load = graph.Emit(Op.LoadElement, layout == Packed ? Kinds.Scalar | Kinds.Nil : Kinds.Any, layout, array, key);
             present.Add(next, frame.Check(load, kinds & Kinds.NotNil));
         });
-        if (graph.IsReachable)
+        if (graph.IsReachable && (looksOutside || (paths & Paths.Outside) != 0))
         {
             Node value = graph.Invoke(
                 key.Is(Kinds.Integer) ? Helpers.GetInteger : key.Is(Kinds.String) ? Helpers.GetString : Helpers.GetAny, table, key);
@@ -92,7 +93,10 @@ internal static class ElementLowering
         Paths paths = frame.Site.Paths;
         if (!frame.Speculates || paths == Paths.None || (paths & (Paths.OtherReceiver | Paths.Delegated)) != 0)
         {
+            var done = new Join(graph);
+            frame.CallNewIndexFunction(target, key, value, done);
             graph.Invoke(Helpers.Set, frame.ScratchExit(), target, key, value, graph.SlotIndex(frame.Scratch), graph.Constant(true));
+            done.Finish();
             return;
         }
 

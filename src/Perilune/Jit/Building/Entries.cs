@@ -24,7 +24,14 @@ internal static class Entries
             TakeFrame(frame, graph.Graph.Osr);
         }
 
-        ControlFlow.Build(frame, pc);
+        if (graph.Graph.Osr is { IsLoop: true })
+        {
+            ControlFlow.BuildLoop(frame, pc);
+        }
+        else
+        {
+            ControlFlow.Build(frame, pc);
+        }
     }
 
     /// <summary>Ends a call, or the compiled code itself.</summary>

@@ -121,7 +121,14 @@ internal static class FieldLowering
 
         Node General()
         {
+            var done = new Join(graph);
+            if (cases.Count == 0)
+            {
+                frame.CallNewIndexFunction(target, frame.Constant, value, done);
+            }
+
             frame.General(Helpers.SetField, target, graph.Graph.Handle(graph.State.Shapes.CacheFor(key, isForWrites: true)), value);
+            done.Finish();
             return value;
         }
     }
@@ -171,20 +178,37 @@ internal static class FieldLowering
     /// <summary>Calls, and so perhaps inlines, the <c>__index</c> function that the site has always ended in.</summary>
     public static Node? TryCallIndexFunction(this FrameBuilder frame, Node target, Node key)
     {
-        GraphBuilder graph = frame.Graph;
-        if (!graph.Optimizes || !frame.Speculates || frame.Profile is not { MetamethodVaries: false, Metamethod: { } function }
-            || frame.Instruction.Op == OpCode.Self
-            || (frame.Site.Paths & (Paths.OtherReceiver | Paths.StringReceiver)) != 0
-                || frame.Profile.MetatableShape is not { Id: not 0, IndexSlot: >= 0 })
+        if (frame.Instruction.Op == OpCode.Self || frame.SoleHandler(MetaNames.Index) is not { } function)
         {
             return null;
         }
 
+        GraphBuilder graph = frame.Graph;
         Node table = frame.Cast(target, Kinds.Table), raw = graph.Invoke(Helpers.GetAny, table, key);
         var join = new Join(graph);
         join.Add(graph.Split(graph.IsKind(raw, Kinds.Nil), false), raw);
         return join.Finish(frame.CallMetamethod(frame.LoadMetamethod(table, MetaNames.Index)!, function, table, key));
     }
+
+    /// <summary>The same for <c>__newindex</c>. What is reachable afterwards is the store to a key that the table has.</summary>
+    public static void CallNewIndexFunction(this FrameBuilder frame, Node target, Node key, Node value, Join done)
+    {
+        if (frame.SoleHandler(MetaNames.NewIndex) is { } function)
+        {
+            GraphBuilder graph = frame.Graph;
+            Node table = frame.Cast(target, Kinds.Table);
+            Block? present = graph.Split(graph.IsKind(graph.Invoke(Helpers.GetAny, table, key), Kinds.Nil));
+            frame.CallMetamethod(frame.LoadMetamethod(table, MetaNames.NewIndex)!, function, table, key, value);
+            done.Add(present);
+        }
+    }
+
+    /// <summary>The function that a metamethod of the site's tables has always been, if <see cref="LoadMetamethod"/> can find it.</summary>
+    public static LinkedFunction? SoleHandler(this FrameBuilder frame, LuaString name) =>
+        frame.Graph.Optimizes && frame.Speculates && (frame.Site.Paths & (Paths.OtherReceiver | Paths.StringReceiver)) == 0
+        && frame.Profile is { MetamethodVaries: false, MetatableShape: { Id: not 0 } shape } profile && shape.Find(name) is not null
+            ? profile.Metamethod
+            : null;
 
     private static void StoreField(this FrameBuilder frame, Node table, FieldSlot field, Node value) =>
         frame.Graph.Emit(Op.StoreField, Kinds.None, table, value).Field = field;
@@ -257,6 +281,7 @@ internal static class FieldLowering
         foreach (Case group in cases)
         {
             Shape[] shapes = [.. group.Members.ConvertAll(member => member.Shape)];
+            Array.ForEach(shapes, static shape => shape.IsCompiledFor = true);
             Node test = graph.Test(Condition.HasShape, shapes, target);
             if (needsOnlySlot(group.Access))
             {

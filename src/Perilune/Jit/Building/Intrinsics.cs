@@ -10,6 +10,7 @@ namespace Perilune.Jit;
 internal static class Intrinsics
 {
     private const string BadArgument = "an unusual argument";
+    private const int MaxBytes = 8;
 
     /// <summary>Ends the call, or says false having added nothing.</summary>
     public static bool TryOpenCode(this FrameBuilder frame, CallPlace place, Extern callee, ValueList arguments)
@@ -35,13 +36,24 @@ internal static class Intrinsics
         Node[]? results = callee.Intrinsic == Intrinsic.Select ? frame.Select(place, arguments)
             : arguments.IsOpen ? null
             : frame.OnValues(place, callee, arguments.Values) ?? frame.OnNumbers(callee.Intrinsic, arguments.Values)
-                ?? frame.OnStrings(callee.Intrinsic, arguments.Values);
+                ?? frame.OnStrings(callee.Intrinsic, arguments.Values, place.Wanted);
         if (results is not null)
         {
             Entries.Return(frame.Graph, place, new ValueList(results));
         }
 
         return results is not null;
+    }
+
+    public static bool IsCountSelector(Node selector) =>
+        selector is { IsConstant: true, Kinds: Kinds.String } && selector.Value.String.Span.SequenceEqual("#"u8);
+
+    /// <summary>The first argument of <c>select</c>, once it is known to be a positive integer that a slot's index can hold.</summary>
+    public static Node SelectedIndex(this FrameBuilder frame, Node selector)
+    {
+        Node index = frame.Cast(selector, Kinds.Integer);
+        frame.Guard(frame.Graph.Test(Condition.InBounds, index, frame.Graph.Constant(GlobalState.DefaultStackLimit)), true, BadArgument);
+        return index;
     }
 
     private static Node[]? OnValues(this FrameBuilder frame, CallPlace place, Extern callee, Node[] arguments)
@@ -133,7 +145,7 @@ internal static class Intrinsics
         }
     }
 
-    private static Node[]? OnStrings(this FrameBuilder frame, Intrinsic intrinsic, Node[] arguments)
+    private static Node[]? OnStrings(this FrameBuilder frame, Intrinsic intrinsic, Node[] arguments, int wanted)
     {
         GraphBuilder graph = frame.Graph;
         switch (intrinsic, arguments)
@@ -165,9 +177,28 @@ internal static class Intrinsics
                 join.Add(outside, graph.Invoke(Helpers.ByteAt, bytes, position));
                 frame.Guard(graph.Test(Condition.Less, position, graph.Constant(0)), false, BadArgument);
                 return [join.Finish(graph.Graph.Nil)];
+            case (Intrinsic.StringByte, [Node value, Node first, Node end]) when wanted is >= 2 and <= MaxBytes:
+                return frame.Bytes(frame.Cast(value, Kinds.String), frame.Position(first), frame.Position(end), wanted);
             default:
                 return null;
         }
+    }
+
+    /// <summary>The bytes of a range that has just so many.</summary>
+    private static Node[] Bytes(this FrameBuilder frame, Node text, Node first, Node end, int count)
+    {
+        GraphBuilder graph = frame.Graph;
+        var positions = new Node[count];
+        for (int i = 0; i < count; i++)
+        {
+            positions[i] = graph.Arithmetic(Operator.Add, first, graph.Constant(i));
+        }
+
+        Node length = graph.Invoke(Helpers.StringLength, text);
+        frame.Guard(graph.Test(Condition.InBounds, first, length), true, BadArgument);
+        frame.Guard(graph.Test(Condition.InBounds, positions[^1], length), true, BadArgument);
+        frame.Guard(graph.Test(Condition.Equal, positions[^1], end), true, BadArgument);
+        return Array.ConvertAll(positions, position => graph.Invoke(Helpers.ByteAt, text, position));
     }
 
     private static Node Position(this FrameBuilder frame, Node value) => frame.ToInteger(frame.Cast(value, Kinds.Number));
@@ -187,7 +218,7 @@ internal static class Intrinsics
             return null;
         }
 
-        if (selector is { IsConstant: true, Kinds: Kinds.String } && selector.Value.String.Span.SequenceEqual("#"u8))
+        if (IsCountSelector(selector))
         {
             return [arguments.IsOpen
                 ? graph.Arithmetic(Operator.Add, graph.Emit(Op.ResultCount, Kinds.Integer), graph.Constant(rest.Length))
@@ -204,8 +235,7 @@ internal static class Intrinsics
             return null;
         }
 
-        Node index = frame.Cast(selector, Kinds.Integer);
-        frame.Guard(graph.Test(Condition.InBounds, index, graph.Constant(GlobalState.DefaultStackLimit)), true, BadArgument);
+        Node index = frame.SelectedIndex(selector);
         Node first = graph.SlotIndex(place.Window + 1), count = CallLowering.MoveList(graph, arguments, place.Window + 1);
         return [graph.Invoke(Helpers.Vararg, graph.Arithmetic(Operator.Add, first, index), graph.Arithmetic(Operator.Add, first, count))];
     }

@@ -198,9 +198,9 @@ internal static class LoopLowering
         int a = frame.Instruction.A;
         Node table = frame[a + 1], key = graph.Arithmetic(Operator.Add, frame.Narrow(frame[a + 2], Kinds.Integer), graph.Constant(1));
         Join present = new(graph), missing = new(graph);
-        frame.LoadPresent(table, key, paths | Paths.Outside, frame.Expect(frame.Site.Second), present, missing);
-        missing.Merge();
-        frame.Guard(graph.MetatableHas(table, SpecialKeys.Index), false, "a table with a metamethod");
+        frame.LoadPresent(table, key, paths, frame.Expect(frame.Site.Second), present, missing, looksOutside: false);
+        missing.Finish();
+        frame.Guard(graph.Test(Condition.IsTruthy, graph.Invoke(Helpers.EndsAt, table, key)), true, "a list of another kind");
         flow.GoTo(frame.Pc + 2);
         return [key, present.Finish()];
     }

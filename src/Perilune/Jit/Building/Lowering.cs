@@ -152,7 +152,7 @@ internal static class Lowering
                 frame[i.A] = frame.NewClosure();
                 break;
             case OpCode.Vararg:
-                frame.LoadVarargs();
+                frame.LoadVarargs(flow);
                 break;
             case OpCode.ToBeClosed:
                 frame.MarkClosable();

@@ -148,7 +148,9 @@ internal static class OperatorLowering
 
         if (seen != Kinds.Table)
         {
-            return frame.General(Helpers.Length, value);
+            return frame.Site.First == Kinds.Table && frame.SoleHandler(MetaNames.Length) is { } function
+                ? frame.CallMetamethod(frame.LoadMetamethod(frame.Cast(value, Kinds.Table), MetaNames.Length)!, function, value, value)
+                : frame.General(Helpers.Length, value);
         }
 
         Node table = frame.Narrow(value, Kinds.Table);

@@ -103,7 +103,7 @@ internal static class VariableLowering
         return closure;
     }
 
-    public static void LoadVarargs(this FrameBuilder frame)
+    public static void LoadVarargs(this FrameBuilder frame, ControlFlow flow)
     {
         GraphBuilder graph = frame.Graph;
         (int target, int wanted) = (frame.Instruction.A, frame.Instruction.C - 1);
@@ -113,6 +113,11 @@ internal static class VariableLowering
             Node first = graph.Arithmetic(Operator.Add, graph.SlotIndex(Exit.NoSlot), graph.Constant(frame.Function.ParameterCount + 1)),
                 end = graph.SlotIndex(0);
             int count = SoleCount(frame, frame.Function.VarargCounts);
+            if (wanted < 0 && frame.TrySelect(flow, first, end))
+            {
+                return;
+            }
+
             if (count < 0 && wanted < 0)
             {
                 graph.Invoke(Helpers.CopyVarargs, frame.ScratchExit(), first, end, graph.SlotIndex(target));
@@ -136,6 +141,36 @@ internal static class VariableLowering
         }
 
         CallLowering.Assign(frame, target, wanted, new ValueList(values));
+    }
+
+    /// <summary>Does the call that follows too, if it is <c>select(x, ...)</c> for one result: that need not copy the arguments.</summary>
+    private static bool TrySelect(this FrameBuilder frame, ControlFlow flow, Node first, Node end)
+    {
+        GraphBuilder graph = frame.Graph;
+        int callee = frame.Instruction.A - 2;
+        if (!frame.Speculates || frame.Function.Prototype.Code[frame.Pc + 1] is not { Op: OpCode.Call, C: 2 } call || call.A != callee
+            || frame.Function.FindProfile(frame.Pc + 1) is not { IsMegamorphic: false,
+                Cases: [Extern { Intrinsic: Intrinsic.Select } select] })
+        {
+            return false;
+        }
+
+        Node selector = frame[callee + 1];
+        bool counts = Intrinsics.IsCountSelector(selector);
+        frame.Guard(graph.Test(Condition.Same, frame[callee], graph.Constant(select)), true, "another callee");
+        if (counts)
+        {
+            frame[callee] = graph.Arithmetic(Operator.Subtract, end, first);
+        }
+        else
+        {
+            Node slot = graph.Arithmetic(Operator.Add, first,
+                graph.Arithmetic(Operator.Subtract, frame.SelectedIndex(selector), graph.Constant(1)));
+            frame[callee] = graph.Invoke(Helpers.Vararg, slot, end);
+        }
+
+        flow.GoTo(frame.Pc + 2);
+        return true;
     }
 
     /// <summary>The one count that a set of <see cref="SiteProfile.Counts"/> holds, if that is worth a guard; otherwise -1.</summary>

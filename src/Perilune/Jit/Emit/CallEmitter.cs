@@ -109,7 +109,10 @@ internal sealed class CallEmitter(Operands operands, ExitEmitter exits, Graph gr
             _il.Argument(Operands.Context);
             operands.Push(callee, callee.Is(Kinds.Extern) ? SlotKind.Reference : SlotKind.Unknown);
             operands.PushInt(node.Inputs[1]);
-            operands.PushInt(node.Inputs[2]).Call(callee.Is(Kinds.Extern) ? Members.CallExtern : Members.Helper(nameof(JitHelpers.Call)));
+            operands.PushInt(node.Inputs[2]).Call(
+                callee is { IsConstant: true, Payload: Extern { Intrinsic: Intrinsic.Yield } } ? Members.Helper(nameof(JitHelpers.Yield))
+                : callee.Is(Kinds.Extern) ? Members.CallExtern
+                : Members.Helper(nameof(JitHelpers.Call)));
             return typeof(JitResult);
         }
 

@@ -66,8 +66,9 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
                 operands.PushReference(first).Field(Members.Metatable).Op(to.Pick(OpCodes.Brfalse, OpCodes.Brtrue), target);
                 break;
             case Condition.MetatableHas:
-                operands.PushReference(first).Int((int)test.Number).Call(Members.Lacks)
-                    .Op(to.Pick(OpCodes.Brfalse, OpCodes.Brtrue), target);
+                operands.PushReference(first).Field(Members.Metatable).Op(OpCodes.Brfalse, to.IfFalse);
+                operands.PushReference(first).Field(Members.Metatable).Field(Members.Shape).Field(Members.SpecialKeys);
+                to.IfNonZero(_il.Int((int)test.Number).Op(OpCodes.And));
                 break;
             case Condition.IsWatched:
                 to.IfNonZero(operands.PushReference(first).Field(Members.Flags).Int((int)ObjectFlags.Watched).Op(OpCodes.And));

@@ -12,10 +12,11 @@ namespace Perilune.Jit;
 internal sealed class ExitEmitter(Operands operands, CompiledCode code, Func<IlWriter> pushBase)
 {
     private readonly IlWriter _il = operands.Il;
-    private readonly Dictionary<Exit, Label> _labels = [];
-    private readonly List<QuickExit> _quickExits = [];
+    private readonly Dictionary<Exit, LabelledExit> _labels = [];
+    private readonly List<LabelledExit> _quickExits = [];
 
-    public Label LabelOf(Exit exit) => _labels.TryGetValue(exit, out Label label) ? label : _labels[exit] = _il.NewLabel();
+    public Label LabelOf(Exit exit) =>
+        (_labels.TryGetValue(exit, out LabelledExit? known) ? known : _labels[exit] = new LabelledExit(exit, _il.NewLabel())).Label;
 
     /// <summary>Whether an exit's frames are plain enough for a call that often leaves to store and record them itself.</summary>
     public static bool CanBeQuick(Exit exit) =>
@@ -30,7 +31,7 @@ internal sealed class ExitEmitter(Operands operands, CompiledCode code, Func<IlW
 
     public Label QuickLabelOf(Exit exit)
     {
-        _quickExits.Add(new QuickExit(exit, _il.NewLabel()));
+        _quickExits.Add(new LabelledExit(exit, _il.NewLabel()));
         return _quickExits[^1].Label;
     }
 
@@ -90,23 +91,24 @@ internal sealed class ExitEmitter(Operands operands, CompiledCode code, Func<IlW
         List<DeoptInfo> infos = [];
         LocalBuilder index = _il.NewLocal(typeof(int)), spills = _il.NewLocal(typeof(Value).MakeByRefType());
         var root = new Spill(null, null!, -1, _il.NewLabel());
-        List<(Label Label, Spill Leaf)> leaves = [];
-        foreach ((Exit exit, Label label) in _labels)
+        List<LabelledExit> exits = [.. _labels.Values];
+        List<Spill> leaves = [];
+        foreach ((Exit exit, _) in exits)
         {
             List<Node> values = [];
             Collect(exit.Values, values);
             values.Sort((left, right) => operands.HomeOf(left).Age - operands.HomeOf(right).Age);
             Spill leaf = root;
             values.ForEach(value => leaf = leaf.Child(value, operands));
-            leaves.Add((label, leaf));
+            leaves.Add(leaf);
             code.SpillCount = Math.Max(code.SpillCount, values.Count);
             infos.Add(Describe(exit, values));
         }
 
         for (int i = 0; i < leaves.Count; i++)
         {
-            Spill spill = leaves[i].Leaf;
-            _il.Mark(leaves[i].Label).Int(i).Store(index);
+            Spill spill = leaves[i];
+            _il.Mark(exits[i].Label).Int(i).Store(index);
 
             if (spill != root)
             {
@@ -179,7 +181,10 @@ internal sealed class ExitEmitter(Operands operands, CompiledCode code, Func<IlW
         }
     }
 
-    private sealed record QuickExit(Exit Exit, Label Label);
+    /// <summary>
+    /// A class, because the framework has no precompiled collection of labels, and the first compilation would wait for one.
+    /// </summary>
+    private sealed record LabelledExit(Exit Exit, Label Label);
 
     private sealed class Spill(Spill? parent, Node value, int index, Label label)
     {

@@ -66,7 +66,7 @@ internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions
                 operands.StoreTo(inputs[2], Keep(() => PushElementAddress(operands, node)));
                 break;
             case Op.SetLayout or Op.SetMetatable:
-                SetShape(inputs[0], ((Transition)node.Payload!).To, grows: node.Op == Op.SetLayout);
+                SetShape(inputs[0], ((Transition)node.Payload!).To, ((Transition)node.Payload!).From.Count);
                 SetMetatable(inputs[0], node.Op == Op.SetMetatable ? inputs[1] : null);
                 break;
             case Op.NewCell:
@@ -189,9 +189,12 @@ internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions
                 .Call(Members.Helper(value.Is(Kinds.Number) ? nameof(JitHelpers.PackNumber) : nameof(JitHelpers.Pack))),
         };
 
-    private void SetShape(Node table, Shape shape, bool grows)
+    private void SetShape(Node table, Shape shape, int slotsBefore)
     {
-        if (grows && shape.Count > shape.InlineCapacity)
+        int room = slotsBefore <= shape.InlineCapacity
+            ? shape.InlineCapacity
+            : Math.Max(slotsBefore, shape.InlineCapacity + Table.MinOverflow);
+        if (shape.Count > room)
         {
             operands.PushReference(table).Int(shape.Count - shape.InlineCapacity).Call(Members.EnsureOverflow);
         }
@@ -243,7 +246,7 @@ internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions
             operands.PushReference(node).Int((int)ObjectFlags.Metatable).SetField(Members.Flags);
         }
 
-        SetShape(node, shape, grows: true);
+        SetShape(node, shape, slotsBefore: 0);
         SetMetatable(node, node.Inputs[0]);
         for (int slot = 0; slot < shape.Count; slot++)
         {

@@ -35,8 +35,8 @@ internal static class Members
     public static readonly FieldInfo PackedSize = Field(typeof(Table), nameof(Table.PackedSize));
     public static readonly FieldInfo LengthHint = Field(typeof(Table), nameof(Table.LengthHint));
     public static readonly FieldInfo InlineSlots = Field(typeof(InlineTables.With1), nameof(InlineTables.With1.Slots));
-    public static readonly MethodInfo EnsureOverflow = Method(typeof(Table), nameof(Table.EnsureOverflow));
-    public static readonly MethodInfo Lacks = Method(typeof(Sequences), nameof(Sequences.Lacks));
+    public static readonly MethodInfo EnsureOverflow = Helper(nameof(JitHelpers.EnsureOverflow));
+    public static readonly FieldInfo SpecialKeys = Field(typeof(Shape), nameof(Values.Shape.SpecialKeys));
 
     public static readonly FieldInfo CellValue = Field(typeof(UpValue), nameof(UpValue.Value));
     public static readonly ConstructorInfo NewCell = typeof(UpValue).GetConstructor([])!;

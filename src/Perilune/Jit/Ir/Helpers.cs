@@ -46,16 +46,18 @@ internal static class Helpers
     public static readonly Helper Instantiate = Writing(nameof(JitHelpers.Instantiate), Effects.Other, Kinds.Closure);
     public static readonly Helper CreateTable = Plain(nameof(JitHelpers.CreateTable), Kinds.Table);
     public static readonly Helper Advance = new(typeof(Table), nameof(Table.Advance), Kinds.Integer);
+    public static readonly Helper EndsAt = Plain(nameof(JitHelpers.EndsAt), Kinds.Boolean);
     public static readonly Helper CursorAfter = new(typeof(Table), nameof(Table.CursorAfter), Kinds.Integer);
-    public static readonly Helper KeyAt = new(typeof(Table), nameof(Table.KeyAt), Kinds.NotNil);
-    public static readonly Helper ValueAt = new(typeof(Table), nameof(Table.ValueAt), Kinds.NotNil);
-    public static readonly Helper Append = new(typeof(Sequences), nameof(Sequences.Append)) { Writes = ArrayPart };
-    public static readonly Helper Pop = new(typeof(Sequences), nameof(Sequences.Pop), Kinds.Any) { Writes = ArrayPart };
+    public static readonly Helper KeyAt = Plain(nameof(JitHelpers.KeyAt), Kinds.NotNil);
+    public static readonly Helper ValueAt = Plain(nameof(JitHelpers.ValueAt), Kinds.NotNil);
+    public static readonly Helper Append = Writing(nameof(JitHelpers.Append), ArrayPart);
+    public static readonly Helper Pop = Writing(nameof(JitHelpers.Pop), ArrayPart, Kinds.Any);
 
     // Windows.
     public static readonly Helper Vararg = Plain(nameof(JitHelpers.Vararg), Kinds.Any);
     public static readonly Helper CopyVarargs = OnStack(nameof(JitHelpers.CopyVarargs));
     public static readonly Helper CountOpenList = OnStack(nameof(JitHelpers.CountOpenList));
+    public static readonly Helper ResolveCallee = Writing(nameof(JitHelpers.ResolveCallee), Effects.Other);
     public static readonly Helper MoveSlots = OnStack(nameof(JitHelpers.MoveSlots));
     public static readonly Helper Disturb = OnStack(nameof(JitHelpers.Disturb), Kinds.Boolean);
 

@@ -14,7 +14,7 @@ internal enum MatchResult : byte
     Left,
 }
 
-/// <summary>Runs a <see cref="Pattern"/>, and holds the match until the thread's next search.</summary>
+/// <summary>Runs a <see cref="Pattern"/>, and holds the match until the state's next search.</summary>
 /// <remarks>
 /// Backtracking uses a stack of choices, not recursion, so a search can pause whenever something has just failed to match. It
 /// then takes its matcher along in a slot. A pattern has no alternatives, so the items after a choice note the edges of their
@@ -31,9 +31,6 @@ internal sealed class Matcher : ExternState
     /// <summary>The bytes passed over, in search of a start, between two looks at the interrupt flag.</summary>
     private const int Stride = 1 << 18;
 
-    [ThreadStatic]
-    private static Matcher? _spare;
-
     private string? _error;
     private int _pausedChoices;
     private Edges _edges;
@@ -48,7 +45,7 @@ internal sealed class Matcher : ExternState
     public static MatchResult Search(
         ExternCall call, Pattern pattern, LuaString subject, int start, int rejectedEnd, int slot, bool resumes, out Matcher matcher)
     {
-        matcher = resumes ? call.Slot(slot).As<Matcher>() : _spare ??= new Matcher();
+        matcher = resumes ? call.Slot(slot).As<Matcher>() : (Matcher)(call.Context.SpareMatcher ??= new Matcher());
         MatchResult result = matcher.Run(call.Context, pattern, subject, resumes ? ~matcher.Start : start, rejectedEnd);
         if (result == MatchResult.Left)
         {
@@ -146,7 +143,7 @@ internal sealed class Matcher : ExternState
             return;
         }
 
-        _spare = _spare == this ? null : _spare;
+        call.Context.SpareMatcher = call.Context.SpareMatcher == this ? null : call.Context.SpareMatcher;
         call.Slot(slot) = this;
         call.Pause(PausedStep, slot + 1);
     }

@@ -18,9 +18,11 @@ internal static class Varargs
         }
 
         Value[] stack = context.Stack;
-        for (int i = 0; i < count; i++)
+        int present = Math.Min(count, end - first);
+        Slots.Copy(stack, first, stack, target, present);
+        for (int i = present; i < count; i++)
         {
-            stack[target + i].Set(first + i < end ? stack[first + i] : default);
+            stack[target + i].SetNil();
         }
 
         context.Top = target + count;
