@@ -214,7 +214,7 @@ internal static class RawSteps
         if (TMode.Profiles)
         {
             Paths path = !stepped ? Paths.Delegated
-                : slots[3].IsInteger ? Paths.Cursor
+                : slots[3].IsInteger ? Paths.Cursor | (Feedback.PathOf(slots[1].Table, slots[3]) & ~Paths.Outside)
                 : slots[4].IsNil ? Paths.None
                 : Feedback.PathOf(slots[1].Table, slots[2].Integer + 1);
             Unsafe.Add(ref site, 1).Seen |= (uint)path;

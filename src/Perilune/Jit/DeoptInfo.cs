@@ -76,7 +76,7 @@ internal sealed class DeoptInfo
             stack[frameBase + move.Slot].Set(move.Tag ?? from.Reference, from.Bits);
         }
 
-        LuaObject?[]? made = _objects.Length == 0 ? null : new LuaObject[_objects.Length];
+        Value[]? made = _objects.Length == 0 ? null : new Value[_objects.Length];
         foreach (ref readonly SlotMove move in _others.AsSpan())
         {
             stack[frameBase + move.Slot].Set(ReferenceOf(move.Source, spills, made), move.Source.Constant.Bits);
@@ -145,12 +145,12 @@ internal sealed class DeoptInfo
 
     /// <summary>For a raw number or boolean among the spills, the constant supplies the tag.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private object? ReferenceOf(in ValueSource source, Value[] spills, LuaObject?[]? made) =>
-        source.Object != ValueSource.None ? made![source.Object] ??= Make(_objects[source.Object], spills, made)
+    private object? ReferenceOf(in ValueSource source, Value[] spills, Value[]? made) =>
+        source.Object != ValueSource.None ? made![source.Object].Reference ??= Make(_objects[source.Object], spills, made)
         : source.Spill == ValueSource.None ? source.Constant.Reference
         : source.Constant.Reference ?? spills[source.Spill].Reference;
 
-    private LuaObject Make(ObjectRecipe recipe, Value[] spills, LuaObject?[] made)
+    private LuaObject Make(ObjectRecipe recipe, Value[] spills, Value[] made)
     {
         var inputs = new Value[recipe.Inputs.Length];
         for (int i = 0; i < inputs.Length; i++)

@@ -60,6 +60,20 @@ public class TierTests
         JitSetting.Auto).Succeeded();
 
     [Fact]
+    public void A_large_function_reaches_tier_2_though_tier_1_is_never_idle() => Script.Run(
+        Until + """
+
+        local large = load("local t = ... " .. ("t.x = (t.x + t[1]) % 7 "):rep(100))
+        local state = {1, x = 0}
+        until_tier(large, 2, perilune.interpret(function()
+          local fresh = load "return 1"
+          for _ = 1, 200 do fresh() end
+          for _ = 1, 20000 do large(state) end
+        end))
+        """,
+        JitSetting.Auto).Succeeded();
+
+    [Fact]
     public void Off_compiles_nothing()
     {
         ScriptResult result = Script.Run(

@@ -7,6 +7,7 @@ namespace Perilune.Jit;
 internal static class LoopLowering
 {
     private const string OtherIterator = "another iterator";
+    private const Paths InArray = Paths.Wide | Paths.Packed;
 
     public static void PrepareNumericLoop(this FrameBuilder frame, ControlFlow flow)
     {
@@ -91,7 +92,7 @@ internal static class LoopLowering
         Extern? iterator = SoleIterator(frame, call);
         if (frame.Speculates && frame.Site.First == Kinds.Nil && frame.Function.FindProfile(call) is { } profile
             && (iterator?.Intrinsic == Intrinsic.Next
-                ? frame.Function.Sites[call + 1].Paths == Paths.Cursor : !profile.Cases.Exists(IsNext)))
+                ? (frame.Function.Sites[call + 1].Paths & ~InArray) == Paths.Cursor : !profile.Cases.Exists(IsNext)))
         {
             frame.Cast(frame[a + 3], Kinds.Nil);
             if (iterator is not null)
@@ -122,7 +123,7 @@ internal static class LoopLowering
         if (iterator is not null && (paths & Paths.Delegated) == 0)
         {
             frame.GuardIterator(iterator);
-            Node[] results = iterator.Intrinsic == Intrinsic.Next ? frame.StepPairs(flow) : frame.StepIPairs(flow, paths);
+            Node[] results = iterator.Intrinsic == Intrinsic.Next ? frame.StepPairs(flow, paths) : frame.StepIPairs(flow, paths);
             CallLowering.Assign(frame, a + 4, wanted, new ValueList(results));
             return;
         }
@@ -178,18 +179,35 @@ internal static class LoopLowering
         frame.Narrow(frame[a + 1], Kinds.Table);
     }
 
-    private static Node[] StepPairs(this FrameBuilder frame, ControlFlow flow)
+    private static Node[] StepPairs(this FrameBuilder frame, ControlFlow flow, Paths paths)
     {
         GraphBuilder graph = frame.Graph;
         int a = frame.Instruction.A;
-        Node table = frame[a + 1], cursor = graph.Invoke(Helpers.Advance, table, frame.Narrow(frame[a + 3], Kinds.Integer));
+        Node table = frame[a + 1], last = frame.Narrow(frame[a + 3], Kinds.Integer);
+        Kinds kinds = frame.Instruction.C < 2 ? Kinds.Any : frame.Expect(frame.Site.Second);
+        var found = new Join(graph);
+        if (graph.Optimizes && (paths & InArray) != 0)
+        {
+            // In the array part the cursor is the key.
+            Node index = graph.Arithmetic(Operator.Add, last, graph.Constant(1));
+            Join present = new(graph), missing = new(graph);
+            frame.LoadPresent(table, index, paths & InArray, kinds, present, missing, looksOutside: false);
+            missing.Finish();
+            Block? elsewhere = graph.Suspend();
+            found.Add(elsewhere, index, index, present.Finish());
+        }
+
+        Node cursor = graph.Invoke(Helpers.Advance, table, last);
         flow.Branch(graph.Test(Condition.Equal, cursor, graph.Constant(0)), true, frame.Pc + 2);
         Node key = frame.Cast(graph.Invoke(Helpers.KeyAt, table, cursor), frame.Expect(frame.Site.First & ~Kinds.Nil));
-        Node value = frame.Instruction.C < 2
-            ? key
-            : frame.Cast(graph.Invoke(Helpers.ValueAt, table, cursor), frame.Expect(frame.Site.Second));
-        frame[a + 3] = cursor;
-        return [key, value];
+        found.Add(null, cursor, key, frame.Instruction.C < 2 ? key : frame.Cast(graph.Invoke(Helpers.ValueAt, table, cursor), kinds));
+        if (found.Merge() is not [Node next, .. Node[] results])
+        {
+            return [];
+        }
+
+        frame[a + 3] = next;
+        return results;
     }
 
     private static Node[] StepIPairs(this FrameBuilder frame, ControlFlow flow, Paths paths)

@@ -149,8 +149,8 @@ internal static class VariableLowering
         GraphBuilder graph = frame.Graph;
         int callee = frame.Instruction.A - 2;
         if (!frame.Speculates || frame.Function.Prototype.Code[frame.Pc + 1] is not { Op: OpCode.Call, C: 2 } call || call.A != callee
-            || frame.Function.FindProfile(frame.Pc + 1) is not { IsMegamorphic: false,
-                Cases: [Extern { Intrinsic: Intrinsic.Select } select] })
+            || frame.Function.FindProfile(frame.Pc + 1) is not { IsMegamorphic: false } profile
+            || profile.Cases is not [Extern { Intrinsic: Intrinsic.Select } select])
         {
             return false;
         }
