@@ -19,7 +19,9 @@ internal sealed partial class TierManager
     /// still being asked for, a graph waits until its function has done so much work for each node, counted in calls.
     /// </summary>
     private const int WorkPerNode = 100;
-    private const int QuietMilliseconds = 100;
+
+    /// <summary>Tier 1 is taken to be done once it has been quiet for about half the time that the graph would take.</summary>
+    private const int NodesPerQuietMillisecond = 50;
 
     private CompilationInbox? _inbox;
     private Random? _stress;
@@ -38,7 +40,7 @@ internal sealed partial class TierManager
 
     private bool MustWait(FunctionCode code) =>
         _policy.IsAdaptive && code.Tier == 2 && code.Work < (long)code.Nodes * WorkPerNode
-        && Environment.TickCount64 - _lastBaselineRequest < QuietMilliseconds;
+        && Environment.TickCount64 - _lastBaselineRequest < code.Nodes / NodesPerQuietMillisecond;
 
     private bool Submit(LinkedFunction function, Continuation? continuation, int frameBase)
     {

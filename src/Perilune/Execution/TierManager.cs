@@ -201,9 +201,9 @@ internal sealed partial class TierManager
         code.Tier = 2;
         code.Work += TierPolicy.OptimizingIterations;
         Poll();
-        if (code is { Entry.Tier: 1, PendingTier: 0 })
+        if (code is { Entry.Tier: 1, PendingTier: 0 } && !Request(function, null, 0))
         {
-            Request(function, null, 0);
+            function.LoopHeat = TierPolicy.OptimizingIterations / 4;
         }
     }
 
