@@ -235,6 +235,12 @@ internal partial class Table
 
     private int CountElements(int start, int end)
     {
+        if (PackedSize != 0 && end - start >= 64)
+        {
+            // The framework compiles this when it is first used, which a small script would not get back.
+            return end - start - PackedElements[start..end].Count(ValueWord.Nil);
+        }
+
         int count = 0;
         for (int i = start; i < end; i++)
         {
