@@ -29,7 +29,7 @@ internal sealed class Embedding
         Gate = new Gate(this);
         Pump = new Pump(this);
         Machine.Scheduler.Failures.Report = ReportFailure;
-        Machine.Heap.Roots += Trace;
+        Machine.Heap.Roots.Add(Trace);
         _metrics = options.HasMeter ? Metrics.Of(options) : null;
         _metrics?.Add(Machine);
     }

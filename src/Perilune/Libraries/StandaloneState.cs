@@ -22,7 +22,7 @@ internal sealed class StandaloneState : IDisposable
         Machine = new VirtualMachine(jit);
         Host = StandardLibraries.Open(Machine, environment, capabilities);
         Machine.Scheduler.Failures.Report = ReportUnjoined;
-        Machine.Heap.Roots += tracer => tracer.Reach(_main);
+        Machine.Heap.Roots.Add(tracer => tracer.Reach(_main));
     }
 
     public VirtualMachine Machine { get; }

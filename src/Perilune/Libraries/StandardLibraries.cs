@@ -38,7 +38,7 @@ internal sealed class StandardLibraries(HostAccess host)
     {
         var host = new HostAccess(machine, environment, capabilities);
         machine.Scheduler.Clock = environment.Time;
-        machine.Heap.Roots += host.Libraries.Trace;
+        machine.Heap.Roots.Add(host.Libraries.Trace);
         Globals.Fill(machine.Globals, host);
         Loaded.Fill(machine.Loaded, host);
 

@@ -40,8 +40,9 @@ internal sealed class Collector
 
     public Finalizers Finalizers { get; }
 
-    /// <summary>Reports values that the host or a library holds outside any Lua value.</summary>
-    public Action<ITracer>? Roots { get; set; }
+    /// <summary>Each reports values that the host or a library holds outside any Lua value.</summary>
+    /// <remarks>Not a multicast delegate: .NET would start its compiler to make one, in every run.</remarks>
+    public List<Action<ITracer>> Roots { get; } = [];
 
     /// <summary>Whether passes run only when a script asks for them.</summary>
     public bool IsStopped
@@ -232,7 +233,7 @@ internal sealed class Collector
         }
 
         _machine.Scheduler.Trace(marker);
-        Roots?.Invoke(marker);
+        Roots.ForEach(trace => trace(marker));
         marker.Propagate();
     }
 
