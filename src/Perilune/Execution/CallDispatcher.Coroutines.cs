@@ -42,9 +42,7 @@ internal sealed partial class CallDispatcher
             return result == JitResult.Ok ? context.RequestContinue() : result;
         }
 
-        fiber.Status = hasYielded ? FiberStatus.Suspended : FiberStatus.Dead;
-        fiber.Resumer = null;
-        resumer.Status = FiberStatus.Running;
+        fiber.HandBack(hasYielded ? FiberStatus.Suspended : FiberStatus.Dead);
         Slots.Copy(fiber.Stack, first, context.Stack, window, count);
         (context.Result, context.HasLeftCompiledCode) = (JitResult.Ok, false);
         return call.ReturnSlots(resultSlot + count);
@@ -94,9 +92,7 @@ internal sealed partial class CallDispatcher
     {
         JitContext context = _context;
         Fiber resumer = fiber.Resumer!;
-        fiber.Status = status;
-        fiber.Resumer = null;
-        resumer.Status = FiberStatus.Running;
+        fiber.HandBack(status);
         Switch(resumer);
         int window = resumer.Top.Top;
         if (window + count + Extern.Headroom > context.StackSize && !context.TryReserve(window + count + Extern.Headroom))

@@ -124,7 +124,7 @@ internal static class JitHelpers
     public static JitResult Yield(JitContext context, Extern callee, int window, int count)
     {
         Fiber fiber = context.Fiber;
-        if (fiber.Resumer is null || fiber.Callbacks > 0 || context.NativeLimit == nuint.MaxValue)
+        if (!fiber.CanYield || context.NativeLimit == nuint.MaxValue)
         {
             return context.CallExtern(callee, window, count);
         }

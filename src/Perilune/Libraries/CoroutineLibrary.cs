@@ -88,9 +88,9 @@ internal static class CoroutineLibrary
         call.Context.Fiber.Nesting + call.Context.Fiber.Callbacks >= ExternCall.MaxNesting + call.State.HandlerAllowance;
 
     private static JitResult Yield(ExternCall call) =>
-        call.Context.Fiber.Resumer is null ? call.Context.Fail("attempt to yield from outside a coroutine")
-        : call.Context.Fiber.Callbacks > 0 ? call.Context.Fail("attempt to yield across a C-call boundary")
-        : call.Yield();
+        call.Context.Fiber.CanYield ? call.Yield()
+        : call.Context.Fiber.Resumer is null ? call.Context.Fail("attempt to yield from outside a coroutine")
+        : call.Context.Fail("attempt to yield across a C-call boundary");
 
     private static JitResult Close(ExternCall call) =>
         !call.Check(1, "thread", out Fiber? fiber) ? JitResult.Panic

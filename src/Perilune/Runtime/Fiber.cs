@@ -80,6 +80,18 @@ internal sealed class Fiber() : LuaObject(Kinds.Thread)
         : Top.Function is Closure closure ? Math.Max(Top.Top, Top.Base + closure.Function.Prototype.RegisterCount)
         : Top.Top;
 
+    /// <summary>For the running fiber: whether it has a resumer, and no callback in the way.</summary>
+    public bool CanYield { [MethodImpl(MethodImplOptions.AggressiveInlining)] get => Resumer is not null && Callbacks == 0; }
+
+    /// <summary>Stops running, and lets the resumer run.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void HandBack(FiberStatus status)
+    {
+        Resumer!.Status = FiberStatus.Running;
+        Resumer = null;
+        Status = status;
+    }
+
     public bool HasClosableFrom(int slot) => Closables is { Count: > 0 } closables && closables[^1].Slot >= slot;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -29,7 +29,7 @@ internal enum CallRequest : byte
     /// <summary>Run the function in the request's window.</summary>
     Function,
 
-    /// <summary>Only resume the top frame: the native stack had to be emptied.</summary>
+    /// <summary>Only resume the top frame: the native stack had to be emptied, or the frame has no compiled code waiting.</summary>
     Continue,
 
     /// <summary>Switch to the resumer, passing the values in the request's window.</summary>
