@@ -19,6 +19,9 @@ internal sealed partial class TierManager
     private const int FewCalls = 4;
     private const int LoopRequestsBeforeOsr = 20;
 
+    /// <summary>A place where frames resume learns its locals' kinds from so many of them, the last before it is compiled.</summary>
+    private const int SampledResumes = 256;
+
     private readonly VirtualMachine _machine;
     private readonly TierPolicy _policy;
     private readonly JitOptions _options;
@@ -156,6 +159,11 @@ internal sealed partial class TierManager
         if (ContinuationAt(function, frame.Pc) is not { } continuation)
         {
             return null;
+        }
+
+        if (_policy.IsAdaptive && !continuation.Point.IsLoop && continuation.Misses > _policy.Resumes - SampledResumes)
+        {
+            continuation.Point.Admit(_machine.Context.Stack.AsSpan(frame.Base));
         }
 
         // Tier 1 code counts only calls and iterations, and a coroutine's body may do little of either between two yields.

@@ -74,6 +74,28 @@ public class TierTests
         JitSetting.Auto).Succeeded();
 
     [Fact]
+    public void The_first_code_for_a_resumption_admits_each_kind_that_a_local_has_had_there()
+    {
+        List<string> log = [];
+        Script.Run(
+            """
+            local perilune, fiber = require "perilune", require "fiber"
+            local values, resumed = {1, "one", {}}, 0
+            local function pass(value) fiber.yield() return value end
+            perilune.interpret(function()
+              while resumed < 1000 do
+                local before = perilune.stats().compiled_resumes
+                for i = 1, #values do assert(pass(values[i]) == values[i]) end
+                resumed = resumed + perilune.stats().compiled_resumes - before
+              end
+            end)()
+            """,
+            new JitOptions(JitSetting.Auto) { LogsEvents = true, Log = log.Add }).Succeeded();
+        Assert.Contains(log, line => line.StartsWith("[jit] test.lua:3: compiled an entry", StringComparison.Ordinal));
+        Assert.DoesNotContain(log, line => line.Contains("a local of another type", StringComparison.Ordinal));
+    }
+
+    [Fact]
     public void Off_compiles_nothing()
     {
         ScriptResult result = Script.Run(

@@ -30,15 +30,21 @@ end
 
 for _ = 1, 10 do round_trip() end
 
--- The default setting compiles in the background, so it takes as many rounds as it takes.
-for _ = 1, setting == "auto" and 1000000 or 0 do
-  if round_trip() >= PAIRS and perilune.tier(writer.write_table) > 0 then break end
+local function is_compiled(resumes) return resumes >= PAIRS and perilune.tier(writer.write_table) > 0 end
+
+-- The default setting compiles in the background and may replace code between two rounds, so it takes as many as it takes.
+local resumes
+for _ = 1, setting == "auto" and 1000000 or 1 do
+  seconds = 0
+  if setting ~= "auto" or is_compiled(round_trip()) then
+    seconds = 0.0005
+    resumes = round_trip()
+    if is_compiled(resumes) then break end
+  end
 end
 
-seconds = 0.0005
-local resumes = round_trip()
-
 local tier = perilune.tier(writer.write_table)
+assert(seconds > 0)
 assert(perilune.tier(format_slowly) == 0)
 assert(tier == (({off = 0, baseline = 1, optimizing = 2, stress = 2})[setting] or math.max(tier, 1)))
 if setting == "off" then
