@@ -68,7 +68,7 @@ internal sealed class SymbolTable
 
     private static int HashOf(ReadOnlySpan<byte> text)
     {
-        if (text.Length >= LuaString.InlineLength)
+        if (text.Length >= LuaString.HeadLength)
         {
             return Hashing.Bytes(text);
         }

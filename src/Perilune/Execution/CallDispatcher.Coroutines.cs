@@ -49,7 +49,7 @@ internal sealed partial class CallDispatcher
     }
 
     private JitResult StartCompiled(Fiber fiber, int count) =>
-        fiber.Stack[0].Reference is Closure { Function.Entry: { } entry } closure && HasRoomForCompiledCode(count, closure.Function)
+        Closure.In(fiber.Stack[0]) is { Function.Entry: { } entry } closure && HasRoomForCompiledCode(count, closure.Function)
             ? AfterCompiledCode(fiber, 0, 0, isTail: false, entry(_context, closure, 0, count))
             : _context.RequestCall(0, count);
 

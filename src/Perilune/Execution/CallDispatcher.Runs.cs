@@ -112,7 +112,7 @@ internal sealed partial class CallDispatcher
         machine.Limiter?.BeginTurn();
         Switch(fiber);
         if (fiber.Depth == 0 && !context.Invalidated && context.Budget >= 0
-            && fiber.Stack[0].Reference is Closure { Function.Entry: { } entry } closure
+            && Closure.In(fiber.Stack[0]) is { Function.Entry: { } entry } closure
             && HasRoomForCompiledCode(context.RequestCount, closure.Function))
         {
             context.Result = JitResult.Ok;

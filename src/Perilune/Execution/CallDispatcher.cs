@@ -190,7 +190,7 @@ internal sealed partial class CallDispatcher(VirtualMachine machine)
             return JitResult.Panic;
         }
 
-        if (!context.Stack[window].Is(out Closure? closure))
+        if (Closure.In(context.Stack[window]) is not { } closure)
         {
             if (!context.Reserve(window + count + 1 + Extern.Headroom))
             {

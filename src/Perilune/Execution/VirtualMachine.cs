@@ -59,7 +59,8 @@ internal sealed class VirtualMachine : GlobalState
     public static Fiber NewFiber(Value function, int arguments = 0)
     {
         // Room for the function to call an extern: most parked fibers do no more, and growing would double the stack.
-        int registers = function.Is(out Closure? closure) ? closure.Function.Prototype.RegisterCount : 0;
+        Closure? closure = Closure.In(function);
+        int registers = closure?.Function.Prototype.RegisterCount ?? 0;
         int size = Math.Max(Math.Max(arguments, registers) + 2 + Extern.Headroom, arguments + (closure?.Function.CompiledStackSize ?? 0));
         var fiber = new Fiber { Stack = new Value[size] };
         fiber.Stack[0] = function;

@@ -31,7 +31,7 @@ internal static class Calls
         }
 
         // The frame stays for an extern even in a tail call, so that an error can name its position.
-        if (!context.Stack[window].Is(out Closure? closure))
+        if (Closure.In(context.Stack[window]) is not { } closure)
         {
             return Conclude(fiber, fiber.Depth, context.CallExtern(context.Stack[window].As<Extern>(), window, count));
         }

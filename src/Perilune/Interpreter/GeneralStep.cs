@@ -94,12 +94,12 @@ internal static class GeneralStep
         switch (op)
         {
             case OpCode.GetUpvalueField or OpCode.GetField or OpCode.Self or OpCode.GetItem or OpCode.GetIndex:
-                Value source = op == OpCode.GetUpvalueField ? closure.Upvalues[instruction.B].Value : registers[instruction.B];
+                Value source = op == OpCode.GetUpvalueField ? closure.Cell(instruction.B).Value : registers[instruction.B];
                 Feedback.NoteHandler(function, pc, source, MetaNames.Index);
                 result = Indexing.Get(context, source, op == OpCode.GetIndex ? registers[instruction.C] : constant, window);
                 break;
             case OpCode.SetUpvalueField or OpCode.SetField or OpCode.SetItem or OpCode.SetIndex:
-                Value target = op == OpCode.SetUpvalueField ? closure.Upvalues[instruction.A].Value : registers[instruction.A];
+                Value target = op == OpCode.SetUpvalueField ? closure.Cell(instruction.A).Value : registers[instruction.A];
                 Value key = op == OpCode.SetIndex ? registers[instruction.B] : constant;
                 Feedback.NoteHandler(function, pc, target, MetaNames.NewIndex);
                 Indexing.Set(context, target, key, registers[instruction.C], window, isComputed: op == OpCode.SetIndex);

@@ -73,17 +73,17 @@ internal static class InterpreterLoop
                 right = ref AddByteOffset(ref registers, site.B).As<UpValue>().Value;
                 goto Load;
             case OpCode.GetUpvalue:
-                right = ref closure.Upvalues[site.B / Site.Scale].Value;
+                right = ref closure.Cell(site.B / Site.Scale).Value;
                 goto Load;
             case OpCode.SetCell:
                 target.As<UpValue>().Set(context.State, AddByteOffset(ref registers, site.B));
                 goto Next;
             case OpCode.SetUpvalue:
-                closure.Upvalues[site.A / Site.Scale].Set(context.State, AddByteOffset(ref registers, site.B));
+                closure.Cell(site.A / Site.Scale).Set(context.State, AddByteOffset(ref registers, site.B));
                 goto Next;
 
             case OpCode.GetUpvalueField:
-                left = ref closure.Upvalues[site.B / Site.Scale].Value;
+                left = ref closure.Cell(site.B / Site.Scale).Value;
                 goto GetField;
             case OpCode.Self:
                 left = ref AddByteOffset(ref registers, site.B);
@@ -106,7 +106,7 @@ internal static class InterpreterLoop
                 goto General;
 
             case OpCode.SetUpvalueField:
-                target = ref closure.Upvalues[site.A / Site.Scale].Value;
+                target = ref closure.Cell(site.A / Site.Scale).Value;
                 goto case OpCode.SetField;
             case OpCode.SetField:
                 right = ref AddByteOffset(ref registers, site.C);
@@ -297,7 +297,7 @@ internal static class InterpreterLoop
                 frame.Pc = Feedback.PcOf(closure.Function, ref site);
                 frame.Top = window;
                 frame.State = FrameState.Calling;
-                if (!TMode.Steps && site.Op != OpCode.TailCall && target.Reference is Closure callee
+                if (!TMode.Steps && site.Op != OpCode.TailCall && Closure.In(target) is { } callee
                     && FastPaths.IsPlainCall(context, callee.Function, window))
                 {
                     closure = callee;

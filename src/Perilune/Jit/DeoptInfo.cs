@@ -163,13 +163,7 @@ internal sealed class DeoptInfo
         switch (recipe.Model)
         {
             case LinkedFunction function:
-                var cells = new UpValue[inputs.Length];
-                for (int i = 0; i < cells.Length; i++)
-                {
-                    cells[i] = inputs[i].As<UpValue>();
-                }
-
-                return new Closure(function, cells);
+                return function.Enclose(inputs, 0);
             case Shape shape:
                 Table table = InlineTables.Create(shape);
                 table.MoveTo(shape);

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using Perilune.Interpreter;
 using Perilune.Runtime;
@@ -269,7 +270,9 @@ internal static class JitHelpers
 
     [MethodImpl(NoInlining)]
     public static bool SameObject(object? left, object? right) =>
-        left == right || (left is LuaString text && text.Equals(right as LuaString));
+        left == right || (IsText(left) && IsText(right) && Unsafe.As<LuaString>(left).Equals(Unsafe.As<LuaString>(right)));
+
+    private static bool IsText([NotNullWhen(true)] object? reference) => new Value { Reference = reference }.IsString;
 
     [MethodImpl(AggressiveInlining)]
     public static bool SameText(LuaString left, LuaString right) => left.Equals(right);
@@ -330,14 +333,7 @@ internal static class JitHelpers
     [MethodImpl(NoInlining)]
     public static Closure Instantiate(JitContext context, LinkedFunction function, int firstCell, int window)
     {
-        var cells = new UpValue[function.Prototype.Upvalues.Length];
-        for (int i = 0; i < cells.Length; i++)
-        {
-            cells[i] = context.Stack[firstCell + i].As<UpValue>();
-        }
-
-        Closure closure = function.Instantiate(cells);
-
+        Closure closure = function.NoteClosure(function.Enclose(context.Stack, firstCell));
         if (context.Invalidated)
         {
             LeaveWith(context, closure, window);

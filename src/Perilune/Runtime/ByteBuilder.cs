@@ -85,7 +85,7 @@ internal sealed class ByteBuilder : ExternState
     public void Append(LuaString text)
     {
         Span<byte> room = _bytes.AsSpan(Length);
-        if (text.Length <= LuaString.InlineLength && room.Length >= LuaString.InlineLength)
+        if (text.Length <= LuaString.HeadLength && room.Length >= LuaString.HeadLength)
         {
             // One store of the whole head; what lies past the text is overwritten later.
             MemoryMarshal.Write(room, in text.Head);

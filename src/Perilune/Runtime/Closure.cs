@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Perilune.Values;
 
 namespace Perilune.Runtime;
@@ -6,21 +7,27 @@ namespace Perilune.Runtime;
 /// <summary>A <see cref="Closure"/> or an <see cref="Extern"/>.</summary>
 internal abstract class Function(Kinds kind) : LuaObject(kind);
 
-/// <summary>A Lua function with its upvalues.</summary>
-internal sealed class Closure : Function
+/// <summary>A Lua function with its upvalues, which the classes in <see cref="InlineClosures"/> add.</summary>
+internal class Closure : Function
 {
     public readonly LinkedFunction Function;
-    public readonly UpValue[] Upvalues;
 
-    /// <summary>Use <see cref="LinkedFunction.Instantiate"/>, unless the function is known to have several closures.</summary>
+    /// <summary>Use <see cref="InlineClosures.Create"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Closure(LinkedFunction function, UpValue[] upvalues)
+    public Closure(LinkedFunction function)
         : base(Kinds.Closure)
     {
         LayoutId = function.Id;
         Function = function;
-        Upvalues = upvalues;
     }
+
+    public Span<UpValue> Upvalues =>
+        Function.Prototype.Upvalues.Length is > 0 and int count ? MemoryMarshal.CreateSpan(ref this.Cell(0), count) : default;
+
+    /// <summary>Quicker than <c>as</c>, which walks the base classes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Closure? In(in Value value) =>
+        value.Reference is { } reference && Tags.HeaderOf(reference).Kind == Kinds.Closure ? Unsafe.As<Closure>(reference) : null;
 }
 
 /// <summary>The cell of a captured variable. The declaring function holds it in the variable's register.</summary>

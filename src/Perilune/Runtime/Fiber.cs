@@ -77,7 +77,7 @@ internal sealed class Fiber() : LuaObject(Kinds.Thread)
     /// <summary>The first slot above everything that the top frame uses, unless that frame is calling.</summary>
     public int FreeSlot =>
         Depth == 0 ? 0
-        : Top.Function is Closure closure ? Math.Max(Top.Top, Top.Base + closure.Function.Prototype.RegisterCount)
+        : Closure.In(Top.Function) is { } closure ? Math.Max(Top.Top, Top.Base + closure.Function.Prototype.RegisterCount)
         : Top.Top;
 
     /// <summary>For the running fiber: whether it has a resumer, and no callback in the way.</summary>

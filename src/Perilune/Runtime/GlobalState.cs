@@ -114,13 +114,13 @@ internal abstract class GlobalState
     /// <summary>A closure of a main chunk or of a dumped function: the first upvalue is the environment, and the rest are nil.</summary>
     public Closure Load(Prototype prototype, Value environment)
     {
-        var upvalues = new UpValue[prototype.Upvalues.Length];
-        for (int i = 0; i < upvalues.Length; i++)
+        Closure closure = InlineClosures.Create(new LinkedFunction(this, prototype, null));
+        for (int i = 0; i < prototype.Upvalues.Length; i++)
         {
-            upvalues[i] = new UpValue { Value = i == 0 ? environment : default };
+            closure.Cell(i) = new UpValue { Value = i == 0 ? environment : default };
         }
 
-        return new LinkedFunction(this, prototype, null).Instantiate(upvalues);
+        return closure.Function.NoteClosure(closure);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -125,9 +125,9 @@ internal sealed class LinkedFunction
             Hashing.Words(((ulong)seen << 32) | paths, counts, hasRun ? 1 : 0);
     }
 
-    public Closure Instantiate(UpValue[] upvalues)
+    /// <summary>Counts a new closure of this function, and gives it back.</summary>
+    public Closure NoteClosure(Closure closure)
     {
-        var closure = new Closure(this, upvalues);
         if (HasManyClosures)
         {
             return closure;
@@ -143,14 +143,26 @@ internal sealed class LinkedFunction
     public Closure Instantiate(Closure parent, ReadOnlySpan<Value> registers)
     {
         UpvalueDescription[] descriptions = Prototype.Upvalues;
-        UpValue[] upvalues = descriptions.Length == 0 ? [] : new UpValue[descriptions.Length];
-        for (int i = 0; i < upvalues.Length; i++)
+        Closure closure = InlineClosures.Create(this);
+        for (int i = 0; i < descriptions.Length; i++)
         {
             UpvalueDescription description = descriptions[i];
-            upvalues[i] = description.InRegister ? registers[description.Index].As<UpValue>() : parent.Upvalues[description.Index];
+            closure.Cell(i) = description.InRegister ? registers[description.Index].As<UpValue>() : parent.Cell(description.Index);
         }
 
-        return Instantiate(upvalues);
+        return NoteClosure(closure);
+    }
+
+    /// <summary>A closure of this function with these cells. <see cref="NoteClosure"/> has not seen it.</summary>
+    public Closure Enclose(Value[] cells, int first)
+    {
+        Closure closure = InlineClosures.Create(this);
+        for (int i = 0; i < Prototype.Upvalues.Length; i++)
+        {
+            closure.Cell(i) = cells[first + i].As<UpValue>();
+        }
+
+        return closure;
     }
 
     /// <summary>Makes the sites, unless the function has run before.</summary>

@@ -9,11 +9,11 @@ namespace Perilune.Values;
 /// <summary>An immutable string of bytes.</summary>
 /// <remarks>
 /// Strings are not interned, because .NET has no cheap weak table. Instead the first 16 bytes live in the object, padded
-/// with zeros. A short string is then one allocation, and comparing or hashing it is arithmetic on two words.
+/// with zeros, so comparing or hashing a short string is arithmetic on two words. A string of up to 64 bytes is one allocation.
 /// </remarks>
-internal sealed class LuaString : LuaObject, IEquatable<LuaString>
+internal partial class LuaString : LuaObject, IEquatable<LuaString>
 {
-    public const int InlineLength = 16;
+    public const int HeadLength = 16;
     public const int MaxLength = int.MaxValue - 64;
 
     /// <summary>Below this length, copying the left side of a concatenation is cheaper than keeping spare room.</summary>
@@ -30,20 +30,11 @@ internal sealed class LuaString : LuaObject, IEquatable<LuaString>
     /// <summary>The first 16 bytes.</summary>
     public StringHead Head;
 
-    /// <summary>All the bytes of a long string, and perhaps spare room; null for a short one.</summary>
-    private readonly byte[]? _buffer;
     private int _hash;
 
-    private LuaString(int length, byte[]? buffer)
-        : base(Kinds.String)
-    {
-        Length = length;
-        _buffer = buffer;
-        if (buffer is not null)
-        {
-            Head = Unsafe.As<byte, StringHead>(ref buffer[0]);
-        }
-    }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private LuaString(int length)
+        : base(Kinds.String) => Length = length;
 
     public ReadOnlySpan<byte> Span
     {
@@ -59,7 +50,7 @@ internal sealed class LuaString : LuaObject, IEquatable<LuaString>
     }
 
     /// <summary>The bytes as memory, for asynchronous writes.</summary>
-    public ReadOnlyMemory<byte> Memory => _buffer is null ? Span.ToArray() : _buffer.AsMemory(0, Length);
+    public ReadOnlyMemory<byte> Memory => Length <= InlineLength ? Span.ToArray() : Buffer.AsMemory(0, Length);
 
     private ReadOnlySpan<byte> SpanToCompare
     {
@@ -73,13 +64,6 @@ internal sealed class LuaString : LuaObject, IEquatable<LuaString>
 
             return Span;
         }
-    }
-
-    // Safe: a short string has at most the 16 bytes of its head, and a long one's buffer holds at least Length.
-    private ref byte FirstByte
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => ref _buffer is null ? ref Unsafe.As<StringHead, byte>(ref Head) : ref MemoryMarshal.GetArrayDataReference(_buffer);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -97,13 +81,13 @@ internal sealed class LuaString : LuaObject, IEquatable<LuaString>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static LuaString FromHead(ulong low, ulong high, int length)
     {
-        Debug.Assert(length is >= 2 and <= InlineLength);
+        Debug.Assert(length is >= 2 and <= HeadLength);
         if (length == 2 && BitConverter.IsLittleEndian)
         {
             return FromPair((byte)low, (byte)(low >> 8));
         }
 
-        var text = new LuaString(length, null);
+        var text = new LuaString(length);
         (text.Head.Low, text.Head.High) = (low, high);
         return text;
     }
@@ -112,7 +96,7 @@ internal sealed class LuaString : LuaObject, IEquatable<LuaString>
     public static LuaString From(string text) => Adopt(Encoding.UTF8.GetBytes(text));
 
     /// <summary>Takes over an array, which the caller must never change again.</summary>
-    public static LuaString Adopt(byte[] bytes) => bytes.Length > InlineLength ? new LuaString(bytes.Length, bytes) : From(bytes);
+    public static LuaString Adopt(byte[] bytes) => bytes.Length > InlineLength ? new WithBuffer(bytes.Length, bytes) : From(bytes);
 
     /// <summary>A constant of a chunk or a name in a library. States may share it.</summary>
     public static LuaString Literal(ReadOnlySpan<byte> bytes)
@@ -136,14 +120,20 @@ internal sealed class LuaString : LuaObject, IEquatable<LuaString>
         Debug.Assert(length is >= 0 and <= MaxLength);
         if (length <= InlineLength)
         {
-            var joined = new LuaString(length, null) { Head = left.Head };
-            right.CopyTo(MemoryMarshal.CreateSpan(ref joined.FirstByte, length)[left.Length..]);
+            LuaString joined = NewInline(length);
+            joined.Head = left.Head;
+            if (left.Length > HeadLength)
+            {
+                left.Span.CopyTo(joined.InlineBytes);
+            }
+
+            right.CopyTo(joined.InlineBytes[left.Length..]);
             return joined;
         }
 
-        byte[]? buffer = left._buffer;
         bool growing = (left.Flags & ObjectFlags.OwnsTail) != 0;
-        if (!growing || length > buffer!.Length)
+        byte[]? buffer = growing ? left.Buffer : null;
+        if (buffer is null || length > buffer.Length)
         {
             buffer = NewBuffer(growing ? (int)Math.Min(MaxLength, length * 3L / 2) : length);
             left.Span.CopyTo(buffer);
@@ -155,11 +145,11 @@ internal sealed class LuaString : LuaObject, IEquatable<LuaString>
         }
 
         right.CopyTo(buffer.AsSpan(left.Length));
-        return new LuaString(length, buffer) { Flags = length >= AppendThreshold ? ObjectFlags.OwnsTail : ObjectFlags.None };
+        return new WithBuffer(length, buffer) { Flags = length >= AppendThreshold ? ObjectFlags.OwnsTail : ObjectFlags.None };
     }
 
     /// <summary>Whether <see cref="Concat"/> would add so many bytes to this string without a new buffer.</summary>
-    public bool HasRoomFor(long extra) => (Flags & ObjectFlags.OwnsTail) != 0 && Length + extra <= _buffer!.Length;
+    public bool HasRoomFor(long extra) => (Flags & ObjectFlags.OwnsTail) != 0 && Length + extra <= Buffer.Length;
 
     /// <summary>Joins two strings with a few shifts, if the result fits in its head; otherwise null.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -170,7 +160,7 @@ internal sealed class LuaString : LuaObject, IEquatable<LuaString>
             return left.Length == 0 ? right : left;
         }
 
-        if ((long)left.Length + right.Length > InlineLength || !BitConverter.IsLittleEndian)
+        if ((long)left.Length + right.Length > HeadLength || !BitConverter.IsLittleEndian)
         {
             return null;
         }
@@ -189,7 +179,7 @@ internal sealed class LuaString : LuaObject, IEquatable<LuaString>
     public bool Equals(LuaString? other) =>
         ReferenceEquals(this, other)
         || (other is not null && Head.Low == other.Head.Low && Length == other.Length && Head.High == other.Head.High
-            && (Length <= InlineLength || TailEquals(other)));
+            && (Length <= HeadLength || TailEquals(other)));
 
     public override bool Equals(object? obj) => Equals(obj as LuaString);
 
@@ -202,7 +192,7 @@ internal sealed class LuaString : LuaObject, IEquatable<LuaString>
         // The padding of a head is zero, so it orders a string before any that goes on.
         (ulong first, ulong second) = left.Head.Low != right.Head.Low ? (left.Head.Low, right.Head.Low) : (left.Head.High, right.Head.High);
         return first != second ? (InTextOrder(first) < InTextOrder(second) ? -1 : 1)
-            : Math.Min(left.Length, right.Length) <= InlineLength ? left.Length - right.Length
+            : Math.Min(left.Length, right.Length) <= HeadLength ? left.Length - right.Length
             : left.Span.SequenceCompareTo(right.SpanToCompare);
 
         static ulong InTextOrder(ulong word) => BitConverter.IsLittleEndian ? BinaryPrimitives.ReverseEndianness(word) : word;
@@ -217,11 +207,11 @@ internal sealed class LuaString : LuaObject, IEquatable<LuaString>
         {
             byte[] buffer = NewBuffer(bytes.Length);
             bytes.CopyTo(buffer);
-            return new LuaString(bytes.Length, buffer);
+            return new WithBuffer(bytes.Length, buffer);
         }
 
-        var text = new LuaString(bytes.Length, null);
-        bytes.CopyTo(MemoryMarshal.CreateSpan(ref text.FirstByte, InlineLength));
+        LuaString text = NewInline(bytes.Length);
+        bytes.CopyTo(text.InlineBytes);
         return text;
     }
 
@@ -256,7 +246,7 @@ internal sealed class LuaString : LuaObject, IEquatable<LuaString>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private int ComputeHash()
     {
-        int hash = _buffer is null ? Hashing.Words(Head.Low, Head.High, Length) : Hashing.Bytes(Span);
+        int hash = Length <= HeadLength ? Hashing.Words(Head.Low, Head.High, Length) : Hashing.Bytes(Span);
         return _hash = hash != 0 ? hash : 1;
     }
 }

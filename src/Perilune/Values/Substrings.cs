@@ -34,16 +34,16 @@ internal static class Substrings
 
     private static LuaString Copy(LuaString text, int start, int length)
     {
-        if (!Ssse3.IsSupported || length is 0 or > LuaString.InlineLength)
+        if (!Ssse3.IsSupported || length is 0 or > LuaString.HeadLength)
         {
             return LuaString.From(text.Span.Slice(start, length));
         }
 
         // One shuffle moves the bytes down and clears the rest, where a copy would branch on the length.
-        int block = Math.Max(0, Math.Min(start, text.Length - LuaString.InlineLength));
+        int block = Math.Max(0, Math.Min(start, text.Length - LuaString.HeadLength));
         Vector128<byte> source = block == 0
             ? Vector128.Create(text.Head.Low, text.Head.High).AsByte()
-            : Vector128.Create(text.Span.Slice(block, LuaString.InlineLength));
+            : Vector128.Create(text.Span.Slice(block, LuaString.HeadLength));
         Vector128<sbyte> places = Vector128.Create(0x0706050403020100, 0x0F0E0D0C0B0A0908).AsSByte();
         Vector128<sbyte> picks =
             (places + Vector128.Create((sbyte)(start - block))) | Sse2.CompareGreaterThan(places, Vector128.Create((sbyte)(length - 1)));

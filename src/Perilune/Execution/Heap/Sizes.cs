@@ -25,11 +25,13 @@ internal static class Sizes
     private const int CompiledInstruction = 64;
 
     private const int ArrayHeader = 24;
-    private const int ShortString = 56;
+    private const int ShortString = 48;
 
-    public static long Of(LuaString text) => ShortString + (text.Length > LuaString.InlineLength ? ArrayHeader + (long)text.Length : 0);
+    public static long Of(LuaString text) => text.Length > LuaString.InlineLength
+        ? ShortString + 8 + ArrayHeader + (long)text.Length
+        : ShortString + (Math.Max(text.Length - 1, 0) & -LuaString.HeadLength);
 
-    public static long Of(Closure closure) => 40 + (closure.Upvalues.Length == 0 ? 0 : ArrayHeader + (8 * closure.Upvalues.Length));
+    public static long Of(Closure closure) => 32 + (8 * InlineClosures.CapacityFor(closure.Upvalues.Length));
 
     public static long Of(Fiber fiber) =>
         96 + (2 * ArrayHeader) + (16L * fiber.Stack.Length) + (32L * fiber.Frames.Length) + (24L * (fiber.Closables?.Capacity ?? 0));

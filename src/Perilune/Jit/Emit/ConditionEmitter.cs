@@ -306,7 +306,7 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
         JumpOnKind(() => operands.PushReference(value), value.Kinds, Kinds.String, false, to.IfFalse);
         operands.PushReference(value).Op(OpCodes.Ldflda, Members.StringHead).Op(OpCodes.Ldind_I8).Long((long)text.Head.Low)
             .Op(OpCodes.Bne_Un, to.IfFalse);
-        if (text.Length > LuaString.InlineLength)
+        if (text.Length > LuaString.HeadLength)
         {
             operands.PushReference(value);
             to.IfNonZero(operands.PushObject(text).Call(Members.Helper(nameof(JitHelpers.SameObject))));

@@ -150,7 +150,17 @@ internal sealed class ExitEmitter(Operands operands, CompiledCode code, Func<IlW
         }
     }
 
-    private int IndexOf(Node value, List<Node> spilled) => spilled.FindIndex(other => operands.HomeOf(other) == operands.HomeOf(value));
+    private int IndexOf(Node value, List<Node> spilled)
+    {
+        Operands.Home home = operands.HomeOf(value);
+        int index = spilled.Count - 1;
+        while (index >= 0 && operands.HomeOf(spilled[index]) != home)
+        {
+            index--;
+        }
+
+        return index;
+    }
 
     private DeoptInfo Describe(Exit exit, List<Node> spilled)
     {

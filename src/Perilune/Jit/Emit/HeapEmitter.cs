@@ -31,7 +31,7 @@ internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions
             Op.LoadMetatable => _il.Field(Members.Metatable),
             Op.Elements => _il.Field(Members.Elements),
             Op.ArraySize => _il.Field(node.IsPacked ? Members.PackedSize : Members.WideSize).Op(OpCodes.Conv_U8),
-            _ => _il.Field(Members.Upvalues).Call(Members.ObjectsData).Plus((int)node.Number * IntPtr.Size).Op(OpCodes.Ldind_Ref),
+            _ => _il.Op(OpCodes.Ldflda, Members.InlineCells).Plus((int)node.Number * IntPtr.Size).Op(OpCodes.Ldind_Ref),
         };
     }
 
@@ -217,17 +217,13 @@ internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions
 
     private void NewClosure(Node node)
     {
-        LocalBuilder cells = _array ??= _il.NewLocal(typeof(object));
-        (node.Inputs.Length == 0 ? operands.PushObject(Array.Empty<UpValue>()) : _il.Int(node.Inputs.Length)
-            .Op(OpCodes.Newarr, typeof(UpValue))).Store(cells);
+        operands.PushObject(node.Payload!).New(InlineClosures.ConstructorFor(node.Inputs.Length));
+        operands.PopParts(node);
         for (int i = 0; i < node.Inputs.Length; i++)
         {
-            _il.Load(cells).Call(Members.ObjectsData).Plus(i * IntPtr.Size);
+            operands.PushReference(node).Op(OpCodes.Ldflda, Members.InlineCells).Plus(i * IntPtr.Size);
             operands.PushReference(node.Inputs[i]).Op(OpCodes.Stind_Ref);
         }
-
-        operands.PushObject(node.Payload!).Load(cells).New(Members.NewClosure);
-        operands.PopParts(node);
     }
 
     private void NewTable(Node node)

@@ -40,9 +40,8 @@ internal static class Members
 
     public static readonly FieldInfo CellValue = Field(typeof(UpValue), nameof(UpValue.Value));
     public static readonly ConstructorInfo NewCell = typeof(UpValue).GetConstructor([])!;
-    public static readonly ConstructorInfo NewClosure = typeof(Closure).GetConstructor([typeof(LinkedFunction), typeof(UpValue[])])!;
     public static readonly FieldInfo Function = Field(typeof(Closure), nameof(Closure.Function));
-    public static readonly FieldInfo Upvalues = Field(typeof(Closure), nameof(Closure.Upvalues));
+    public static readonly FieldInfo InlineCells = Field(typeof(InlineClosures.With1), nameof(InlineClosures.With1.Cells));
     public static readonly FieldInfo Entry = Field(typeof(LinkedFunction), nameof(LinkedFunction.Entry));
     public static readonly FieldInfo Heat = Field(typeof(LinkedFunction), nameof(LinkedFunction.Heat));
     public static readonly FieldInfo LoopHeat = Field(typeof(LinkedFunction), nameof(LinkedFunction.LoopHeat));
@@ -63,7 +62,6 @@ internal static class Members
 
     public static readonly MethodInfo ValuesData = new DataOf<Value>(MemoryMarshal.GetArrayDataReference).Method;
     public static readonly MethodInfo WordsData = new DataOf<ulong>(MemoryMarshal.GetArrayDataReference).Method;
-    public static readonly MethodInfo ObjectsData = new DataOf<object>(MemoryMarshal.GetArrayDataReference).Method;
     public static readonly FieldInfo FirstElement = Field(typeof(ArrayLayout), nameof(ArrayLayout.First));
     public static readonly MethodInfo BitsToFloat = Method(typeof(BitConverter), nameof(BitConverter.Int64BitsToDouble));
     public static readonly MethodInfo FloatToBits = Method(typeof(BitConverter), nameof(BitConverter.DoubleToInt64Bits));

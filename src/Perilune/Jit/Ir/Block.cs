@@ -5,7 +5,7 @@ internal sealed class Block
 {
     public readonly List<Node> Phis = [];
     public readonly List<Block> Predecessors = [];
-    public List<Node> Nodes = [];
+    public readonly List<Node> Nodes = [];
     public Node Terminator = null!;
     public Block[] Successors = [];
 

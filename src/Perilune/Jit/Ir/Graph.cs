@@ -11,6 +11,7 @@ namespace Perilune.Jit;
 internal sealed class Graph(LinkedFunction function, int tier)
 {
     private readonly Dictionary<ConstantKey, Node> _constants = [];
+    private readonly List<Node> _taken = [];
 
     public LinkedFunction Function { get; } = function;
 
@@ -58,8 +59,16 @@ internal sealed class Graph(LinkedFunction function, int tier)
     }
 
     /// <summary>The one value if all are the same, and otherwise a phi of them.</summary>
-    public Node Merge(Block block, Node[] values) =>
-        Array.TrueForAll(values, value => value == values[0]) ? values[0] : NewPhi(block, values);
+    public Node Merge(Block block, Node[] values) => Node.AreAllSame(values) ? values[0] : NewPhi(block, values);
+
+    /// <summary>Empties a block's list of nodes, for a pass to fill again. What it gives is good until the next call.</summary>
+    public List<Node> TakeNodes(Block block)
+    {
+        _taken.Clear();
+        _taken.AddRange(block.Nodes);
+        block.Nodes.Clear();
+        return _taken;
+    }
 
     /// <summary>Drops the removed blocks, and numbers the rest.</summary>
     public void Renumber()

@@ -108,6 +108,17 @@ internal sealed class Node(Op op, Kinds kinds, Node[] inputs)
         _ => Effects.None,
     };
 
+    public static bool AreAllSame(Node[] nodes)
+    {
+        int same = 0;
+        while (same < nodes.Length && nodes[same] == nodes[0])
+        {
+            same++;
+        }
+
+        return same == nodes.Length;
+    }
+
     /// <summary>Whether the value is certainly of these kinds.</summary>
     public bool Is(Kinds kinds) => (Kinds & ~kinds) == 0;
 

@@ -122,11 +122,13 @@ internal sealed class EscapeAnalysis
     private State Arrive(Block block)
     {
         State first = _atEnd[block.Predecessors[0].Order]!;
-        if (block.IsLoopHeader)
-        {
-            return first.Real is null ? EnterLoop(block, first) : first;
-        }
+        return block.IsLoopHeader ? (first.Real is null ? EnterLoop(block, first) : first)
+            : block.Predecessors.Count == 1 ? first
+            : Merge(block, first);
+    }
 
+    private State Merge(Block block, State first)
+    {
         List<State> states = block.Predecessors.ConvertAll(predecessor => _atEnd[predecessor.Order]!);
         if (states.TrueForAll(state => state == first))
         {
@@ -177,8 +179,7 @@ internal sealed class EscapeAnalysis
 
     private void Visit(Block block, State? state)
     {
-        List<Node> nodes = block.Nodes;
-        block.Nodes = new List<Node>(nodes.Count);
+        List<Node> nodes = _graph.TakeNodes(block);
         foreach (Node node in nodes)
         {
             if (node == _allocation)
@@ -222,8 +223,11 @@ internal sealed class EscapeAnalysis
             }
 
             state = Make(block, state);
-            Node real = state.Real!;
-            node.Inputs = Array.ConvertAll(node.Inputs, input => input == _allocation ? real : input);
+            node.Inputs = [.. node.Inputs];
+            for (int i = 0; i < node.Inputs.Length; i++)
+            {
+                node.Inputs[i] = node.Inputs[i] == _allocation ? state.Real! : node.Inputs[i];
+            }
         }
 
         RewriteExit(node, state);
@@ -316,8 +320,18 @@ internal sealed class EscapeAnalysis
         node.Exit = known.Rewritten;
     }
 
-    private bool Mentions(Node[] values) =>
-        Array.Exists(values, value => value.Resolved == _allocation || (value.Op == Op.Virtual && Mentions(value.Inputs)));
+    private bool Mentions(Node[] values)
+    {
+        foreach (Node value in values)
+        {
+            if (value.Resolved == _allocation || (value.Op == Op.Virtual && Mentions(value.Inputs)))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 
     /// <summary>Copies values with the object replaced. A virtual object that is there twice must stay one object.</summary>
     private Node[] Substitute(Node[] values, Node substitute, Dictionary<Node, Node> copies) => Array.ConvertAll(values, value =>

@@ -188,10 +188,21 @@ internal sealed class LoadElimination(Graph graph) : Reducer
     private void Forget(Node writer)
     {
         Effects writes = writer.Writes;
-        if (writes != Effects.None)
+        if (writes == Effects.None)
         {
-            _facts.RemoveAll(fact => (fact.Reads & writes) != 0 && MayChange(writer, fact));
+            return;
         }
+
+        int kept = 0;
+        for (int i = 0; i < _facts.Count; i++)
+        {
+            if ((_facts[i].Reads & writes) == 0 || !MayChange(writer, _facts[i]))
+            {
+                _facts[kept++] = _facts[i];
+            }
+        }
+
+        _facts.RemoveRange(kept, _facts.Count - kept);
     }
 
     private static bool MayChange(Node writer, Fact fact)

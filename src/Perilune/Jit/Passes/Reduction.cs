@@ -65,12 +65,11 @@ internal sealed class Reduction(Graph graph, Reducer[] reducers)
         {
             phi.ResolveInputs();
             phi.Kinds &= phi.InferKinds();
-            phi.Replacement = Array.TrueForAll(phi.Inputs, input => input == phi.Inputs[0]) ? phi.Inputs[0] : null;
+            phi.Replacement = Node.AreAllSame(phi.Inputs) ? phi.Inputs[0] : null;
         }
 
         block.Phis.RemoveAll(static phi => phi.Replacement is not null);
-        List<Node> nodes = block.Nodes;
-        block.Nodes = new List<Node>(nodes.Count);
+        List<Node> nodes = graph.TakeNodes(block);
         foreach (Node node in nodes)
         {
             if (!Visit(node, block))

@@ -137,7 +137,7 @@ internal static class StringLibrary
             return call.Return(LuaString.From(block));
         }
 
-        if (text.Length <= LuaString.InlineLength)
+        if (text.Length <= LuaString.HeadLength)
         {
             ulong low = ChangeCase(change, text.Head.Low), high = ChangeCase(change, text.Head.High);
             return call.Return(

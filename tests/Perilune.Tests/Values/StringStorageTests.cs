@@ -1,0 +1,61 @@
+using System.Runtime.CompilerServices;
+using Perilune.Execution;
+using Perilune.Values;
+
+namespace Perilune.Tests.Values;
+
+public class StringStorageTests
+{
+    [Fact]
+    public void Inline_bytes_run_on_from_the_head()
+    {
+        var two = (LuaString.With32)LuaString.From(Bytes(32));
+        var three = (LuaString.With48)LuaString.From(Bytes(48));
+        var four = (LuaString.With64)LuaString.From(Bytes(64));
+        nint[] offsets =
+        [
+            Unsafe.ByteOffset(ref two.Head, ref two.Second), Unsafe.ByteOffset(ref three.Head, ref three.Third),
+            Unsafe.ByteOffset(ref four.Head, ref four.Fourth),
+        ];
+        Assert.Equal([16, 32, 48], offsets);
+    }
+
+    [Fact]
+    public void A_string_is_the_same_however_it_was_made()
+    {
+        for (int length = 0; length <= 140; length++)
+        {
+            byte[] bytes = Bytes(length);
+            LuaString model = LuaString.Literal(bytes);
+            List<LuaString> made =
+                [LuaString.From(bytes), LuaString.Adopt([.. bytes]), Substrings.Sub(LuaString.From(Bytes(200)), 1, length)];
+            for (int cut = 0; cut <= length; cut++)
+            {
+                made.Add(LuaString.Concat(LuaString.From(bytes.AsSpan(0, cut)), bytes.AsSpan(cut)));
+            }
+
+            Assert.All(made, text => Assert.True(text.Span.SequenceEqual(bytes) && text.Memory.Span.SequenceEqual(bytes)
+                && text.Equals(model) && text.Hash == model.Hash && LuaString.Compare(text, model) == 0));
+            Assert.True(length == 0 || !model.Equals(LuaString.From([.. bytes[..^1], 0])));
+        }
+    }
+
+    [Theory]
+    [InlineData(3)]
+    [InlineData(16)]
+    [InlineData(17)]
+    [InlineData(48)]
+    [InlineData(64)]
+    [InlineData(72)]
+    public void The_heap_pass_counts_what_a_string_allocates(int length)
+    {
+        byte[] bytes = Bytes(length);
+        LuaString.From(bytes);
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        LuaString text = LuaString.From(bytes);
+        long allocated = GC.GetAllocatedBytesForCurrentThread() - before;
+        Assert.Equal(allocated, Sizes.Of(text));
+    }
+
+    private static byte[] Bytes(int length) => [.. Enumerable.Range(1, length).Select(i => (byte)i)];
+}
