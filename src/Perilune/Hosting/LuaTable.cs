@@ -30,7 +30,7 @@ public sealed class LuaTable : LuaReference, IEnumerable<KeyValuePair<LuaValue, 
         get
         {
             using Gate.Pass pass = Embedding.Gate.Enter();
-            return Table.Metatable is { } metatable ? (LuaTable)Embedding.Handles.For(metatable) : null;
+            return Table.ExposeMetatable() is { } metatable ? (LuaTable)Embedding.Handles.For(metatable) : null;
         }
 
         set

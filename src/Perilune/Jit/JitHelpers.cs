@@ -313,7 +313,7 @@ internal static class JitHelpers
     public static LuaString TypeName(Value value) => TypeNames.Of(value.Kind);
 
     [MethodImpl(NoInlining)]
-    public static Value VisibleMetatable(JitContext context, Value value) => Metamethods.Visible(context.State.MetatableOf(value));
+    public static Value VisibleMetatable(JitContext context, Value value) => Metamethods.Visible(context.State.ExposeMetatableOf(value));
 
     /// <summary>What <c>setmetatable</c> does to a table whose metatable is not protected.</summary>
     [MethodImpl(NoInlining)]

@@ -45,7 +45,7 @@ internal static class BaseLibrary
             : JitResult.Panic;
 
     private static JitResult GetMetatable(ExternCall call) =>
-        call.CheckAny(1) ? call.Return(Metamethods.Visible(call.State.MetatableOf(call[1]))) : JitResult.Panic;
+        call.CheckAny(1) ? call.Return(Metamethods.Visible(call.State.ExposeMetatableOf(call[1]))) : JitResult.Panic;
 
     private static JitResult SetMetatable(ExternCall call)
     {

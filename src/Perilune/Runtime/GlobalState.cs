@@ -129,6 +129,10 @@ internal abstract class GlobalState
             : value.Kind == Kinds.Userdata ? value.As<Userdata>().Metatable
             : _typeMetatables[TypeIndex(value.Kind)];
 
+    /// <summary>The metatable, to give to a script.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Table? ExposeMetatableOf(Value value) => value.IsTable ? value.Table.ExposeMetatable() : MetatableOf(value);
+
     public Value Metamethod(Value value, LuaString name) => MetatableOf(value)?.Get(name) ?? default;
 
     /// <summary>Sets the metatable of a table, of a userdata, or of the value's whole type.</summary>

@@ -44,6 +44,9 @@ internal enum ObjectFlags : byte
     /// <summary>The upvalue changed while it was watched, and is not worth folding again.</summary>
     Volatile = 32,
 
+    /// <summary>The table is one of the <see cref="StandIns"/>.</summary>
+    StandIn = Literal,
+
     /// <summary>A table has no use for the bits from here up but to count, in this unit, how often it has become a prototype.</summary>
     PrototypeUse = Watched,
 }

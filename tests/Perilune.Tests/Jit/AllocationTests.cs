@@ -32,6 +32,21 @@ public class AllocationTests
         Assert.Equal(2, TierManager.TierOf(f.As<Closure>().Function));
     }
 
+    [Fact]
+    public void A_metatable_that_is_made_for_one_object_is_allocated_only_when_asked_for()
+    {
+        using StandaloneState state = Run(
+            """
+            local Class = {}
+            local function new() return setmetatable({}, {__index = Class}) end
+            require("perilune").interpret(function() for _ = 1, 50 do hidden, shown = new(), new() end end)()
+            getmetatable(shown)
+            """,
+            JitSetting.Optimizing);
+        Assert.True(state.Machine.Globals.Get(LuaString.From("hidden")).Table.Metatable.IsStandIn());
+        Assert.False(state.Machine.Globals.Get(LuaString.From("shown")).Table.Metatable.IsStandIn());
+    }
+
     [Theory]
     [InlineData("off")]
     [InlineData("optimizing")]

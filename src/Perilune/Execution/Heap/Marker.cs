@@ -172,7 +172,7 @@ internal sealed class Marker(byte mark, bool onlyMeasures) : ITracer
 
         if (table.Metatable is { } metatable)
         {
-            Reach(metatable);
+            Reach(metatable.IsStandIn() ? metatable.Slot(0) : metatable);
             if ((metatable.Shape.SpecialKeys & SpecialKeys.Mode) != 0 && TakesAsWeak(table, metatable.Get(MetaNames.Mode)))
             {
                 return;

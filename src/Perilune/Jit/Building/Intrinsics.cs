@@ -360,6 +360,11 @@ internal static class Intrinsics
 
         Node index = frame.LoadField(frame.GuardShape(metatable, shape), FieldSlot.Of(shape, MetaNames.Index, shape.IndexSlot), Kinds.Any);
         frame.Guard(graph.Test(Condition.Same, index, prototype), true, "another prototype");
+        if (graph.Optimizes && shape.Count == 1 && !graph.Graph.StandIns.ContainsKey(prototype))
+        {
+            graph.Graph.StandIns[prototype] = graph.Constant(StandIns.Create(shape, prototype.Value.Table));
+        }
+
         return heirs;
     }
 }

@@ -26,6 +26,9 @@ internal sealed class Graph(LinkedFunction function, int tier)
     /// <summary>What the code relies on without testing it.</summary>
     public HashSet<Assumption> Assumptions { get; } = [];
 
+    /// <summary>For a constant prototype, the constant that <see cref="MetatableSharing"/> may use for a new metatable of it.</summary>
+    public Dictionary<Node, Node> StandIns { get; } = [];
+
     /// <summary>Where the code starts, if not at the top of the function.</summary>
     public OsrEntryPoint? Osr { get; init; }
 

@@ -34,7 +34,8 @@ internal static class Helpers
     public static readonly Helper GetHashed = Reading(nameof(JitHelpers.GetHashed), Effects.Elements, Kinds.Any);
     public static readonly Helper GetInteger = Reading(nameof(JitHelpers.GetInteger), ArrayPart, Kinds.Any);
     public static readonly Helper TableLength = Reading(nameof(JitHelpers.TableLength), ArrayPart, Kinds.Integer);
-    public static readonly Helper VisibleMetatable = Reading(nameof(JitHelpers.VisibleMetatable), InMetatable, Kinds.Any);
+    public static readonly Helper VisibleMetatable =
+        new(typeof(JitHelpers), nameof(JitHelpers.VisibleMetatable), Kinds.Any) { Reads = InMetatable, Writes = Effects.Metatables };
     public static readonly Helper HasPairs = Reading(nameof(JitHelpers.HasPairs), InMetatable, Kinds.Boolean);
     public static readonly Helper IsProtected = Reading(nameof(JitHelpers.IsProtected), InMetatable, Kinds.Boolean);
     public static readonly Helper SetInteger = Writing(nameof(JitHelpers.SetInteger), ArrayPart);

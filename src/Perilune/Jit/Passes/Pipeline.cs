@@ -42,6 +42,11 @@ internal static class Pipeline
             DeadCode.Run(graph);
         }
 
+        if ((passes & Passes.EscapeAnalysis) != 0)
+        {
+            MetatableSharing.Run(graph);
+        }
+
         if (graph.Typed is null)
         {
             ExitTrimming.Run(graph);

@@ -104,7 +104,7 @@ internal static class DebugLibrary
     }
 
     private static JitResult GetMetatable(ExternCall call) =>
-        call.CheckAny(1) ? call.Return(call.State.MetatableOf(call[1])) : JitResult.Panic;
+        call.CheckAny(1) ? call.Return(call.State.ExposeMetatableOf(call[1])) : JitResult.Panic;
 
     private static JitResult SetMetatable(ExternCall call)
     {
