@@ -1,6 +1,4 @@
-using System.Runtime;
 using Perilune.Cli;
 
-// See GarbageCollector.props. A script goes on allocating during a background collection, so its peak is lower without them.
-GCSettings.LatencyMode = GCLatencyMode.Batch;
+CollectorPolicy.Start();
 return Command.Run(args);
