@@ -16,7 +16,8 @@ internal sealed class CollectorPolicy
     // Nothing refers to this object, so once it is old, this runs after each full collection.
     ~CollectorPolicy()
     {
-        GCSettings.LatencyMode = GC.GetTotalMemory(forceFullCollection: false) < LargeHeap ? GCLatencyMode.Batch : GCLatencyMode.Interactive;
+        bool large = GC.GetTotalMemory(forceFullCollection: false) >= LargeHeap;
+        GCSettings.LatencyMode = large ? GCLatencyMode.Interactive : GCLatencyMode.Batch;
         GC.ReRegisterForFinalize(this);
     }
 

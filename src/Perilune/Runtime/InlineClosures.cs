@@ -7,9 +7,10 @@ namespace Perilune.Runtime;
 /// <summary>Closures with their cells inside the object, so that a closure is one allocation and a cell is one load.</summary>
 internal static class InlineClosures
 {
-    public static int CapacityFor(int cells) => cells <= 4 ? cells : cells <= 6 ? 6 : cells <= 8 ? 8 : cells <= 16 ? 16 : cells <= 64 ? 64 : 255;
+    public static int CapacityFor(int cells) =>
+        cells <= 4 ? cells : cells <= 6 ? 6 : cells <= 8 ? 8 : cells <= 16 ? 16 : cells <= 64 ? 64 : 255;
 
-    /// <summary>A closure whose cells the caller must fill. Unless the function has several already, <c>NoteClosure</c> must see it.</summary>
+    /// <summary>The caller fills the cells. Unless the function has several closures already, <c>NoteClosure</c> must see it.</summary>
     public static Closure Create(LinkedFunction function) => function.Prototype.Upvalues.Length switch
     {
         0 => new Closure(function),

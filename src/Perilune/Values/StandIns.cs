@@ -2,8 +2,8 @@ using System.Runtime.CompilerServices;
 
 namespace Perilune.Values;
 
-/// <summary>One metatable in the place of many that would each hold only the same <c>__index</c>, and that nothing else refers to.</summary>
-/// <remarks>A stand-in never changes, because no script or host ever gets it: a table whose metatable is asked for first gets a copy.</remarks>
+/// <summary>One metatable in the place of many that would hold only the same <c>__index</c>, and that nothing else refers to.</summary>
+/// <remarks>A stand-in never changes, because no script or host gets it: a table whose metatable is asked for first gets a copy.</remarks>
 internal static class StandIns
 {
     /// <param name="shape">A shape with the one key <c>__index</c>.</param>

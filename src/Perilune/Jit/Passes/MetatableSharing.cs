@@ -2,7 +2,7 @@ using Perilune.Values;
 
 namespace Perilune.Jit;
 
-/// <summary>Gives a table one of the <see cref="StandIns"/> in the place of a <c>{ __index = Class }</c> that was made for it alone.</summary>
+/// <summary>Gives a table one of the <see cref="StandIns"/> in the place of a <c>{ __index = Class }</c> made for it alone.</summary>
 /// <remarks>It needs the counts of uses. No pass that follows loads may come after it, or a script could get the stand-in.</remarks>
 internal static class MetatableSharing
 {
