@@ -29,6 +29,7 @@ internal static class Command
             Log = text => StandardStreams.WriteLine(environment.Error, text),
             LogsEvents = line.LogsJit,
             Dumps = line.Dumps,
+            Compiling = HugePages.Start,
             StressSeed = picksSeed ? Random.Shared.Next() : line.Seed,
         };
         var state = new StandaloneState(jit, environment, line.Restrictions.Capabilities);
