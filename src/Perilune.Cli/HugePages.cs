@@ -9,7 +9,7 @@ namespace Perilune.Cli;
 /// Advice alone does nothing: .NET opens its reserved range 64 KB at a time, and Linux uses a huge page only where all of it is open.
 /// So this opens the range ahead of the collector. That only adds permissions, and an untouched page is still zero and takes no memory.
 /// </remarks>
-internal sealed partial class HugePages
+internal static partial class HugePages
 {
     private const long PageSize = 2 << 20;
     private const long Margin = 256 << 20;
@@ -20,14 +20,8 @@ internal sealed partial class HugePages
     private const int ReadAndWrite = 3, AdviseHugePages = 14, AdviseDump = 17;
 
     private static bool _isStarted;
-
-    private readonly long _start;
-    private readonly long _end;
-
-    private HugePages(long start, long end) => (_start, _end) = (start, end);
-
-    // Nothing refers to this object, so this runs after the next collection, which may have closed some of the range again.
-    ~HugePages() => Open(_start, _end);
+    private static long _start;
+    private static long _end;
 
     /// <summary>Starts on a thread of its own, once. A script that is too short to be compiled should not pay for it.</summary>
     public static void Start()
@@ -39,18 +33,26 @@ internal sealed partial class HugePages
         }
     }
 
+    /// <summary>Opens the range again, because the heap grows, and the collector closes what it frees.</summary>
+    public static void Renew()
+    {
+        if (Volatile.Read(ref _end) is > 0 and long end)
+        {
+            Open(_start, end);
+        }
+    }
+
     private static void FindHeap()
     {
         object young = new();
-        long start = ((long)Unsafe.As<object, nint>(ref young) + PageSize) & -PageSize;
+        _start = ((long)Unsafe.As<object, nint>(ref young) + PageSize) & -PageSize;
         try
         {
-            if (File.ReadAllText("/sys/kernel/mm/transparent_hugepage/enabled").Contains("[never]", StringComparison.Ordinal))
+            if (!File.ReadAllText("/sys/kernel/mm/transparent_hugepage/enabled").Contains("[never]", StringComparison.Ordinal))
             {
-                return;
+                Volatile.Write(ref _end, EndOfReservation(File.ReadLines("/proc/self/maps"), _start));
+                Renew();
             }
-
-            Open(start, EndOfReservation(File.ReadLines("/proc/self/maps"), start));
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -58,7 +60,7 @@ internal sealed partial class HugePages
         }
     }
 
-    /// <summary>The end of the reservation that anonymous mappings lead to from an address, with no gap; otherwise that address.</summary>
+    /// <summary>The end of the reservation that anonymous mappings lead to from an address, with no gap; otherwise 0.</summary>
     private static long EndOfReservation(IEnumerable<string> mappings, long address)
     {
         long reached = address;
@@ -85,7 +87,7 @@ internal sealed partial class HugePages
             reached = to;
         }
 
-        return address;
+        return 0;
     }
 
     private static void Open(long start, long end)
@@ -93,10 +95,9 @@ internal sealed partial class HugePages
         nint length = (nint)(Math.Min(end - start, Margin + (2 * GC.GetTotalMemory(forceFullCollection: false))) & -PageSize);
 
         // The collector marks what it opens to be dumped, and a huge page cannot span two ranges whose marks differ.
-        if (length > 0 && Advise((nint)start, length, AdviseHugePages) == 0 && Advise((nint)start, length, AdviseDump) == 0
-            && Protect((nint)start, length, ReadAndWrite) == 0)
+        if (length > 0 && Advise((nint)start, length, AdviseHugePages) == 0 && Advise((nint)start, length, AdviseDump) == 0)
         {
-            _ = new HugePages(start, end);
+            _ = Protect((nint)start, length, ReadAndWrite);
         }
     }
 

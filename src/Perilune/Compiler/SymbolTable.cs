@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Perilune.Compiler.Syntax;
 using Perilune.Values;
 
@@ -32,28 +33,18 @@ internal sealed class Symbol(LuaString spelling, int hash)
 /// <summary>Makes equal strings of a chunk one object.</summary>
 internal sealed class SymbolTable
 {
-    private static readonly List<Symbol> Keywords = ReadKeywords();
+    /// <summary>Shared and never changed. A chunk copies the ones that it uses.</summary>
+    private static readonly SymbolTable Keywords = ReadKeywords();
 
     private Symbol?[] _buckets = new Symbol?[64];
-    private int _count = Keywords.Count;
-
-    public SymbolTable()
-    {
-        foreach (Symbol keyword in Keywords)
-        {
-            Link(new Symbol(keyword.Spelling, keyword.Hash) { Kind = keyword.Kind });
-        }
-    }
+    private int _count;
 
     public Symbol Intern(ReadOnlySpan<byte> text)
     {
         int hash = HashOf(text);
-        for (Symbol? known = _buckets[hash & (_buckets.Length - 1)]; known is not null; known = known.NextInBucket)
+        if (Find(text, hash) is { } known)
         {
-            if (known.Hash == hash && known.Spelling.Span.SequenceEqual(text))
-            {
-                return known;
-            }
+            return known;
         }
 
         if (++_count > _buckets.Length)
@@ -61,8 +52,22 @@ internal sealed class SymbolTable
             Grow();
         }
 
-        var symbol = new Symbol(LuaString.Literal(text), hash);
+        Symbol symbol = Keywords.Find(text, hash) is { } keyword
+            ? new Symbol(keyword.Spelling, hash) { Kind = keyword.Kind }
+            : new Symbol(LuaString.Literal(text), hash);
         Link(symbol);
+        return symbol;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Symbol? Find(ReadOnlySpan<byte> text, int hash)
+    {
+        Symbol? symbol = _buckets[hash & (_buckets.Length - 1)];
+        while (symbol is not null && !(symbol.Hash == hash && symbol.Spelling.Span.SequenceEqual(text)))
+        {
+            symbol = symbol.NextInBucket;
+        }
+
         return symbol;
     }
 
@@ -82,9 +87,9 @@ internal sealed class SymbolTable
         return Hashing.Words(low, high, text.Length);
     }
 
-    private static List<Symbol> ReadKeywords()
+    private static SymbolTable ReadKeywords()
     {
-        List<Symbol> keywords = [];
+        var keywords = new SymbolTable();
         ReadOnlySpan<byte> rest = Spelling.Keywords;
         for (TokenKind kind = TokenKind.And; !rest.IsEmpty; kind++)
         {
@@ -95,7 +100,7 @@ internal sealed class SymbolTable
                 end++;
             }
 
-            keywords.Add(new Symbol(LuaString.Literal(rest[..end]), HashOf(rest[..end])) { Kind = kind });
+            keywords.Link(new Symbol(LuaString.Literal(rest[..end]), HashOf(rest[..end])) { Kind = kind });
             rest = rest[(end + 1)..];
         }
 
