@@ -22,7 +22,7 @@ internal abstract class GlobalState
     private ConditionalWeakTable<UpValue, Assumption>? _watchedUpvalues;
     private Assumption? _typeMetatablesStay;
     private ConditionalWeakTable<LuaObject, string>? _addresses;
-    private long _lastAddress = 0x1000_0000;
+    private long _lastAddress = 32L * Table.FirstSharedIdentity;
 
     protected GlobalState()
     {
@@ -83,8 +83,11 @@ internal abstract class GlobalState
     /// <summary>
     /// Text that stays the same for an object, and is never given to another. Real addresses move, and would tell of other states.
     /// </summary>
-    public string AddressOf(LuaObject target) =>
-        (_addresses ??= []).GetValue(target, _ => "0x" + (_lastAddress += 16).ToString("x14", CultureInfo.InvariantCulture));
+    public string AddressOf(LuaObject target) => target is Table { Identity: < Table.FirstSharedIdentity and int identity }
+        ? AddressText(16L * (Table.FirstSharedIdentity + identity))
+        : (_addresses ??= []).GetValue(target, _ => AddressText(_lastAddress += 16));
+
+    private static string AddressText(long address) => "0x" + address.ToString("x14", CultureInfo.InvariantCulture);
 
     /// <summary>Installs finished compilations. The interpreter calls it about every 1,024 instructions.</summary>
     public abstract void Poll();

@@ -24,6 +24,9 @@ internal sealed class HashPart(int capacity)
     /// <summary>The entry whose key <see cref="FindInTurn"/> expects next.</summary>
     private int _turn;
 
+    /// <summary>All entries before this one are removed.</summary>
+    private int _removedPrefix;
+
     /// <summary>The entries in use, removed ones included.</summary>
     public int Used { get; private set; }
 
@@ -64,6 +67,44 @@ internal sealed class HashPart(int capacity)
         int index = _turn < Used && Value.Identical(Entries[_turn].Key, key) ? _turn : Find(key);
         _turn = index + 1;
         return index;
+    }
+
+    /// <summary>Where a traversal starts. A script that empties a set by removing its first key again and again takes linear time.</summary>
+    public int FirstPresent()
+    {
+        while (_removedPrefix < Used && Entries[_removedPrefix].Value.IsNil)
+        {
+            _removedPrefix++;
+        }
+
+        return _removedPrefix;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Overwrite(int index, Value value)
+    {
+        Entries[index].Value.Set(value);
+        if (index < _removedPrefix)
+        {
+            _removedPrefix = index;
+        }
+    }
+
+    /// <summary>Drops the removed entries, and keeps the order of the others.</summary>
+    public void Compact()
+    {
+        Span<Entry> entries = Entries.AsSpan(0, Used);
+        Array.Clear(_buckets);
+        (Used, IntegerKeys, _removedPrefix) = (0, 0, 0);
+        foreach (ref Entry entry in entries)
+        {
+            if (!entry.Value.IsNil)
+            {
+                Add(entry);
+            }
+        }
+
+        entries[Used..].Clear();
     }
 
     /// <summary>Adds a key that has no entry. The part must not be full.</summary>

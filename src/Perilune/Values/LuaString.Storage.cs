@@ -14,7 +14,7 @@ internal partial class LuaString
     private ref byte FirstByte
     {
         [MethodImpl(AggressiveInlining)]
-        get => ref Length <= InlineLength ? ref Unsafe.As<StringHead, byte>(ref Head) : ref MemoryMarshal.GetArrayDataReference(Buffer);
+        get => ref Length <= InlineLength ? ref Unsafe.As<StringHead, byte>(ref Head) : ref AsBuffered.First;
     }
 
     private Span<byte> InlineBytes
@@ -23,15 +23,25 @@ internal partial class LuaString
         get => MemoryMarshal.CreateSpan(ref Unsafe.As<StringHead, byte>(ref Head), Length);
     }
 
-    /// <summary>All the bytes of a string that is not inline, and perhaps spare room.</summary>
-    private byte[] Buffer
+    private WithBuffer AsBuffered
     {
         [MethodImpl(AggressiveInlining)]
         get
         {
             Debug.Assert(this is WithBuffer);
-            return Unsafe.As<WithBuffer>(this).Bytes;
+            return Unsafe.As<WithBuffer>(this);
         }
+    }
+
+    /// <summary>
+    /// A part of this string. One that is nearly all of the buffer shares it, so eating a string from either end takes linear time.
+    /// </summary>
+    public LuaString Part(int start, int length)
+    {
+        ReadOnlySpan<byte> bytes = Span.Slice(start, length);
+        return length > InlineLength && AsBuffered.Bytes is var buffer && length >= buffer.Length - (buffer.Length / 8)
+            ? new WithBuffer(length, buffer, AsBuffered.Start + start)
+            : From(bytes);
     }
 
     /// <summary>A string of zeros, for the caller to fill.</summary>
@@ -55,14 +65,22 @@ internal partial class LuaString
 
     private sealed class WithBuffer : LuaString
     {
+        /// <summary>The string's bytes from <see cref="Start"/> on. Those around them are spare room, or belong to other strings.</summary>
         public readonly byte[] Bytes;
+        public readonly int Start;
 
-        public WithBuffer(int length, byte[] bytes)
+        public WithBuffer(int length, byte[] bytes, int start = 0)
             : base(length)
         {
-            Debug.Assert(length > InlineLength && length <= bytes.Length);
-            Bytes = bytes;
-            Head = Unsafe.As<byte, StringHead>(ref bytes[0]);
+            Debug.Assert(length > InlineLength && start >= 0 && length <= bytes.Length - start);
+            (Bytes, Start) = (bytes, start);
+            Head = Unsafe.ReadUnaligned<StringHead>(ref bytes[start]);
+        }
+
+        public ref byte First
+        {
+            [MethodImpl(AggressiveInlining)]
+            get => ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(Bytes), (nuint)(uint)Start);
         }
     }
 }

@@ -50,7 +50,7 @@ internal partial class LuaString : LuaObject, IEquatable<LuaString>
     }
 
     /// <summary>The bytes as memory, for asynchronous writes.</summary>
-    public ReadOnlyMemory<byte> Memory => Length <= InlineLength ? Span.ToArray() : Buffer.AsMemory(0, Length);
+    public ReadOnlyMemory<byte> Memory => Length <= InlineLength ? Span.ToArray() : AsBuffered.Bytes.AsMemory(AsBuffered.Start, Length);
 
     private ReadOnlySpan<byte> SpanToCompare
     {
@@ -132,7 +132,8 @@ internal partial class LuaString : LuaObject, IEquatable<LuaString>
         }
 
         bool growing = (left.Flags & ObjectFlags.OwnsTail) != 0;
-        byte[]? buffer = growing ? left.Buffer : null;
+        Debug.Assert(!growing || left.AsBuffered.Start == 0);
+        byte[]? buffer = growing ? left.AsBuffered.Bytes : null;
         if (buffer is null || length > buffer.Length)
         {
             buffer = NewBuffer(growing ? (int)Math.Min(MaxLength, length * 3L / 2) : length);
@@ -149,7 +150,7 @@ internal partial class LuaString : LuaObject, IEquatable<LuaString>
     }
 
     /// <summary>Whether <see cref="Concat"/> would add so many bytes to this string without a new buffer.</summary>
-    public bool HasRoomFor(long extra) => (Flags & ObjectFlags.OwnsTail) != 0 && Length + extra <= Buffer.Length;
+    public bool HasRoomFor(long extra) => (Flags & ObjectFlags.OwnsTail) != 0 && Length + extra <= AsBuffered.Bytes.Length;
 
     /// <summary>Joins two strings with a few shifts, if the result fits in its head; otherwise null.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -58,8 +58,8 @@ internal sealed class ShapeTree
     /// <summary>An id for a shape or a function; 0 when they have run out.</summary>
     public int NextId() => _nextId < int.MaxValue ? _nextId++ : 0;
 
-    /// <summary>A <see cref="Table.Identity"/>. They come round again, which only makes two keys share a bucket.</summary>
-    public int NextIdentity() => _lastIdentity = _lastIdentity == 0xFF_FFFF ? 1 : _lastIdentity + 1;
+    /// <summary>A <see cref="Table.Identity"/>. The later ones come round again, which only makes two keys share a bucket.</summary>
+    public int NextIdentity() => _lastIdentity = _lastIdentity == 0xFF_FFFF ? Table.FirstSharedIdentity : _lastIdentity + 1;
 
     public Shape Root(int expectedFields)
     {

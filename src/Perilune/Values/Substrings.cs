@@ -36,7 +36,7 @@ internal static class Substrings
     {
         if (!Ssse3.IsSupported || length is 0 or > LuaString.HeadLength)
         {
-            return LuaString.From(text.Span.Slice(start, length));
+            return text.Part(start, length);
         }
 
         // One shuffle moves the bytes down and clears the rest, where a copy would branch on the length.

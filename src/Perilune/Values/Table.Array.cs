@@ -331,14 +331,19 @@ internal partial class Table
             live += old!.Entries[i].Value.IsNil ? 0 : 1;
         }
 
+        // The slack keeps the cost of rebuilding constant for each insertion, in a table that also loses keys.
+        int capacity = (int)Math.Max(4, BitOperations.RoundUpToPowerOf2((uint)(live + 1 + (live / 2))));
         if (live == 0 && key.IsInteger && (ulong)(key.Integer - 1) < (uint)size)
         {
             Hash = null;
         }
+        else if (capacity == used && size >= oldSize)
+        {
+            old!.Compact();
+            return;
+        }
         else
         {
-            // The slack keeps the cost of rebuilding constant for each insertion, in a table that also loses keys.
-            int capacity = (int)Math.Max(4, BitOperations.RoundUpToPowerOf2((uint)(live + 1 + (live / 2))));
             Shape.Tree.Quota?.Demand((long)HashPart.EntrySize * capacity, (long)HashPart.EntrySize * used);
             Hash = new HashPart(capacity);
         }
@@ -370,8 +375,10 @@ internal partial class Table
     {
         int size = ArraySize;
 
-        // Counting a large array is too dear to repeat for each few keys that pass through a small hash part.
-        if (size > 64 && newKey > size + 1 && (Hash?.Used ?? 0) < size / 64)
+        // Counting a large array is too dear to repeat for each few keys that pass through a small hash part. And a key that is too
+        // large for any array, as in a queue that has moved on, is no reason to start one.
+        int used = Hash?.Used ?? 0;
+        if (size == 0 ? newKey > (4L * used) + 1024 : size > 64 && newKey > size + 1 && used < size / 64)
         {
             return size;
         }

@@ -10,6 +10,9 @@ internal partial class Table : LuaObject
     /// <summary>The fewest slots that <see cref="Overflow"/> has.</summary>
     public const int MinOverflow = 4;
 
+    /// <summary>An <see cref="Identity"/> below this belongs to one table of the state alone.</summary>
+    public const int FirstSharedIdentity = 0x80_0000;
+
     private const long SlotCursor = 1L << 32;
     private const long HashCursor = 2L << 32;
 
@@ -216,7 +219,7 @@ internal partial class Table : LuaObject
                 }
             }
 
-            cursor = HashCursor;
+            cursor = HashCursor + (Hash?.FirstPresent() ?? 0);
         }
 
         for (HashPart? hash = Hash; hash is not null && cursor - HashCursor < hash.Used; cursor++)
@@ -342,7 +345,7 @@ internal partial class Table : LuaObject
     {
         if (index >= 0)
         {
-            Hash!.Entries[index].Value.Set(value);
+            Hash!.Overwrite(index, value);
         }
         else if (!value.IsNil)
         {

@@ -29,6 +29,7 @@ public class StringStorageTests
             LuaString model = LuaString.Literal(bytes);
             List<LuaString> made =
                 [LuaString.From(bytes), LuaString.Adopt([.. bytes]), Substrings.Sub(LuaString.From(Bytes(200)), 1, length)];
+            made.Add(Substrings.Sub(LuaString.From([0, .. bytes, 0]), 2, -2));
             for (int cut = 0; cut <= length; cut++)
             {
                 made.Add(LuaString.Concat(LuaString.From(bytes.AsSpan(0, cut)), bytes.AsSpan(cut)));
@@ -55,6 +56,19 @@ public class StringStorageTests
         LuaString text = LuaString.From(bytes);
         long allocated = GC.GetAllocatedBytesForCurrentThread() - before;
         Assert.Equal(allocated, Sizes.Of(text));
+    }
+
+    [Fact]
+    public void Eating_a_string_from_the_front_allocates_in_proportion_to_its_length()
+    {
+        LuaString rest = LuaString.From(Bytes(100_000));
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        while (rest.Length > 0)
+        {
+            rest = Substrings.Sub(rest, 101, -1);
+        }
+
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 100_000, 1_000_000);
     }
 
     private static byte[] Bytes(int length) => [.. Enumerable.Range(1, length).Select(i => (byte)i)];

@@ -28,7 +28,7 @@ internal static class Sizes
     private const int ShortString = 48;
 
     public static long Of(LuaString text) => text.Length > LuaString.InlineLength
-        ? ShortString + 8 + ArrayHeader + (long)text.Length
+        ? ShortString + 16 + ArrayHeader + (long)text.Length
         : ShortString + (Math.Max(text.Length - 1, 0) & -LuaString.HeadLength);
 
     public static long Of(Closure closure) => 32 + (8 * InlineClosures.CapacityFor(closure.Upvalues.Length));
