@@ -39,9 +39,38 @@ internal partial class LuaString
     public LuaString Part(int start, int length)
     {
         ReadOnlySpan<byte> bytes = Span.Slice(start, length);
-        return length > InlineLength && AsBuffered.Bytes is var buffer && length >= buffer.Length - (buffer.Length / 8)
-            ? new WithBuffer(length, buffer, AsBuffered.Start + start)
+        return length > InlineLength && IsNearlyAll(length, AsBuffered.Bytes)
+            ? new WithBuffer(length, AsBuffered.Bytes, AsBuffered.Start + start)
             : From(bytes);
+    }
+
+    /// <summary>Takes over an array whose first bytes are a concatenation. The caller must never change it again.</summary>
+    public static LuaString AdoptPrefix(byte[] buffer, int length) => length >= AppendThreshold && IsNearlyAll(length, buffer)
+        ? new WithBuffer(length, buffer) { Flags = ObjectFlags.OwnsTail }
+        : From(buffer.AsSpan(0, length));
+
+    private static bool IsNearlyAll(int length, byte[] buffer) => length >= buffer.Length - (buffer.Length / 8);
+
+    /// <summary>For strings of one length, whose heads are equal.</summary>
+    [MethodImpl(NoInlining)]
+    private bool TailEquals(LuaString other)
+    {
+        if (Length > InlineLength)
+        {
+            return Span.SequenceEqual(other.SpanToCompare);
+        }
+
+        // An inline string is padded with zeros to a whole number of heads.
+        for (int block = 1; block * HeadLength < Length; block++)
+        {
+            ref StringHead mine = ref Unsafe.Add(ref Head, block), theirs = ref Unsafe.Add(ref other.Head, block);
+            if (mine.Low != theirs.Low || mine.High != theirs.High)
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
 
     /// <summary>A string of zeros, for the caller to fill.</summary>

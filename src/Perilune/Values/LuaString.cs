@@ -242,9 +242,6 @@ internal partial class LuaString : LuaObject, IEquatable<LuaString>
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool TailEquals(LuaString other) => Span.SequenceEqual(other.SpanToCompare);
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
     private int ComputeHash()
     {
         int hash = Length <= HeadLength ? Hashing.Words(Head.Low, Head.High, Length) : Hashing.Bytes(Span);

@@ -197,9 +197,17 @@ internal partial class Table : LuaObject
     {
         if (cursor < SlotCursor)
         {
-            for (; (ulong)cursor < (ulong)ArraySize; cursor++)
+            for (long size = WideSize; (ulong)cursor < (ulong)size; cursor++)
             {
-                if (!IsHole((int)cursor))
+                if (!Wide(cursor).IsNil)
+                {
+                    return cursor + 1;
+                }
+            }
+
+            for (long size = PackedSize; (ulong)cursor < (ulong)size; cursor++)
+            {
+                if (Packed(cursor) != ValueWord.Nil)
                 {
                     return cursor + 1;
                 }

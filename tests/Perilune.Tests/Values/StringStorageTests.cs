@@ -37,7 +37,10 @@ public class StringStorageTests
 
             Assert.All(made, text => Assert.True(text.Span.SequenceEqual(bytes) && text.Memory.Span.SequenceEqual(bytes)
                 && text.Equals(model) && text.Hash == model.Hash && LuaString.Compare(text, model) == 0));
-            Assert.True(length == 0 || !model.Equals(LuaString.From([.. bytes[..^1], 0])));
+            for (int place = 0; place < length; place++)
+            {
+                Assert.False(model.Equals(LuaString.From([.. bytes[..place], 0, .. bytes[(place + 1)..]])));
+            }
         }
     }
 

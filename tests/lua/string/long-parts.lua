@@ -27,3 +27,15 @@ for i = 1, 200 do
   expect.values(shorter, other, grown, longer)(("x"):rep(198 + i), ("x"):rep(198 + i) .. "y", ("x"):rep(199 + i), ("x"):rep(200 + i))
   grown = longer
 end
+
+-- A short start joined to long parts and numbers, which may take far less room than was kept for them.
+local nested, model = "x", { "x" }
+for i = 1, 200 do
+  nested = "(" .. nested .. "+" .. i .. ")"
+  table.insert(model, 1, "(")
+  model[#model + 1] = ("+%d)"):format(i)
+  local first, second = nested .. "a", nested .. "b"
+  assert(nested == table.concat(model) and first:sub(-2) == ")a" and second:sub(-2) == ")b")
+end
+local n = #nested % 1
+expect.values(n .. n .. n .. n .. n .. n .. n .. n .. n .. n .. n .. n .. n .. n .. n .. n)(("0"):rep(16))

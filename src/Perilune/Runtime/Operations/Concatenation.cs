@@ -69,19 +69,33 @@ internal static class Concatenation
             return LuaString.Concat(head, parts[1].String.Span);
         }
 
+        if (bound > SmallResult && bound > head.Length)
+        {
+            // Most of the result is new, so it is written once, where it will stay.
+            byte[] whole = LuaString.NewBuffer(head.Length + (int)bound);
+            head.Span.CopyTo(whole);
+            return LuaString.AdoptPrefix(whole, head.Length + Write(parts[1..], whole.AsSpan(head.Length)));
+        }
+
         Span<byte> tail = bound <= SmallResult ? stackalloc byte[SmallResult] : LuaString.NewBuffer((int)bound);
+        return LuaString.Concat(head, tail[..Write(parts[1..], tail)]);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int Write(ReadOnlySpan<Value> parts, Span<byte> room)
+    {
         int length = 0;
-        foreach (Value part in parts[1..])
+        foreach (Value part in parts)
         {
             if (part.IsString)
             {
-                part.String.Span.CopyTo(tail[length..]);
+                part.String.Span.CopyTo(room[length..]);
             }
 
-            length += part.IsString ? part.String.Length : NumberText.Format(part, tail[length..]);
+            length += part.IsString ? part.String.Length : NumberText.Format(part, room[length..]);
         }
 
-        return LuaString.Concat(head, tail[..length]);
+        return length;
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
