@@ -16,6 +16,10 @@ internal sealed class Block
     /// <summary>Scratch for the pass that is running.</summary>
     public object? Note;
 
+    /// <summary>A dominator further up. The distances are skew-binary, so a search up the tree takes logarithmic time.</summary>
+    private Block? _shortcut;
+    private int _depth;
+
     /// <summary>A loop's header has its one entry as its first predecessor, and its back edges after that.</summary>
     public bool IsLoopHeader => Predecessors.Count > 1 && Predecessors[^1].Order >= Order;
 
@@ -24,7 +28,7 @@ internal sealed class Block
         Block? block = other;
         while (block is not null && block.Order > Order)
         {
-            block = block.Dominator;
+            block = block._shortcut?.Order >= Order ? block._shortcut : block.Dominator;
         }
 
         return block == this;
@@ -44,7 +48,10 @@ internal sealed class Block
             }
         }
 
-        Dominator = common;
+        (Dominator, _depth) = (common, common?._depth + 1 ?? 0);
+        _shortcut = common?._shortcut is { _shortcut: { } far } near && common._depth - near._depth == near._depth - far._depth
+            ? far
+            : common;
     }
 
     /// <summary>The blocks of the loop that this is the header of.</summary>
