@@ -69,7 +69,7 @@ internal sealed class HashPart(int capacity)
         return index;
     }
 
-    /// <summary>Where a traversal starts. A script that empties a set by removing its first key again and again takes linear time.</summary>
+    /// <summary>Where a traversal starts, so that emptying a set by removing its first key again and again takes linear time.</summary>
     public int FirstPresent()
     {
         while (_removedPrefix < Used && Entries[_removedPrefix].Value.IsNil)
