@@ -7,6 +7,9 @@ namespace Perilune.Bench.Commands;
 /// <summary>The default command: the speed and memory of each program in each engine.</summary>
 internal static class CompareCommand
 {
+    /// <summary>How long the job of each of our programs takes in reference Lua. The share of warm-up depends on it.</summary>
+    private const double JobSeconds = 2;
+
     private static readonly Option<DirectoryInfo> Awfy = new Option<DirectoryInfo>("--awfy")
     {
         Description = "Also run the Are We Fast Yet suite from its benchmarks/Lua folder.",
@@ -26,8 +29,8 @@ internal static class CompareCommand
 
     private static int Run(ParseResult options)
     {
-        List<(string Title, List<Workload> Workloads)> suites =
-            [("Programs", SharedOptions.Select(options, "programs", Workload.InFolder("programs")))];
+        var programs = SharedOptions.Select(options, "programs", Workload.InFolder("programs"));
+        List<(string Title, List<Workload> Workloads)> suites = [("Programs", programs)];
         if (options.GetValue(Awfy) is { } folder)
         {
             suites.Add(("Are We Fast Yet", SharedOptions.Select(options, "awfy", AreWeFastYet.Find(folder))));
@@ -40,6 +43,11 @@ internal static class CompareCommand
         }
 
         var runner = SharedOptions.CreateRunner(options);
+        for (var i = 0; i < programs.Count; i++)
+        {
+            programs[i] = runner.Size(programs[i], JobSeconds);
+        }
+
         var empty = (runner with { SteadySeconds = 0 }).Measure([new("empty", Repository.Bench("lua", "empty.lua"))]);
         Report.Conditions(runner.Runs);
 

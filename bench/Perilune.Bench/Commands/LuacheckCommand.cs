@@ -21,19 +21,15 @@ internal static class LuacheckCommand
     private static int Run(ParseResult options)
     {
         var runner = SharedOptions.CreateRunner(options, SteadySeconds);
-        var luacheck = new Workload("luacheck", Repository.Bench("programs", "luacheck.lua"));
-
-        var reference = runner.Engines[0];
-        var trial = (runner with { Engines = [reference], Runs = 1 }).Measure([luacheck])[luacheck, reference];
-        if (trial.SteadySeconds is not { } roundSeconds)
+        var luacheck = runner.Size(new Workload("luacheck", Repository.Bench("programs", "luacheck.lua")), ColdSeconds);
+        var results = runner.Measure([luacheck]);
+        if (results[luacheck, results.Reference] is { IsStopped: true } stopped)
         {
-            throw new SetupException($"luacheck does not run in {reference.Name}: {trial.SkipReason ?? trial.Failure}");
+            throw new SetupException($"luacheck does not run in {results.Reference.Name}: {stopped.SkipReason ?? stopped.Failure}");
         }
 
-        var rounds = Math.Max(1, (int)Math.Round(ColdSeconds / roundSeconds));
-        var results = runner.Measure([luacheck with { Rounds = rounds }]);
         Report.Conditions(runner.Runs);
-        Report.Speeds($"luacheck: cold, {rounds} rounds", results, measurement => measurement.WholeSeconds);
+        Report.Speeds($"luacheck: cold, {luacheck.Rounds} rounds", results, measurement => measurement.WholeSeconds);
         Report.Speeds("luacheck: warm", results, measurement => measurement.SteadySeconds);
         Report.Notes(results);
         return results.Passed ? 0 : 1;

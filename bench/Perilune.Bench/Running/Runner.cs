@@ -5,6 +5,14 @@ namespace Perilune.Bench.Running;
 /// <summary>Runs workloads through the Lua harness, one process at a time, and checks that the engines agree.</summary>
 internal sealed record Runner(IReadOnlyList<Engine> Engines, int Runs, double SteadySeconds, TimeSpan Timeout)
 {
+    /// <summary>The workload with as many rounds as take the reference so many seconds here; unchanged if it does not run there.</summary>
+    public Workload Size(Workload workload, double seconds)
+    {
+        var trial = new Measurement();
+        RunOnce(workload with { Rounds = 4 }, Engines[0], trial);
+        return trial.SteadySeconds is { } round ? workload with { Rounds = Math.Max(1, (int)Math.Round(seconds / round)) } : workload;
+    }
+
     public Results Measure(IReadOnlyList<Workload> workloads)
     {
         var results = new Results(workloads, Engines);
