@@ -46,6 +46,13 @@ internal sealed class Matcher : ExternState
         ExternCall call, Pattern pattern, LuaString subject, int start, int rejectedEnd, int slot, bool resumes, out Matcher matcher)
     {
         matcher = resumes ? call.Slot(slot).As<Matcher>() : (Matcher)(call.Context.SpareMatcher ??= new Matcher());
+
+        // A lexer tries one anchored pattern after another, and most fail at the first byte.
+        if (pattern.IsAnchored && !resumes && (uint)start < (uint)subject.Length && pattern.NeverFirst.Contains(subject.Span[start]))
+        {
+            return MatchResult.NotFound;
+        }
+
         MatchResult result = matcher.Run(call.Context, pattern, subject, resumes ? ~matcher.Start : start, rejectedEnd);
         if (result == MatchResult.Left)
         {

@@ -19,7 +19,7 @@ internal static class Searching
             return JitResult.Panic;
         }
 
-        if (call[4].IsTruthy || Ordinary.Skip(source, 0, source.Length) == source.Length)
+        if (call[4].IsTruthy || (source.Span is not [(byte)'^', ..] && Ordinary.Skip(source, 0, source.Length) == source.Length))
         {
             return FindPlain(call, subject.Span, source.Span, call.Step == 0 ? start : (int)call.Slot(call.Count + 1).Integer);
         }

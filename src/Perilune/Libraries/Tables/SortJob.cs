@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Perilune.Runtime;
 using Perilune.Values;
 
@@ -7,6 +8,8 @@ namespace Perilune.Libraries;
 /// <remarks>Each move reads the table anew, so an order function may do anything to it.</remarks>
 internal sealed class SortJob : TableJob
 {
+    private const int MovesAtOnce = 16;
+
     private bool _isMeasured;
     private KeySort? _keySort;
     private SortPlan _plan;
@@ -56,9 +59,24 @@ internal sealed class SortJob : TableJob
             _plan.Advance(TakeComparison(call));
         }
 
+        while (_plan.Move <= SortMove.Exchange)
+        {
+            if (!MakeMoves(call))
+            {
+                return call.Leave;
+            }
+        }
+
+        return _plan.Move == SortMove.Done ? call.Return() : call.Error("invalid order function for sorting");
+    }
+
+    /// <summary>Makes only a few, because .NET optimizes a precompiled method for its calls, and never for a long loop.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private bool MakeMoves(ExternCall call)
+    {
         Table? table = call[1].IsTable ? call[1].Table : null;
         Value function = call[2];
-        while (_plan.Move <= SortMove.Exchange)
+        for (int moves = 0; moves < MovesAtOnce && _plan.Move <= SortMove.Exchange; moves++)
         {
             // No metamethod is asked about an element that is present.
             Value first = default, second = default;
@@ -73,7 +91,7 @@ internal sealed class SortJob : TableJob
             {
                 if (!MoveInGeneral(call, out isLess))
                 {
-                    return call.Leave;
+                    return false;
                 }
             }
             else if (_plan.Move == SortMove.Exchange)
@@ -83,18 +101,18 @@ internal sealed class SortJob : TableJob
             }
             else if (!MayGoOn(call))
             {
-                return call.Leave;
+                return false;
             }
             else if (!Compare(call, function, first, second, out isLess))
             {
                 _progress = Progress.HasBoth;
-                return call.Leave;
+                return false;
             }
 
             _plan.Advance(isLess);
         }
 
-        return _plan.Move == SortMove.Done ? call.Return() : call.Error("invalid order function for sorting");
+        return true;
     }
 
     private bool Prepare(ExternCall call)
