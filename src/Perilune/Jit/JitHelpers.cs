@@ -166,6 +166,11 @@ internal static class JitHelpers
                 return slot;
             }
 
+            if (cache.IsSwamped && target.Table.Get(cache.Key) is var own && (!own.IsNil || target.Table.Metatable is null))
+            {
+                return own;
+            }
+
             return Fields.TryGet(cache.Find(target.Table), target.Table, out Value value) ? value : Undecided;
         }
 

@@ -18,6 +18,9 @@ internal sealed class FieldCache(LuaString key, bool isForWrites)
 
     public LuaString Key => key;
 
+    /// <summary>Whether the key has more shapes than fit, so that asking a table itself is quicker than a miss here.</summary>
+    public bool IsSwamped => _collisions > 4 * MaxSize;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public FieldAccess Find(Table table)
     {
@@ -43,7 +46,8 @@ internal sealed class FieldCache(LuaString key, bool isForWrites)
     [MethodImpl(MethodImplOptions.NoInlining)]
     private FieldAccess Resolve(Shape shape)
     {
-        if (_entries[shape.Id & (_entries.Length - 1)] is not null && _entries.Length < MaxSize && ++_collisions > _entries.Length)
+        if (_entries[shape.Id & (_entries.Length - 1)] is not null && !IsSwamped && ++_collisions > _entries.Length
+            && _entries.Length < MaxSize)
         {
             _entries = new FieldAccess[_entries.Length * 2];
             _inlineSlots = new long[_entries.Length];
