@@ -14,6 +14,9 @@ internal sealed class Shape
     private const int MaxSharedFields = 128;
     private const int MaxUniqueFields = 2048;
 
+    /// <summary>The first tables to outgrow a shared shape are taken for namespaces. A kind that is made again and again spills.</summary>
+    private const int MaxNamespaces = 8;
+
     // A computed key gets a slot only within these bounds, so a dictionary soon spills instead of breeding shapes.
     private const int MaxComputedFields = 32;
     private const int MaxComputedBranches = 32;
@@ -41,6 +44,7 @@ internal sealed class Shape
     private Dictionary<LuaString, Shape>? _transitions;
     private Shape? _spilling;
     private int _computedBranches;
+    private int _namespaces;
     private Dictionary<LuaString, Assumption>? _absences;
     private Assumption? _setting;
     private long _cacheBytes;
@@ -173,13 +177,14 @@ internal sealed class Shape
             return next;
         }
 
-        if (!isSpecial && !MayBranch(key, isComputed))
+        if (!isSpecial && (_namespaces == MaxNamespaces || !MayBranch(key, isComputed)))
         {
             return _spilling ??= new Shape(this, null, null) { Spills = true };
         }
 
         if (Count >= MaxSharedFields)
         {
+            _namespaces = Math.Min(_namespaces + 1, MaxNamespaces);
             return null;
         }
 
