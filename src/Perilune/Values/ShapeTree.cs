@@ -55,6 +55,9 @@ internal sealed class ShapeTree
     /// <summary>Called when a metatable first has a <c>__mode</c>, which it may get after it is set.</summary>
     public Action? OnFirstWeakMode { get; set; }
 
+    /// <summary>Called with the number of entries that a weak table has made room for.</summary>
+    public Action<int>? OnWeakRoom { get; set; }
+
     /// <summary>An id for a shape or a function; 0 when they have run out.</summary>
     public int NextId() => _nextId < int.MaxValue ? _nextId++ : 0;
 

@@ -11,6 +11,9 @@ internal partial class Table
 {
     private const int MaxArraySize = 1 << 30;
 
+    /// <summary>A smaller weak table is more likely to die whole than to gather dead entries.</summary>
+    private const int LargeWeakPart = 1024;
+
     /// <summary>
     /// A <c>Value[]</c> of <see cref="WideSize"/> elements, or a <c>ulong[]</c> of <see cref="PackedSize"/>
     /// <see cref="ValueWord"/>s.
@@ -333,6 +336,11 @@ internal partial class Table
 
         // The slack keeps the cost of rebuilding constant for each insertion, in a table that also loses keys.
         int capacity = (int)Math.Max(4, BitOperations.RoundUpToPowerOf2((uint)(live + 1 + (live / 2))));
+        if (capacity >= LargeWeakPart && Metatable is { } metatable && (metatable.Shape.SpecialKeys & SpecialKeys.Mode) != 0)
+        {
+            Shape.Tree.OnWeakRoom?.Invoke(capacity - live);
+        }
+
         if (live == 0 && key.IsInteger && (ulong)(key.Integer - 1) < (uint)size)
         {
             Hash = null;

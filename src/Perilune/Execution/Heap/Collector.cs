@@ -260,6 +260,7 @@ internal sealed class Collector
     {
         if (!IsStopped && !_isClosed && ((_machine.Shapes.SeenInMetatables & SpecialKeys.Mode) != 0 || Finalizers.Count > 0))
         {
+            _machine.Shapes.OnWeakRoom ??= Pacer.NoteWeakEntries;
             Pacer.Start();
         }
         else

@@ -17,7 +17,7 @@ internal sealed class Pacer(JitContext context, AllocationMeter meter)
     /// <summary>Garbage below this size is not worth a pass, however small the state is.</summary>
     private const long NegligibleBytes = 16 << 20;
 
-    // A new finalizer or a cleared entry counts as so much garbage. A userdata may hold a file, of which a process gets few.
+    // A finalizer or a weak entry counts as so much garbage. A userdata may hold a file, of which a process gets few.
     private const int TableWeight = 256;
     private const int UserdataWeight = 4096;
     private const int NegligibleWeight = 1 << 20;
@@ -38,7 +38,7 @@ internal sealed class Pacer(JitContext context, AllocationMeter meter)
     private long _leastHeapBytes = long.MaxValue;
     private int _collectionsSeen;
     private long _heapGrowth;
-    private long _finalizerWeight;
+    private long _weight;
     private bool _clearedMuch;
 
     /// <summary>Lua's parameter: the percentage of the live size that the heap may reach before the next cycle.</summary>
@@ -52,7 +52,7 @@ internal sealed class Pacer(JitContext context, AllocationMeter meter)
     /// <summary>What reference Lua would allocate before its next cycle.</summary>
     public long Allowance => AllowanceFor(_liveBytes);
 
-    private bool HasManyFinalizers => _finalizerWeight >= Math.Max(Allowance, NegligibleWeight);
+    private bool IsHeavy => _weight >= Math.Max(Allowance, NegligibleWeight);
 
     /// <summary>However short the pause, the work of a pass stays in proportion to what was allocated.</summary>
     public long AllowanceFor(long liveBytes) => liveBytes / 100 * Math.Max(Pause - 100, 10);
@@ -73,15 +73,10 @@ internal sealed class Pacer(JitContext context, AllocationMeter meter)
         _alarm = null;
     }
 
-    public void NoteFinalizer(LuaObject owner)
-    {
-        bool hadMany = HasManyFinalizers;
-        _finalizerWeight += owner.Kind == Kinds.Table ? TableWeight : UserdataWeight;
-        if (IsOn && !hadMany && HasManyFinalizers)
-        {
-            context.Interrupt();
-        }
-    }
+    public void NoteFinalizer(LuaObject owner) => AddWeight(owner.Kind == Kinds.Table ? TableWeight : UserdataWeight);
+
+    /// <summary>Dead entries hold their objects until a pass. If that is soon, .NET need not move them to an older generation.</summary>
+    public void NoteWeakEntries(int count) => AddWeight((long)count * TableWeight);
 
     /// <summary>Call it at each interrupt while the pacer is on.</summary>
     public bool IsDue()
@@ -94,14 +89,14 @@ internal sealed class Pacer(JitContext context, AllocationMeter meter)
         }
 
         long worthwhile = Math.Max(2 * Allowance, NegligibleBytes), allocated = Allocated;
-        return _ticksLeft <= 0 || HasManyFinalizers
+        return _ticksLeft <= 0 || IsHeavy
             || (allocated >= worthwhile && (_clearedMuch || allocated / Patience >= Allowance || HeapGrowth() >= worthwhile));
     }
 
     public void NotePass(Marker marker, long startTimestamp)
     {
         _ticksLeft = Math.Max(MinTicks, (long)(Stopwatch.GetElapsedTime(startTimestamp) * TimeShare / Tick));
-        (_meterAtPass, _leastHeapBytes, _heapGrowth, _finalizerWeight) = (meter.Bytes, long.MaxValue, 0, 0);
+        (_meterAtPass, _leastHeapBytes, _heapGrowth, _weight) = (meter.Bytes, long.MaxValue, 0, 0);
 
         // A weak table grows with the garbage of a pause. At its full size it would make the next pause longer, and so on.
         _liveBytes = marker.Bytes - (marker.Weak.Bytes / 8 * 7);
@@ -124,6 +119,16 @@ internal sealed class Pacer(JitContext context, AllocationMeter meter)
         }
 
         return _heapGrowth;
+    }
+
+    private void AddWeight(long weight)
+    {
+        bool wasHeavy = IsHeavy;
+        _weight += weight;
+        if (IsOn && !wasHeavy && IsHeavy)
+        {
+            context.Interrupt();
+        }
     }
 
     private void Arm()
