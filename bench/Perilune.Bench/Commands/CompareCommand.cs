@@ -29,8 +29,8 @@ internal static class CompareCommand
 
     private static int Run(ParseResult options)
     {
-        var programs = SharedOptions.Select(options, "programs", Workload.InFolder("programs"));
-        List<(string Title, List<Workload> Workloads)> suites = [("Programs", programs)];
+        var programs = Workload.InFolder("programs").Select(program => program with { JobSeconds = JobSeconds });
+        List<(string Title, List<Workload> Workloads)> suites = [("Programs", SharedOptions.Select(options, "programs", programs))];
         if (options.GetValue(Awfy) is { } folder)
         {
             suites.Add(("Are We Fast Yet", SharedOptions.Select(options, "awfy", AreWeFastYet.Find(folder))));
@@ -43,11 +43,6 @@ internal static class CompareCommand
         }
 
         var runner = SharedOptions.CreateRunner(options);
-        for (var i = 0; i < programs.Count; i++)
-        {
-            programs[i] = runner.Size(programs[i], JobSeconds);
-        }
-
         var empty = (runner with { SteadySeconds = 0 }).Measure([new("empty", Repository.Bench("lua", "empty.lua"))]);
         Report.Conditions(runner.Runs);
 

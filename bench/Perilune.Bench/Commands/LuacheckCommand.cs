@@ -21,7 +21,7 @@ internal static class LuacheckCommand
     private static int Run(ParseResult options)
     {
         var runner = SharedOptions.CreateRunner(options, SteadySeconds);
-        var luacheck = runner.Size(new Workload("luacheck", Repository.Bench("programs", "luacheck.lua")), ColdSeconds);
+        var luacheck = new Workload("luacheck", Repository.Bench("programs", "luacheck.lua")) { JobSeconds = ColdSeconds };
         var results = runner.Measure([luacheck]);
         if (results[luacheck, results.Reference] is { IsStopped: true } stopped)
         {
@@ -29,7 +29,7 @@ internal static class LuacheckCommand
         }
 
         Report.Conditions(runner.Runs);
-        Report.Speeds($"luacheck: cold, {luacheck.Rounds} rounds", results, measurement => measurement.WholeSeconds);
+        Report.Speeds("luacheck: cold", results, measurement => measurement.WholeSeconds);
         Report.Speeds("luacheck: warm", results, measurement => measurement.SteadySeconds);
         Report.Notes(results);
         return results.Passed ? 0 : 1;

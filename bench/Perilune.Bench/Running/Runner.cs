@@ -5,14 +5,6 @@ namespace Perilune.Bench.Running;
 /// <summary>Runs workloads through the Lua harness, one process at a time, and checks that the engines agree.</summary>
 internal sealed record Runner(IReadOnlyList<Engine> Engines, int Runs, double SteadySeconds, TimeSpan Timeout)
 {
-    /// <summary>The workload with as many rounds as take the reference so many seconds here; unchanged if it does not run there.</summary>
-    public Workload Size(Workload workload, double seconds)
-    {
-        var trial = new Measurement();
-        RunOnce(workload with { Rounds = 4 }, Engines[0], trial);
-        return trial.SteadySeconds is { } round ? workload with { Rounds = Math.Max(1, (int)Math.Round(seconds / round)) } : workload;
-    }
-
     public Results Measure(IReadOnlyList<Workload> workloads)
     {
         var results = new Results(workloads, Engines);
@@ -20,6 +12,7 @@ internal sealed record Runner(IReadOnlyList<Engine> Engines, int Runs, double St
         {
             Console.Error.WriteLine($"Running {workload.Name}");
             (string Text, Engine Engine)? agreed = null;
+            var rounds = RoundsFor(workload);
 
             // The engines take turns, so a change in the machine's speed falls on all of them.
             for (var run = 0; run < Runs; run++)
@@ -27,7 +20,7 @@ internal sealed record Runner(IReadOnlyList<Engine> Engines, int Runs, double St
                 foreach (var engine in Engines.Where(engine => !results[workload, engine].IsStopped))
                 {
                     var measurement = results[workload, engine];
-                    if (RunOnce(workload, engine, measurement) is not { } result)
+                    if (RunOnce(workload, rounds, engine, measurement) is not { } result)
                     {
                         continue;
                     }
@@ -44,13 +37,26 @@ internal sealed record Runner(IReadOnlyList<Engine> Engines, int Runs, double St
         return results;
     }
 
+    /// <summary>A trial just before the runs, since the machine's speed drifts.</summary>
+    private int RoundsFor(Workload workload)
+    {
+        if (workload.JobSeconds is not { } seconds)
+        {
+            return workload.Rounds;
+        }
+
+        var trial = new Measurement();
+        RunOnce(workload, 4, Engines[0], trial);
+        return trial.SteadySeconds is { } round ? Math.Max(1, (int)Math.Round(seconds / round)) : workload.Rounds;
+    }
+
     /// <returns>The program's result, or null if it was skipped or failed.</returns>
-    private string? RunOnce(Workload workload, Engine engine, Measurement measurement)
+    private string? RunOnce(Workload workload, int rounds, Engine engine, Measurement measurement)
     {
         string[] arguments =
         [
             .. engine.Arguments, Repository.Bench("lua", "harness.lua"), workload.Script,
-            $"{workload.Rounds}", $"{(engine.WarmsUp ? SteadySeconds : 0)}", .. workload.Arguments,
+            $"{rounds}", $"{(engine.WarmsUp ? SteadySeconds : 0)}", .. workload.Arguments,
         ];
         var completion = Processes.Run(engine.Command, arguments, Timeout);
         var lines = new Dictionary<string, string>();
