@@ -18,7 +18,6 @@ internal sealed class CollectorPolicy
     {
         bool large = GC.GetTotalMemory(forceFullCollection: false) >= LargeHeap;
         GCSettings.LatencyMode = large ? GCLatencyMode.Interactive : GCLatencyMode.Batch;
-        HugePages.Renew();
         GC.ReRegisterForFinalize(this);
     }
 

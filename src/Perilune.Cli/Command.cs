@@ -1,5 +1,6 @@
 using System.Globalization;
 using Perilune.Execution;
+using Perilune.Hosting;
 using Perilune.Libraries;
 
 namespace Perilune.Cli;
@@ -29,11 +30,9 @@ internal static class Command
             Log = text => StandardStreams.WriteLine(environment.Error, text),
             LogsEvents = line.LogsJit,
             Dumps = line.Dumps,
-            Compiling = HugePages.Start,
             StressSeed = picksSeed ? Random.Shared.Next() : line.Seed,
         };
-        var state = new StandaloneState(jit, environment, line.Restrictions.Capabilities);
-        line.Restrictions.ApplyTo(state.Machine);
+        var state = new ProgramRunner(jit, environment, line.Restrictions.Capabilities, line.Restrictions.Limits);
         int status = line.Profiles ? RunProfiled(line, state) : Run(line, state);
         if (status == 0 && environment.Output is StandardOutputStream { Failure: not SystemError.None } output)
         {
@@ -50,7 +49,7 @@ internal static class Command
         return status;
     }
 
-    private static int RunProfiled(CommandLine line, StandaloneState state)
+    private static int RunProfiled(CommandLine line, ProgramRunner state)
     {
         if (ProfileSession.Start(state, line.ProfilePath) is not { } profile)
         {
@@ -61,10 +60,12 @@ internal static class Command
         return profile.Finish() || status != 0 ? status : Failure;
     }
 
-    private static int Run(CommandLine line, StandaloneState state)
+    private static int Run(CommandLine line, ProgramRunner state)
     {
         try
         {
+            // The state is freed as the pass ends.
+            using Gate.Pass pass = state.Enter();
             using (state)
             {
                 return RunAndClose(line, state);
@@ -83,7 +84,7 @@ internal static class Command
         }
     }
 
-    private static int RunAndClose(CommandLine line, StandaloneState state)
+    private static int RunAndClose(CommandLine line, ProgramRunner state)
     {
         using var controlC = new ControlC(state);
         int? status = null;

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Perilune.Hosting;
 using Perilune.Libraries;
 
 namespace Perilune.Cli;
@@ -10,11 +11,11 @@ internal sealed class ControlC : IDisposable
 {
     private const int InterruptSignal = 2;
 
-    private readonly StandaloneState _state;
+    private readonly ProgramRunner _state;
     private readonly PosixSignalRegistration _registration;
     private volatile bool _isArmed;
 
-    public ControlC(StandaloneState state)
+    public ControlC(ProgramRunner state)
     {
         // A shell starts background jobs with the signal ignored, and .NET would then leave it so. Reference Lua does not.
         if (Posix.IsAvailable)
@@ -36,10 +37,7 @@ internal sealed class ControlC : IDisposable
         {
             _isArmed = false;
             signal.Cancel = true;
-            _state.Machine.Scheduler.Halt();
-
-            // Any mail wakes a scheduler whose fibers all wait.
-            _state.Machine.Scheduler.Mailbox.Post(static (_, _) => { }, this, null);
+            _state.Interrupt();
         }
     }
 }

@@ -1,5 +1,5 @@
 using System.Globalization;
-using Perilune.Execution;
+using Perilune.Hosting;
 using Perilune.Libraries;
 
 namespace Perilune.Cli;
@@ -16,6 +16,8 @@ internal sealed class Restrictions
     public bool IsSandbox { get; private set; }
 
     public Capabilities Capabilities => IsSandbox ? _allowed : Capabilities.All;
+
+    public StateLimits? Limits => IsSandbox || _seconds > 0 || _megabytes > 0 ? NewLimits() : null;
 
     /// <summary>What is wrong with the options together, if anything.</summary>
     public string? Problem =>
@@ -36,24 +38,15 @@ internal sealed class Restrictions
         };
     }
 
-    public void ApplyTo(VirtualMachine machine)
-    {
-        if (IsSandbox || _seconds > 0 || _megabytes > 0)
-        {
-            Restrict(machine);
-        }
-    }
-
     /// <summary>A method of its own, so that a start without these options does not load its types.</summary>
-    private void Restrict(VirtualMachine machine)
+    private StateLimits NewLimits()
     {
-        machine.SetLimits(
-            _seconds > 0 ? TimeSpan.FromSeconds(_seconds) : IsSandbox ? TimeSpan.FromSeconds(SandboxDefaults.Seconds) : null,
-            _megabytes > 0 ? (long)(_megabytes * (1 << 20)) : IsSandbox ? SandboxDefaults.Memory : null);
-        if (IsSandbox)
+        var preset = StateLimits.Of(IsSandbox ? LuaOptions.Sandbox : LuaOptions.Default);
+        return preset with
         {
-            (machine.MaxStackSize, machine.Scheduler.MaxFibers) = (SandboxDefaults.StackSlots, SandboxDefaults.Fibers);
-        }
+            Time = _seconds > 0 ? TimeSpan.FromSeconds(_seconds) : preset.Time,
+            Memory = _megabytes > 0 ? (long)(_megabytes * (1 << 20)) : preset.Memory,
+        };
     }
 
     private static bool TryParse(string text, out double amount) =>

@@ -1,3 +1,4 @@
+using Perilune.Hosting;
 using Perilune.Libraries;
 using Perilune.Runtime;
 using Perilune.Values;
@@ -5,7 +6,7 @@ using Perilune.Values;
 namespace Perilune.Cli;
 
 /// <summary>Runs what a command line asks for, in reference Lua's order: <c>LUA_INIT</c>, the options, the script, the prompt.</summary>
-internal sealed class Session(CommandLine line, StandaloneState state, ControlC controlC)
+internal sealed class Session(CommandLine line, ProgramRunner state, ControlC controlC)
 {
     private static readonly LuaString ArgumentsName = LuaString.Literal("arg"u8);
 

@@ -1,4 +1,5 @@
 using Perilune.Execution;
+using Perilune.Hosting;
 using Perilune.Libraries;
 
 namespace Perilune.Cli;
@@ -10,7 +11,7 @@ internal sealed class ProfileSession
     private readonly Stream _error;
     private readonly FileStream? _file;
 
-    private ProfileSession(StandaloneState state, FileStream? file)
+    private ProfileSession(ProgramRunner state, FileStream? file)
     {
         (_error, _file) = (state.Host.Environment.Error, file);
         state.Machine.Profiler = _profiler = new Profiler(state.Machine);
@@ -18,7 +19,7 @@ internal sealed class ProfileSession
     }
 
     /// <summary>Opens the file first, so that a wrong path costs no run. Null if it cannot, which has been reported.</summary>
-    public static ProfileSession? Start(StandaloneState state, string? path)
+    public static ProfileSession? Start(ProgramRunner state, string? path)
     {
         try
         {

@@ -1,3 +1,4 @@
+using Perilune.Hosting;
 using Perilune.Libraries;
 using Perilune.Runtime;
 using Perilune.Values;
@@ -7,7 +8,7 @@ namespace Perilune.Cli;
 /// <summary>
 /// The interactive mode: it reads a statement or an expression, runs it, and prints its values. Fibers run while it waits.
 /// </summary>
-internal sealed class Prompt(StandaloneState state, ControlC controlC, SyntaxExcerpt? excerpt)
+internal sealed class Prompt(ProgramRunner state, ControlC controlC, SyntaxExcerpt? excerpt)
 {
     private readonly OpenFiles _files = state.Host.Files;
     private readonly Table _globals = state.Machine.Globals;

@@ -35,7 +35,4 @@ internal sealed record JitOptions(JitSetting Setting = JitSetting.Auto)
     public JitDumps Dumps { get; init; }
 
     public int StressSeed { get; init; }
-
-    /// <summary>Called before each compilation, which is a sign that the script will run for a while.</summary>
-    public Action? Compiling { get; init; }
 }

@@ -72,7 +72,6 @@ internal sealed partial class TierManager
         }
 
         _inbox ??= new CompilationInbox();
-        _options.Compiling?.Invoke();
         BackgroundCompiler.Send(new CompilationRequest(graph, compiled, _options.Dumps, _inbox, !_policy.IsAdaptive));
         if (!_policy.IsAdaptive)
         {

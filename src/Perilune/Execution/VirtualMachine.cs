@@ -9,8 +9,9 @@ internal sealed class VirtualMachine : GlobalState
 {
     private InternalErrorException? _stopped;
 
-    public VirtualMachine(JitOptions jit)
+    public VirtualMachine(JitOptions jit, IMachineOwner owner)
     {
+        Owner = owner;
         Tiers = new TierManager(this, jit);
         Dispatcher = new CallDispatcher(this);
         Scheduler = new Scheduler(this);
@@ -26,8 +27,7 @@ internal sealed class VirtualMachine : GlobalState
 
     public SynchronousCalls SynchronousCalls { get; }
 
-    /// <summary>The embedding API's side of the state, if it has one.</summary>
-    public object? Embedding { get; set; }
+    public IMachineOwner Owner { get; }
 
     public TierManager Tiers { get; }
 

@@ -5,32 +5,32 @@ using Perilune.Values;
 
 namespace Perilune.Hosting;
 
-/// <summary>All that lies behind a <see cref="LuaState"/>. Externs find it through their machine.</summary>
-internal sealed class Embedding
+/// <summary>
+/// All that lies behind a <see cref="LuaState"/>, and the one place where a state is made, recovers from a limit and is closed.
+/// Externs find it through their machine.
+/// </summary>
+internal sealed class Embedding : IMachineOwner
 {
     private readonly OutputBuffer? _output;
     private readonly Metrics? _metrics;
     private HostTypes? _types;
     private HashSet<AsyncSequence>? _openSequences;
 
-    public Embedding(LuaState state, LuaOptions options)
+    public Embedding(LuaState state, StateSetup setup)
     {
         State = state;
-        Machine = new VirtualMachine(new JitOptions(SettingOf(options.Jit))) { Embedding = this, MaxStackSize = options.StackLimit };
-        Machine.Scheduler.MaxFibers = options.FiberLimit ?? int.MaxValue;
-        if (options.TimeLimit is not null || options.MemoryLimit is not null)
+        Machine = new VirtualMachine(setup.Jit, this);
+        if (setup.Limits is { } limits)
         {
-            Machine.SetLimits(options.TimeLimit, options.MemoryLimit);
+            Restrict(limits);
         }
 
-        Host = StandardLibraries.Open(Machine, EnvironmentOf(options), (Capabilities)(options.Permissions & LuaPermissions.All));
+        Host = StandardLibraries.Open(Machine, setup.Environment, setup.Capabilities);
         _output = Host.Files.Output.Output;
         Handles = new Handles(this);
         Gate = new Gate(this);
         Pump = new Pump(this);
-        Machine.Scheduler.Failures.Report = ReportFailure;
-        Machine.Heap.Roots.Add(Trace);
-        _metrics = options.HasMeter ? Metrics.Of(options) : null;
+        _metrics = setup.Metrics;
         _metrics?.Add(Machine);
     }
 
@@ -59,7 +59,10 @@ internal sealed class Embedding
     /// <summary>Whether scripts have written part of a line that the host's stream has not got yet.</summary>
     public bool HasBufferedOutput => _output is { IsEmpty: false };
 
-    public static Embedding Of(GlobalState state) => (Embedding)((VirtualMachine)state).Embedding!;
+    /// <summary>Whether closing only frees the state, and neither runs finalizers nor reports failures.</summary>
+    public bool IsAbandoned { get; set; }
+
+    public static Embedding Of(GlobalState state) => (Embedding)((VirtualMachine)state).Owner;
 
     public void FlushOutput() => _output?.Flush();
 
@@ -67,23 +70,50 @@ internal sealed class Embedding
     public LuaLimitException? LimitError() =>
         Machine.Limiter is { IsExceeded: true } limiter ? new LuaLimitException(limiter.Breach) : null;
 
+    /// <summary>If the state is over a limit, ends all its fibers and calls, makes it usable again, and gives the report.</summary>
+    public Breach? Recover()
+    {
+        if (Machine.Limiter is not { IsExceeded: true } limiter)
+        {
+            return null;
+        }
+
+        Breach breach = limiter.Breach;
+        Pump.FailAll(new LuaLimitException(breach));
+        limiter.Recover();
+        return breach;
+    }
+
     /// <summary>
     /// The host is leaving the state. This recovers from a limit, and keeps the clock running only for calls that are outstanding.
     /// </summary>
     public void SettleLimits()
     {
-        if (Machine.Limiter is not { } limiter)
+        if (Machine.Limiter is { } limiter)
         {
-            return;
+            Recover();
+            limiter.Deadline = Pump.Deadline;
         }
+    }
 
-        if (LimitError() is { } error)
+    /// <summary>
+    /// Drops the fibers and ends the heap passes. Like <see cref="RunFinalizers"/>, it is a step of <see cref="Close"/> that may be
+    /// taken earlier, and again.
+    /// </summary>
+    public void BeginClosing()
+    {
+        Machine.Scheduler.AbandonAll();
+        Machine.Heap.Close();
+    }
+
+    /// <summary>Has every finalizer that is left run.</summary>
+    /// <param name="call">Calls a function without arguments. It decides whether finalizers can wait.</param>
+    public void RunFinalizers(Action<Embedding, Extern> call)
+    {
+        if (!Machine.IsStopped && Machine.Heap.Finalizers.BeginClosing())
         {
-            Pump.FailAll(error);
-            limiter.Recover();
+            call(this, Finalizers.Runner);
         }
-
-        limiter.Deadline = Pump.Deadline;
     }
 
     /// <summary>Frees the state. The caller holds the gate, and no Lua code is running.</summary>
@@ -92,6 +122,7 @@ internal sealed class Embedding
         try
         {
             SettleLimits();
+            BeginClosing();
             Machine.Scheduler.Dispose();
             if (Pump.IsNeeded)
             {
@@ -99,8 +130,13 @@ internal sealed class Embedding
             }
 
             SettleLimits();
-            Machine.Scheduler.Failures.ReportAll();
-            RunFinalizers();
+            if (!IsAbandoned)
+            {
+                Machine.Scheduler.Failures.ReportAll();
+                RunFinalizers(static (embedding, runner) =>
+                    embedding.Machine.SynchronousCalls.Run(embedding.Machine.SynchronousCalls.Prepare(runner, 0), 0));
+            }
+
             foreach (AsyncSequence sequence in _openSequences?.ToArray() ?? [])
             {
                 sequence.Abandon();
@@ -117,42 +153,13 @@ internal sealed class Embedding
         }
     }
 
-    private static JitSetting SettingOf(LuaJitMode mode) => mode switch
-    {
-        LuaJitMode.Auto => JitSetting.Auto,
-        LuaJitMode.Off => JitSetting.Off,
-        LuaJitMode.Baseline => JitSetting.Baseline,
-        LuaJitMode.Optimizing => JitSetting.Optimizing,
-        LuaJitMode.Stress => JitSetting.Stress,
-        _ => throw new ArgumentOutOfRangeException(nameof(mode), mode, "There is no such JIT mode."),
-    };
-
-    private static HostEnvironment EnvironmentOf(LuaOptions options) => new()
-    {
-        Input = options.Input ?? StandardStreams.Input,
-        Output = options.Output ?? StandardStreams.Output,
-        Error = options.Error ?? StandardStreams.Error,
-        IsOutputInteractive = true,
-        ModuleLoader = options.ModuleLoader is { } loader ? name => loader(name)?.Prototype : null,
-        Time = options.TimeProvider,
-    };
-
-    private void Trace(ITracer tracer)
+    void IMachineOwner.Trace(ITracer tracer)
     {
         Handles.Trace(tracer);
         _types?.Trace(tracer);
     }
 
-    private void RunFinalizers()
-    {
-        Machine.Heap.Close();
-        if (!Machine.IsStopped && Machine.Heap.Finalizers.BeginClosing())
-        {
-            Machine.SynchronousCalls.Run(Machine.SynchronousCalls.Prepare(Finalizers.Runner, 0), 0);
-        }
-    }
-
-    private void ReportFailure(ScheduledFiber fiber)
+    void IMachineOwner.ReportFailure(ScheduledFiber fiber)
     {
         if (FiberFailed is { } handlers)
         {
@@ -164,11 +171,13 @@ internal sealed class Embedding
         }
     }
 
-    /// <summary>Opened once for the process, and only if some state uses one.</summary>
-    private static class StandardStreams
+    /// <summary>A method of its own, so that the command does not load its types when it has no limits.</summary>
+    private void Restrict(StateLimits limits)
     {
-        public static readonly Stream Input = Console.OpenStandardInput();
-        public static readonly Stream Output = Console.OpenStandardOutput();
-        public static readonly Stream Error = Console.OpenStandardError();
+        (Machine.MaxStackSize, Machine.Scheduler.MaxFibers) = (limits.StackSlots, limits.Fibers ?? int.MaxValue);
+        if (limits.Time is not null || limits.Memory is not null)
+        {
+            Machine.SetLimits(limits.Time, limits.Memory);
+        }
     }
 }

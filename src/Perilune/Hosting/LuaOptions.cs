@@ -1,5 +1,4 @@
 using System.Diagnostics.Metrics;
-using Perilune.Libraries;
 using Perilune.Runtime;
 
 namespace Perilune;
@@ -17,10 +16,10 @@ public sealed record LuaOptions
     {
         Permissions = LuaPermissions.None,
         Input = Stream.Null,
-        TimeLimit = TimeSpan.FromSeconds(SandboxDefaults.Seconds),
-        MemoryLimit = SandboxDefaults.Memory,
-        StackLimit = SandboxDefaults.StackSlots,
-        FiberLimit = SandboxDefaults.Fibers,
+        TimeLimit = TimeSpan.FromSeconds(10),
+        MemoryLimit = 256L << 20,
+        StackLimit = 200_000,
+        FiberLimit = 10_000,
     };
 
     /// <summary>Where <c>io.read</c> reads; null for the process's standard input. A state never closes the host's streams.</summary>
@@ -77,6 +76,8 @@ public sealed record LuaOptions
         get;
         init => field = value < 0 ? throw OutOfRange(value, "A fiber limit cannot be negative.") : value;
     }
+
+    internal static LuaOptions Default { get; } = new();
 
     internal bool HasMeter => _meter is not null;
 

@@ -16,14 +16,17 @@ namespace Perilune;
 [SuppressMessage("ApiDesign", "RS0026", Justification = "The overloads with an optional token differ in their type parameters.")]
 public sealed class LuaState : IDisposable
 {
-    private static readonly LuaOptions Defaults = new();
-
     private readonly Embedding _embedding;
 
     /// <summary>Makes a state with the standard libraries, except <c>os.exit</c>.</summary>
     public LuaState(LuaOptions? options = null)
+        : this(StateSetup.Of(options ?? LuaOptions.Default))
     {
-        _embedding = new Embedding(this, options ?? Defaults);
+    }
+
+    internal LuaState(StateSetup setup)
+    {
+        _embedding = new Embedding(this, setup);
         Globals = new LuaTable(_embedding, _embedding.Machine.Globals);
     }
 
@@ -49,6 +52,8 @@ public sealed class LuaState : IDisposable
             return _embedding.Machine.Scheduler.Live.Count;
         }
     }
+
+    internal Embedding Embedding => _embedding;
 
     /// <summary>A global variable.</summary>
     public LuaValue this[string name]

@@ -30,24 +30,6 @@ public sealed class CommandTests : IDisposable
         Assert.Equal(new ProgramResult(0, "module\t1\ntable\ttrue\tchanged\n", "Lua warning: shown\n"), result);
     }
 
-    [SkippableFact]
-    public void The_heap_of_a_script_that_is_compiled_may_have_huge_pages()
-    {
-        const string Setting = "/sys/kernel/mm/transparent_hugepage/enabled";
-        Skip.If(!File.Exists(Setting) || File.ReadAllText(Setting).Contains("[never]", StringComparison.Ordinal)
-            || GC.GetGCMemoryInfo().TotalAvailableMemoryBytes < 4L << 30, "needs Linux with huge pages, and 4 GB of memory");
-        const string Code = """
-            local kept = {}
-            repeat
-              for i = 1, 100000 do kept[i] = {i, "item " .. i} end
-              local maps <close> = io.open "/proc/self/smaps"
-            until maps:read("a"):find("VmFlags: rd wr [%a ]*hg")
-            collectgarbage()
-            print(kept[100000][2])
-            """;
-        Assert.Equal(Printed("item 100000\n"), Run(["-e", Code]));
-    }
-
     [Fact]
     public void Standard_input_is_the_script_if_nothing_else_is()
     {

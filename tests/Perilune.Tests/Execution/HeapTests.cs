@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Perilune.Execution;
+using Perilune.Hosting;
 using Perilune.Libraries;
 using Perilune.Runtime;
 using Perilune.Tests.Support;
@@ -10,7 +11,7 @@ namespace Perilune.Tests.Execution;
 /// <summary>What scripts cannot see of the heap pass. The rest is in <c>tests/lua/heap</c>.</summary>
 public sealed class HeapTests : IDisposable
 {
-    private readonly StandaloneState _state =
+    private readonly ProgramRunner _state =
         new(new JitOptions(JitSetting.Off), new HostEnvironment { Input = Stream.Null, Output = Stream.Null, Error = Stream.Null });
 
     public void Dispose() => _state.Dispose();

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Perilune.Execution;
+using Perilune.Hosting;
 using Perilune.Libraries;
 using Perilune.Runtime;
 using Perilune.Tests.Support;
@@ -15,7 +16,7 @@ public class RetentionTests
     [InlineData("optimizing")]
     public void The_code_of_a_dead_function_is_freed_while_its_state_lives(string mode)
     {
-        using var state = new StandaloneState(Script.Options(mode), new HostEnvironment());
+        using var state = new ProgramRunner(Script.Options(mode), new HostEnvironment());
         WeakReference[] functions = [.. Enumerable.Range(0, 10).Select(_ => RunHot(state))];
         GC.Collect();
         GC.WaitForPendingFinalizers();
@@ -30,7 +31,7 @@ public class RetentionTests
     [Fact]
     public void The_caches_of_a_shape_do_not_grow_with_the_names_that_code_has_used()
     {
-        using var state = new StandaloneState(Script.Options("off"), new HostEnvironment());
+        using var state = new ProgramRunner(Script.Options("off"), new HostEnvironment());
         state.Machine.Shapes.MaxCacheBytes = 64 << 10;
         Assert.Null(state.ErrorOf("""
             local function read() return later end
@@ -45,9 +46,9 @@ public class RetentionTests
     [MemberData(nameof(Script.Modes), MemberType = typeof(Script))]
     public void Under_a_memory_limit_caches_and_code_let_go_of_dead_tables(string mode)
     {
-        using var state = new StandaloneState(Script.Options(mode), new HostEnvironment());
+        using var state = new ProgramRunner(Script.Options(mode), new HostEnvironment(),
+            limits: StateLimits.Of(new LuaOptions { MemoryLimit = 2 << 20 }));
         List<WeakReference> prototypes = [];
-        state.Machine.SetLimits(null, 2 << 20);
         state.Machine.Globals.Set(LuaString.From("watch"), new Extern(call =>
         {
             prototypes.Add(new WeakReference(call[1].Table));
@@ -74,7 +75,7 @@ public class RetentionTests
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static WeakReference RunHot(StandaloneState state)
+    private static WeakReference RunHot(ProgramRunner state)
     {
         Value chunk = state.Load(
             "local function hot(i) return math.abs(i) end for i = 1, 100 do hot(i) hot(i) end for i = 1, 10 do hot(i) end return hot");

@@ -1,4 +1,5 @@
 using Perilune.Execution;
+using Perilune.Hosting;
 using Perilune.Libraries;
 using Perilune.Runtime;
 using Perilune.Tests.Support;
@@ -24,7 +25,7 @@ public class AllocationTests
     [InlineData("local function sum(...) local t = {...} return t[1] + t[2] + #t end function f(n) local s = 0 for i = 1, n do s = s + sum(i, 2) end return s end")]
     public void A_loop_of_temporaries_allocates_nothing_for_each_iteration(string source)
     {
-        using StandaloneState state = Run(source + " for _ = 1, 50 do f(20) end f(100000)", JitSetting.Optimizing);
+        using ProgramRunner state = Run(source + " for _ = 1, 50 do f(20) end f(100000)", JitSetting.Optimizing);
         Value f = state.Machine.Globals.Get(LuaString.From("f"));
         long before = GC.GetAllocatedBytesForCurrentThread();
         Assert.Null(state.Call(f, [100_000], out _));
@@ -35,7 +36,7 @@ public class AllocationTests
     [Fact]
     public void A_metatable_that_is_made_for_one_object_is_allocated_only_when_asked_for()
     {
-        using StandaloneState state = Run(
+        using ProgramRunner state = Run(
             """
             local Class = {}
             local function new() return setmetatable({}, {__index = Class}) end
@@ -52,14 +53,14 @@ public class AllocationTests
     [InlineData("optimizing")]
     public void An_array_of_numbers_takes_8_bytes_an_element(string mode)
     {
-        using StandaloneState state =
+        using ProgramRunner state =
             Run("t = {} for i = 1, 1 << 23 do t[i] = i % 2 == 0 and i or i + 0.5 end", Enum.Parse<JitSetting>(mode, ignoreCase: true));
         Assert.InRange(state.Machine.Globals.Get(LuaString.From("t")).Table.Size, 8L << 23, (8L << 23) + 1000);
     }
 
-    private static StandaloneState Run(string source, JitSetting setting)
+    private static ProgramRunner Run(string source, JitSetting setting)
     {
-        var state = new StandaloneState(new JitOptions(setting), new HostEnvironment());
+        var state = new ProgramRunner(new JitOptions(setting), new HostEnvironment());
         Assert.Null(state.ErrorOf(source));
         return state;
     }

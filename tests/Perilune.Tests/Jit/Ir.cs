@@ -1,4 +1,5 @@
 using Perilune.Execution;
+using Perilune.Hosting;
 using Perilune.Jit;
 using Perilune.Libraries;
 using Perilune.Runtime;
@@ -16,7 +17,7 @@ internal static class Ir
     /// </summary>
     public static void Expect(Passes passes, string source, string expected, int tier = 2)
     {
-        using var state = new StandaloneState(new JitOptions(JitSetting.Auto), new HostEnvironment());
+        using var state = new ProgramRunner(new JitOptions(JitSetting.Auto), new HostEnvironment());
         Assert.Null(state.ErrorOf(source));
         LinkedFunction function = state.Machine.Globals.Get(LuaString.From("f")).As<Closure>().Function;
         Graph graph = GraphBuilder.Build(state.Machine, function, null, new BuildSettings(tier));

@@ -1,4 +1,5 @@
 using Perilune.Execution;
+using Perilune.Hosting;
 using Perilune.Libraries;
 using Perilune.Tests.Support;
 
@@ -29,7 +30,7 @@ public class DebugTests
     [Fact]
     public void The_chunks_of_a_program_share_a_main_thread_and_its_hook()
     {
-        using var state = new StandaloneState(new JitOptions(JitSetting.Off),
+        using var state = new ProgramRunner(new JitOptions(JitSetting.Off),
             new HostEnvironment { Input = Stream.Null, Output = Stream.Null, Error = Stream.Null });
         Assert.Null(Run("Main = coroutine.running() debug.sethook(function(_, line) Line = line end, 'l')"));
         Assert.NotNull(Run("error 'failed'"));

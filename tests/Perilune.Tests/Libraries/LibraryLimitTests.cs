@@ -1,5 +1,6 @@
 using System.Text;
 using Perilune.Execution;
+using Perilune.Hosting;
 using Perilune.Libraries;
 using Perilune.Runtime;
 using Perilune.Tests.Support;
@@ -115,11 +116,11 @@ public class LibraryLimitTests
     private sealed class State : IDisposable
     {
         private readonly MemoryStream _output = new();
-        private readonly StandaloneState _state;
+        private readonly ProgramRunner _state;
 
         public State()
         {
-            _state = new StandaloneState(new JitOptions(JitSetting.Off),
+            _state = new ProgramRunner(new JitOptions(JitSetting.Off),
                 new HostEnvironment { Input = Stream.Null, Output = _output, Error = Stream.Null });
             Machine.Loaded.Get(LuaString.From("package")).Table.Set(Searchers.PathName,
                 LuaString.From(Repository.PathOf("tests", "lua", "?.lua")));

@@ -1,4 +1,5 @@
 using Perilune.Execution;
+using Perilune.Hosting;
 using Perilune.Libraries;
 using Perilune.Runtime;
 using Perilune.Tests.Support;
@@ -21,11 +22,11 @@ internal sealed class Request(long id) : PendingOperation
 /// <summary>A state with the extern <c>request(id)</c>, which waits for a <see cref="Request"/>.</summary>
 internal sealed class Rig : IDisposable
 {
-    private readonly StandaloneState _state;
+    private readonly ProgramRunner _state;
 
     public Rig(string mode)
     {
-        _state = new StandaloneState(Script.Options(mode), new HostEnvironment());
+        _state = new ProgramRunner(Script.Options(mode), new HostEnvironment());
         Define("request", call =>
         {
             if (call.Collect(out Request done))

@@ -3,6 +3,7 @@ using System.Net.Sockets;
 using System.Reflection;
 using System.Runtime.Loader;
 using Perilune.Execution;
+using Perilune.Hosting;
 using Perilune.Libraries;
 using Perilune.Tests.Support;
 using Perilune.Values;
@@ -48,7 +49,7 @@ public class SocketHostTests
     [Fact]
     public void A_peer_cannot_grow_a_line_past_the_longest_string()
     {
-        using var state = new StandaloneState(new JitOptions(JitSetting.Off), new HostEnvironment());
+        using var state = new ProgramRunner(new JitOptions(JitSetting.Off), new HostEnvironment());
         state.Machine.MaxStringLength = 10_000;
         const string Source = """
             local socket = require "socket"

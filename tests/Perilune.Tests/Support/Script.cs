@@ -1,5 +1,6 @@
 using System.Text;
 using Perilune.Execution;
+using Perilune.Hosting;
 using Perilune.Libraries;
 using Perilune.Values;
 
@@ -55,14 +56,15 @@ internal static class Script
     });
 
     private static ScriptResult Run(JitOptions jit, Capabilities capabilities, HostEnvironment environment,
-        Func<StandaloneState, Value> load)
+        Func<ProgramRunner, Value> load)
     {
         using MemoryStream output = new(), errors = new();
-        var state = new StandaloneState(jit, environment with { Output = output, Error = errors, IgnoresPathVariables = true },
+        var state = new ProgramRunner(jit, environment with { Output = output, Error = errors, IgnoresPathVariables = true },
             capabilities);
         LuaString error;
         using (state)
         {
+            using Gate.Pass pass = state.Enter();
             error = state.Run(load(state));
             state.Close();
         }

@@ -8,7 +8,8 @@ public class AddressTests
     [Fact]
     public void Tables_keep_distinct_addresses_when_their_identities_come_round()
     {
-        var machine = new VirtualMachine(new JitOptions(JitSetting.Off));
+        using var state = new LuaState();
+        VirtualMachine machine = state.Embedding.Machine;
         List<(Table Table, string Address)> seen = [];
         for (int stretch = 0; stretch < 4; stretch++)
         {

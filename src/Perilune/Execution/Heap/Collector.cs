@@ -226,6 +226,7 @@ internal sealed class Collector
         marker.Reach(_machine.Globals);
         marker.Reach(_machine.Registry);
         marker.Reach(_machine.Loaded);
+        _machine.Owner.Trace(marker);
         marker.Reach(_machine.Context.Fiber);
         foreach (Table? metatable in _machine.TypeMetatables)
         {

@@ -29,7 +29,7 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
 
     public Mailbox Mailbox { get; } = new();
 
-    public UnjoinedFailures Failures { get; } = new();
+    public UnjoinedFailures Failures { get; } = new(machine.Owner);
 
     public TimeSlices Slices => _slices ??= new TimeSlices(this, _queue, machine.Context);
 

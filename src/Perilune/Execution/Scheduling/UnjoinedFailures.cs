@@ -3,14 +3,15 @@ using Perilune.Runtime;
 namespace Perilune.Execution;
 
 /// <summary>Fibers that failed and have not been joined. Each is reported once it is clear that nobody will.</summary>
-internal sealed class UnjoinedFailures
+internal sealed class UnjoinedFailures(IMachineOwner owner)
 {
     // A program that runs for ever and keeps handles without joining them must neither hide its errors nor pile them up.
     private const int MostKept = 1024;
 
     private Queue<ScheduledFiber>? _kept;
 
-    public Action<ScheduledFiber>? Report { get; set; }
+    /// <summary>How many have been reported.</summary>
+    public long Reported { get; private set; }
 
     public static string Describe(VirtualMachine machine, ScheduledFiber fiber) =>
         $"error in a fiber that nobody joined: {machine.SynchronousCalls.Describe(fiber.Root.Error!.Value)}\n"
@@ -20,7 +21,7 @@ internal sealed class UnjoinedFailures
     {
         if (fiber.IsDetached)
         {
-            Report?.Invoke(fiber);
+            Report(fiber);
             return;
         }
 
@@ -44,13 +45,19 @@ internal sealed class UnjoinedFailures
         }
     }
 
+    private void Report(ScheduledFiber fiber)
+    {
+        Reported++;
+        owner.ReportFailure(fiber);
+    }
+
     private void ReportAllBut(int count)
     {
         while (_kept?.Count > count)
         {
             if (_kept.Dequeue() is { IsObserved: false } fiber)
             {
-                Report?.Invoke(fiber);
+                Report(fiber);
             }
         }
     }

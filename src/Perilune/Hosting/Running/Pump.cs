@@ -15,7 +15,7 @@ internal interface IOutstanding
 }
 
 /// <summary>Lends the scheduler a thread whenever it has work, for as long as the host awaits something.</summary>
-internal sealed class Pump : IThreadPoolWorkItem
+internal sealed class Pump
 {
     // Then the thread is given back, so that fibers which keep yielding do not hold it for ever.
     private const int TurnsPerRun = 1024;
@@ -25,6 +25,7 @@ internal sealed class Pump : IThreadPoolWorkItem
     private LinkedList<IOutstanding>? _outstanding;
     private List<AllFibersWait>? _waitsForAll;
     private Func<bool>? _shouldStop;
+    private WorkItem? _workItem;
     private volatile IOutstanding? _newest;
     private int _isRequested;
     private int _turns;
@@ -97,11 +98,11 @@ internal sealed class Pump : IThreadPoolWorkItem
         }
         else
         {
-            ThreadPool.UnsafeQueueUserWorkItem(this, preferLocal: false);
+            ThreadPool.UnsafeQueueUserWorkItem(_workItem ??= new WorkItem(this), preferLocal: false);
         }
     }
 
-    public void Execute()
+    private void Execute()
     {
         Interlocked.Exchange(ref _isRequested, 0);
         try
@@ -138,5 +139,11 @@ internal sealed class Pump : IThreadPoolWorkItem
             // This thread is nobody's: an exception that left it would end the process.
             FailAll(exception);
         }
+    }
+
+    /// <summary>A type of its own, so that a process that never waits does not load the thread pool's assembly.</summary>
+    private sealed class WorkItem(Pump pump) : IThreadPoolWorkItem
+    {
+        public void Execute() => pump.Execute();
     }
 }

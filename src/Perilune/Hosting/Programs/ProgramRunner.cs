@@ -1,38 +1,46 @@
 using Perilune.Execution;
+using Perilune.Libraries;
 using Perilune.Runtime;
 using Perilune.Values;
 
-namespace Perilune.Libraries;
+namespace Perilune.Hosting;
 
 /// <summary>
-/// A state that runs whole programs, as the command does: each chunk runs to its end, and an error comes with a traceback.
+/// Runs a whole program in a <see cref="LuaState"/>, as the command does. It blocks its thread until each chunk has ended, and an
+/// error comes with a traceback.
 /// </summary>
-internal sealed class StandaloneState : IDisposable
+internal sealed class ProgramRunner : IDisposable
 {
-    private static readonly Extern Handler = new(DescribeError, ExternTraits.WholeFrames);
-
-    private int _unjoinedFailures;
-    private LuaString? _lastBreach;
+    private readonly Embedding _embedding;
 
     /// <summary>The fiber of the latest call.</summary>
     private Fiber? _main;
+    private LuaString? _lastBreach;
 
-    public StandaloneState(JitOptions jit, HostEnvironment environment, Capabilities capabilities = Capabilities.All)
+    /// <summary>The failed fibers that an earlier <see cref="Finish"/> has answered for.</summary>
+    private long _knownFailures;
+
+    public ProgramRunner(JitOptions jit, HostEnvironment environment, Capabilities capabilities = Capabilities.All,
+        StateLimits? limits = null)
     {
-        Machine = new VirtualMachine(jit);
-        Host = StandardLibraries.Open(Machine, environment, capabilities);
-        Machine.Scheduler.Failures.Report = ReportUnjoined;
+        _embedding = new LuaState(new StateSetup(jit, environment, capabilities) { Limits = limits }).Embedding;
         Machine.Heap.Roots.Add(tracer => tracer.Reach(_main));
     }
 
-    public VirtualMachine Machine { get; }
+    public LuaState State => _embedding.State;
 
-    public HostAccess Host { get; }
+    public VirtualMachine Machine => _embedding.Machine;
+
+    public HostAccess Host => _embedding.Host;
+
+    /// <summary>Makes all that follows, until the result is disposed, one call by the host. So it has one deadline.</summary>
+    public Gate.Pass Enter() => _embedding.Gate.Enter();
 
     /// <summary>Calls a function. Gives null and its results, or else the error's message.</summary>
     /// <exception cref="ExitException">The script called <c>os.exit</c>.</exception>
     public LuaString? Call(Value function, Value[] arguments, out Value[] results)
     {
+        using Gate.Pass pass = Enter();
         Fiber fiber = VirtualMachine.NewFiber(BaseLibrary.NewProtectedCallWithHandler(), arguments.Length + 2);
         if (_main is { Status: FiberStatus.Dead, Error: null })
         {
@@ -42,7 +50,7 @@ internal sealed class StandaloneState : IDisposable
         }
 
         _main = fiber;
-        (fiber.Stack[1], fiber.Stack[2]) = (function, Handler);
+        (fiber.Stack[1], fiber.Stack[2]) = (function, ProgramErrors.Handler);
         arguments.CopyTo(fiber.Stack, 3);
         results = Slots.None;
         ScheduledFiber main = Machine.Scheduler.Spawn(fiber, arguments.Length + 2);
@@ -65,32 +73,48 @@ internal sealed class StandaloneState : IDisposable
     /// Runs what <see cref="ChunkLoader"/> gave, and then the fibers that it left. Null, or the message of an error in loading or in
     /// running it.
     /// </summary>
-    public LuaString? Run(Value loaded) => Finish(loaded.IsFunction ? Call(loaded, Slots.None, out _) : loaded.String, runsFibers: true);
+    public LuaString? Run(Value loaded)
+    {
+        using Gate.Pass pass = Enter();
+        return Finish(loaded.IsFunction ? Call(loaded, Slots.None, out _) : loaded.String, runsFibers: true);
+    }
 
     /// <summary>
     /// Lets the remaining fibers end, unless there has been an error, and reports those that failed. Gives the program's error.
     /// </summary>
     public LuaString? Finish(LuaString? error, bool runsFibers)
     {
+        using Gate.Pass pass = Enter();
+        UnjoinedFailures failures = Machine.Scheduler.Failures;
         error = Recover() ?? error;
-        _unjoinedFailures = runsFibers ? _unjoinedFailures : 0;
+        long known = runsFibers ? _knownFailures : failures.Reported;
         error ??= runsFibers ? RunFibers(until: null) : null;
-        Machine.Scheduler.Failures.ReportAll();
+        failures.ReportAll();
         error ??= Recover();
-        return error ?? (_unjoinedFailures > 0 ? LuaString.From("a fiber that nobody joined has failed"u8) : null);
+        _knownFailures = failures.Reported;
+        return error ?? (failures.Reported > known ? LuaString.From("a fiber that nobody joined has failed"u8) : null);
+    }
+
+    /// <summary>Raises the error <c>interrupted!</c> in the chunk that is running or waiting. Any thread may call it.</summary>
+    public void Interrupt()
+    {
+        Machine.Scheduler.Halt();
+
+        // Any mail wakes a scheduler whose fibers all wait.
+        Machine.Scheduler.Mailbox.Post(static (_, _) => { }, this, null);
     }
 
     /// <summary>
     /// Does what <c>lua_close</c> does: closes the variables that <c>os.exit</c> left pending in the main chunk, and calls every
-    /// finalizer.
+    /// finalizer. Both may wait.
     /// </summary>
     /// <exception cref="ExitException">One of those called <c>os.exit</c>. Calling this again goes on with the rest.</exception>
     /// <returns>The report of a limit that they reached, if any.</returns>
     public LuaString? Close()
     {
+        using Gate.Pass pass = Enter();
         _lastBreach = null;
-        Machine.Scheduler.AbandonAll();
-        Machine.Heap.Close();
+        _embedding.BeginClosing();
         Value error = Value.Nil;
         for (List<(int Slot, Value Value)>? pending = _main?.Closables; pending is { Count: > 0 };)
         {
@@ -99,50 +123,22 @@ internal sealed class StandaloneState : IDisposable
             error = Call(Machine.Metamethod(variable, MetaNames.Close), [variable, error], out _) ?? error;
         }
 
-        if (Machine.Heap.Finalizers.BeginClosing())
-        {
-            Call(Finalizers.Runner, Slots.None, out _);
-        }
-
+        _embedding.RunFinalizers((_, runner) => Call(runner, Slots.None, out Value[] _));
         return _lastBreach;
     }
 
+    /// <summary>Frees the state. No more Lua code runs, as after <c>os.exit</c>: call <see cref="Close"/> first for that.</summary>
     public void Dispose()
     {
-        Machine.Scheduler.Dispose();
-        Machine.Heap.Close();
-        Machine.Tiers.Close();
-        Machine.Limiter?.Close();
-        Host.Dispose();
-    }
-
-    private static JitResult DescribeError(ExternCall call)
-    {
-        Value error = call[1];
-        bool isText = error.IsString || error.IsNumber;
-        if (call.Step == 0)
-        {
-            (call.Slot(2), call.Slot(3)) = (isText ? Value.Nil : call.State.Metamethod(error, MetaNames.ToText), error);
-            if (!call.Slot(2).IsNil && !call.CallBack(2, 1, 1, step: 1))
-            {
-                return call.Leave;
-            }
-        }
-
-        if (call.Slot(2).IsString)
-        {
-            return call.Return(call.Slot(2));
-        }
-
-        LuaString message = isText ? ValueText.Plain(call.State, error) : LuaString.From($"(error object is a {error.TypeName} value)");
-        return call.Return(Messages.Join(message.Span, LuaString.From("\n" + Traceback.Of(call.Machine, call.Context.Fiber, 1)).Span));
+        _embedding.IsAbandoned = true;
+        State.Dispose();
     }
 
     /// <summary>Runs the scheduler until a fiber has ended, or all have. Gives a message if they cannot.</summary>
     private LuaString? RunFibers(ScheduledFiber? until)
     {
         Scheduler scheduler = Machine.Scheduler;
-        while (scheduler.RunBlocking(() => until?.Progress == Progress.Ended || !scheduler.MayRun, () => Host.Files.Output.Flush()))
+        while (scheduler.RunBlocking(() => until?.Progress == Progress.Ended || !scheduler.MayRun, _embedding.FlushOutput))
         {
             if (Recover() is { } breach)
             {
@@ -167,24 +163,6 @@ internal sealed class StandaloneState : IDisposable
         return LuaString.From(DeadlockReport.Of(Machine));
     }
 
-    /// <summary>
-    /// If a limit is reached, ends all fibers and gives the report. A program has one deadline, so time that is up stays so.
-    /// </summary>
-    private LuaString? Recover()
-    {
-        if (Machine.Limiter is not { IsExceeded: true } limiter)
-        {
-            return null;
-        }
-
-        _lastBreach = LuaString.From(limiter.Breach.ToString());
-        limiter.Recover();
-        return _lastBreach;
-    }
-
-    private void ReportUnjoined(ScheduledFiber fiber)
-    {
-        _unjoinedFailures++;
-        Host.Files.WriteError(LuaString.From(UnjoinedFailures.Describe(Machine, fiber) + "\n").Span);
-    }
+    /// <summary>The report of the limit that is reached, if any. The deadline stays, so time that is up stays so.</summary>
+    private LuaString? Recover() => _embedding.Recover() is { } breach ? _lastBreach = LuaString.From(breach.ToString()) : null;
 }

@@ -1,0 +1,13 @@
+using Perilune.Runtime;
+
+namespace Perilune.Execution;
+
+/// <summary>All that a machine asks of whoever made it.</summary>
+internal interface IMachineOwner
+{
+    /// <summary>Reports the objects that the owner holds, which are roots of the heap pass.</summary>
+    void Trace(ITracer tracer);
+
+    /// <summary>A fiber has failed, and nobody will join it.</summary>
+    void ReportFailure(ScheduledFiber fiber);
+}
