@@ -6,6 +6,8 @@ var root = CompareCommand.Create();
 root.Subcommands.Add(GrowthCommand.Create());
 root.Subcommands.Add(LuacheckCommand.Create());
 root.Subcommands.Add(StartupCommand.Create());
+root.Subcommands.Add(RequestsCommand.Create());
+root.Subcommands.Add(SteadyCommand.Create());
 
 try
 {

@@ -29,18 +29,18 @@ internal static class SharedOptions
         Arity = ArgumentArity.ZeroOrMore,
     }.AcceptOnlyFromAmong(PeerNames);
 
-    private static readonly Option<string> Lua =
+    public static readonly Option<string> Lua =
         new("--lua") { Description = "The reference Lua command.", DefaultValueFactory = _ => "lua5.4" };
 
     private static readonly Option<bool> NoLuaJit = new("--no-luajit") { Description = "Leave LuaJIT out." };
 
-    private static readonly Option<string?> Filter = new("--filter")
+    public static readonly Option<string?> Filter = new("--filter")
     {
         Description = "Run only what this regular expression finds in FOLDER/NAME, such as programs/cloth or awfy/Json.",
         HelpName = "pattern",
     };
 
-    private static readonly Option<int> Runs = CreateRuns(3);
+    public static readonly Option<int> Runs = CreateRuns(3);
 
     private static readonly Option<double?> Steady = new("--steady")
     {
@@ -48,7 +48,7 @@ internal static class SharedOptions
         HelpName = "seconds",
     };
 
-    private static readonly Option<double> Timeout = new("--timeout")
+    public static readonly Option<double> Timeout = new("--timeout")
     {
         Description = "The time limit of one process.",
         HelpName = "seconds",

@@ -114,7 +114,7 @@ internal static class Report
         }
     }
 
-    private static string Mean(double?[] ratios)
+    public static string Mean(double?[] ratios)
     {
         var count = ratios.Count(ratio => ratio is not null);
         return Statistics.GeometricMean(ratios) is { } mean ? $"**{mean:F2}×**" + (count < ratios.Length ? $" of {count}" : "") : Missing;

@@ -12,4 +12,8 @@ internal enum Role
 }
 
 /// <summary>A command that runs a Lua script. One that never <paramref name="WarmsUp"/> needs no rounds beyond the job.</summary>
-internal sealed record Engine(string Name, Role Role, string Command, string[] Arguments, bool WarmsUp);
+internal sealed record Engine(string Name, Role Role, string Command, string[] Arguments, bool WarmsUp)
+{
+    /// <summary>Environment variables for its processes.</summary>
+    public (string Name, string Value)[] Variables { get; init; } = [];
+}

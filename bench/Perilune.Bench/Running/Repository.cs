@@ -7,10 +7,12 @@ internal static class Repository
 {
     public static string Bench(params string[] parts) => Path.Combine([Root(), "bench", .. parts]);
 
+    public static string Source(string project) => Path.Combine(Root(), "src", project);
+
     public static string Artifacts(string name) => Path.Combine(Root(), "artifacts", "bench", name);
 
     /// <summary>The command's own project asks for ReadyToRun.</summary>
-    public static string PublishPerilune() => Publish(Path.Combine(Root(), "src", "Perilune.Cli"), "perilune", readyToRun: false);
+    public static string PublishPerilune() => Publish(Source("Perilune.Cli"), "perilune", readyToRun: false);
 
     /// <returns>The path of the executable.</returns>
     public static string Publish(string project, string executable, bool readyToRun)
@@ -20,15 +22,22 @@ internal static class Repository
             ? ["-r", RuntimeInformation.RuntimeIdentifier, "--no-self-contained", "-p:PublishReadyToRun=true"]
             : [];
         Console.Error.WriteLine($"Publishing {executable}");
-        var build = Processes.Run("dotnet", ["publish", project, "-c", "Release", "-o", folder, "--disable-build-servers", .. options],
+        Dotnet("publish", project, folder, options);
+        return Executable(folder, executable);
+    }
+
+    /// <summary>Runs a command of the SDK that makes the release build of a project in a folder.</summary>
+    public static void Dotnet(string verb, string project, string folder, params string[] options)
+    {
+        var build = Processes.Run("dotnet", [verb, project, "-c", "Release", "-o", folder, "--disable-build-servers", .. options],
             Timeout.InfiniteTimeSpan);
         if (build.ExitCode != 0)
         {
-            throw new SetupException($"Cannot publish {project}:\n{build.Output}{build.Errors}");
+            throw new SetupException($"Cannot {verb} {project}:\n{build.Output}{build.Errors}");
         }
-
-        return Path.Combine(folder, OperatingSystem.IsWindows() ? executable + ".exe" : executable);
     }
+
+    public static string Executable(string folder, string name) => Path.Combine(folder, OperatingSystem.IsWindows() ? name + ".exe" : name);
 
     private static string Root()
     {

@@ -1,5 +1,3 @@
-using System.Globalization;
-
 namespace Perilune.Bench.Running;
 
 /// <summary>Runs workloads through the Lua harness, one process at a time, and checks that the engines agree.</summary>
@@ -58,34 +56,23 @@ internal sealed record Runner(IReadOnlyList<Engine> Engines, int Runs, double St
             .. engine.Arguments, Repository.Bench("lua", "harness.lua"), workload.Script,
             $"{rounds}", $"{(engine.WarmsUp ? SteadySeconds : 0)}", .. workload.Arguments,
         ];
-        var completion = Processes.Run(engine.Command, arguments, Timeout);
-        var lines = new Dictionary<string, string>();
-        foreach (var line in completion.Output.Split('\n', StringSplitOptions.TrimEntries))
-        {
-            if (line.Split(' ', 2) is [var name, var value])
-            {
-                lines[name] = value;
-            }
-        }
-
+        var completion = Processes.Run(engine.Command, arguments, Timeout, engine.Variables);
         measurement.Failure = completion.Problem;
-        measurement.SkipReason = lines.GetValueOrDefault("skipped");
+        measurement.SkipReason = completion.Text("skipped");
         if (measurement.IsStopped)
         {
             return null;
         }
 
-        if (Number("steady_seconds") is not { } steady || Number("extra_seconds") is not { } extra
-            || !lines.TryGetValue("result", out var result))
+        if (completion.Number("steady_seconds") is not { } steady || completion.Number("extra_seconds") is not { } extra
+            || completion.Text("result") is not { } result)
         {
             measurement.Failure = "it ended without a report";
             return null;
         }
 
-        measurement.Add(new(completion.Seconds - extra, steady, Number("peak_kilobytes") / 1024, (int?)Number("compile_failures")));
+        var peak = completion.Number("peak_kilobytes") / 1024;
+        measurement.Add(new(completion.Seconds - extra, steady, peak, (int?)completion.Number("compile_failures")));
         return result;
-
-        double? Number(string name) =>
-            double.TryParse(lines.GetValueOrDefault(name), CultureInfo.InvariantCulture, out var number) ? number : null;
     }
 }
