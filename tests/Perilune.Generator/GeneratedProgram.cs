@@ -33,4 +33,7 @@ public sealed class GeneratedProgram
     internal Node Root { get; }
 
     public static GeneratedProgram FromSeed(long seed, ProgramSize size) => new(seed, ProgramWriter.Write(seed, size));
+
+    /// <summary>A program that takes an input, for a <see cref="Sharing.Trial"/>.</summary>
+    public static GeneratedProgram WithInput(long seed, ProgramSize size) => new(seed, ProgramWriter.WriteWithInput(seed, size));
 }

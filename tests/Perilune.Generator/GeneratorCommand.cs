@@ -3,6 +3,8 @@ using System.CommandLine;
 using System.ComponentModel;
 using Perilune.Generator.Checking;
 using Perilune.Generator.Generation;
+using Perilune.Generator.Sharing;
+using static Perilune.Generator.CommonOptions;
 
 namespace Perilune.Generator;
 
@@ -12,18 +14,8 @@ internal static class GeneratorCommand
         new("--perilune") { Description = "The perilune command. Without it, only the reference runs.", HelpName = "path" };
     private static readonly Option<string> Lua =
         new("--lua") { Description = "The reference Lua command.", DefaultValueFactory = _ => "lua5.4" };
-    private static readonly Option<long> Seed =
-        new("--seed") { Description = "The first program's seed. The others follow it.", DefaultValueFactory = _ => 1 };
-    private static readonly Option<int> Count = Positive("--count", "The number of programs.", 1000);
     private static readonly Option<ProgramSize> Size = new("--size") { Description = "A large program takes far longer to compile." };
     private static readonly Option<int> BatchSize = Positive("--batch", "The number of programs that one process runs.", 500);
-    private static readonly Option<int> Jobs = Positive("--jobs", "The number of batches that run at once.", Environment.ProcessorCount);
-    private static readonly Option<int> MostFailures = Positive("--max-failures", "Stop after this many failures.", 3);
-    private static readonly Option<int> Timeout = Positive("--timeout", "The seconds that one program may take.", 20);
-    private static readonly Option<int> ShrinkSeconds =
-        new("--shrink") { Description = "The seconds to spend shrinking each failure.", DefaultValueFactory = _ => 90 };
-    private static readonly Option<bool> Print =
-        new("--print") { Description = "Print the programs as one script instead of running them." };
     private static readonly Option<string[]> Extra =
         new("--pass") { Description = "An option for perilune, as in --pass=--jit-log. It may be repeated." };
 
@@ -34,17 +26,12 @@ internal static class GeneratorCommand
         DefaultValueFactory = _ => ["off", "baseline", "optimizing", "stress", "auto"],
     };
 
-    private static readonly Option<string> Output = new("--output")
-    {
-        Description = "The folder for failing programs.",
-        DefaultValueFactory = _ => Path.Combine("artifacts", "generator"),
-    };
-
     private static int Main(string[] arguments)
     {
         var command = new RootCommand("Generates Lua programs and compares Perilune's traces with reference Lua's.")
         {
-            Perilune, Lua, Seed, Count, Size, BatchSize, Modes, Extra, Jobs, MostFailures, Timeout, ShrinkSeconds, Output, Print,
+            Perilune, Lua, Seed, Count, Size, BatchSize, Modes, Extra, Jobs, MostFailures, Patience, ShrinkSeconds, Output, Print,
+            SharingCommand.Create(),
         };
         command.SetAction(Run);
         try
@@ -68,7 +55,7 @@ internal static class GeneratorCommand
             return 0;
         }
 
-        var patience = TimeSpan.FromSeconds(options.GetValue(Timeout));
+        var patience = TimeSpan.FromSeconds(options.GetValue(Patience));
         Engine reference = new ProcessEngine(options.GetRequiredValue(Lua), [], patience).Run;
         var engines = options.GetValue(Perilune) is { } perilune
             ? options.GetRequiredValue(Modes).Distinct().ToDictionary(
@@ -145,19 +132,4 @@ internal static class GeneratorCommand
         File.WriteAllText(path, Batch.Script(saved));
         Console.WriteLine($"Saved as {path}\n");
     }
-
-    private static Option<int> Positive(string name, string description, int usual) => new(name)
-    {
-        Description = description,
-        DefaultValueFactory = _ => usual,
-        CustomParser = result =>
-        {
-            if (!int.TryParse(result.Tokens[0].Value, out var number) || number < 1)
-            {
-                result.AddError($"{name} takes a whole number, 1 or more.");
-            }
-
-            return number;
-        },
-    };
 }

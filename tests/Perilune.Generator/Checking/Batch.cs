@@ -11,8 +11,7 @@ public delegate ScriptResult Engine(string script);
 /// <summary>Runs many programs as one script, since starting an engine costs more than running a program.</summary>
 public static class Batch
 {
-    private const string EndMark = "== ";
-    private static readonly string Driver = Resources.Read("driver.lua");
+    private static readonly string Driver = Resources.Read("tracing.lua") + Resources.Read("driver.lua");
 
     /// <summary>A script that needs nothing else, and prints the programs' traces in any Lua 5.4.</summary>
     public static string Script(IEnumerable<GeneratedProgram> programs) =>
@@ -26,32 +25,11 @@ public static class Batch
     {
         for (var done = 0; done < programs.Count;)
         {
-            var result = engine(Script(programs.Skip(done)));
-            List<string> trace = [];
-            foreach (var line in result.Output.Split(["\r\n", "\n"], StringSplitOptions.None))
+            foreach (var outcome in Outcome.Parse(engine(Script(programs.Skip(done))), programs.Count - done))
             {
-                if (line.StartsWith(EndMark, StringComparison.Ordinal))
-                {
-                    // A failure on the way out falls on the last program, so that it is not lost.
-                    yield return new(trace, ParseCounters(line), ++done == programs.Count ? result.Problem : null);
-                    trace = [];
-                }
-                else
-                {
-                    trace.Add(line);
-                }
-            }
-
-            if (done++ < programs.Count)
-            {
-                yield return new(trace, default, result.Problem ?? "the engine stopped without a message");
+                done++;
+                yield return outcome;
             }
         }
     }
-
-    private static Counters ParseCounters(string line) =>
-        line.Split(' ').Skip(2).Select(word => int.Parse(word, CultureInfo.InvariantCulture))
-            .ToArray() is [var optimizing, var osr, var deopts, var failures]
-            ? new(optimizing, osr, deopts, failures)
-            : default;
 }

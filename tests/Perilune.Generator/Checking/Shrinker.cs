@@ -5,12 +5,18 @@ using Edit = (Perilune.Generator.Generation.Node Target, Perilune.Generator.Gene
 namespace Perilune.Generator.Checking;
 
 /// <summary>Makes a failing program smaller. It edits whole rules, so loops keep their bounds and guards stay in place.</summary>
-public sealed class Shrinker(Engine reference, Engine suspect)
+/// <param name="differences">Runs programs, and gives the place in the list and a description of each that fails.</param>
+public sealed class Shrinker(Func<List<GeneratedProgram>, IEnumerable<(int Index, string? Text)>> differences)
 {
     private const int CandidatesPerBatch = 12;
 
+    public Shrinker(Engine reference, Engine suspect)
+        : this(programs => Differences(reference, suspect, programs))
+    {
+    }
+
     /// <summary>Runs the program alone and describes how the two engines differ, or returns null if they agree.</summary>
-    public string? Difference(GeneratedProgram program) => Differences([program]).FirstOrDefault().Text;
+    public string? Difference(GeneratedProgram program) => differences([program]).FirstOrDefault().Text;
 
     /// <summary>Returns the smallest program found in the time allowed that still makes the engines differ.</summary>
     public GeneratedProgram Shrink(GeneratedProgram program, TimeSpan limit)
@@ -25,7 +31,7 @@ public sealed class Shrinker(Engine reference, Engine suspect)
             while (clock.Elapsed < limit && Edits(program.Root).Skip(position).Take(CandidatesPerBatch).ToList() is { Count: > 0 } edits)
             {
                 var candidates = edits.ConvertAll(edit => Apply(program, [edit]));
-                var harmless = Differences(candidates)
+                var harmless = differences(candidates)
                     .TakeWhile((_, found) => found == 0 || clock.Elapsed < limit)
                     .Select(difference => edits[difference.Index])
                     .ToList();
@@ -75,7 +81,7 @@ public sealed class Shrinker(Engine reference, Engine suspect)
     }
 
     /// <summary>An edit may leave a program that the reference rejects. Such a program proves nothing, and is left out.</summary>
-    private IEnumerable<(int Index, string? Text)> Differences(List<GeneratedProgram> programs)
+    private static IEnumerable<(int Index, string? Text)> Differences(Engine reference, Engine suspect, List<GeneratedProgram> programs)
     {
         var valid = Batch.Run(reference, programs).Index().Where(expected => expected.Item.IsValid).ToList();
         return valid

@@ -47,4 +47,10 @@ internal enum Feature
 
     /// <summary>The program is <see cref="ProgramSize.Small"/>, so its main loop must stay interpreted.</summary>
     Small = 1 << 28,
+
+    /// <summary>The program takes an input, and many states run it.</summary>
+    Shared = 1 << 29,
+
+    /// <summary>The program loads a second chunk, and calls it.</summary>
+    Imports = 1 << 30,
 }
