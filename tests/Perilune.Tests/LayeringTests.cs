@@ -1,46 +1,75 @@
-using System.Text.RegularExpressions;
 using Perilune.Tests.Support;
 
 namespace Perilune.Tests;
 
-/// <summary>Each folder of the engine uses only the folders below it.</summary>
-public partial class LayeringTests
+/// <summary>Each folder of the engine, and each subfolder, uses only those before it in one order.</summary>
+public class LayeringTests
 {
-    private static readonly string[] Layers =
-        ["Values", "Bytecode", "Compiler", "Runtime", "Interpreter", "Jit", "Execution", "Libraries", "Hosting"];
-    private static readonly string Engine = Repository.PathOf("src", "Perilune");
+    private static readonly string[] Order =
+    [
+        "Values",
+        "Bytecode",
+        "Compiler/Syntax", "Compiler",
+        "Runtime",
+        "Interpreter",
+        "Jit",
+        "Execution/Signals", "Execution/Heap", "Execution/Scheduling", "Execution", "Execution/Profiling",
+        "Libraries/Platform", "Libraries/Files", "Libraries/Common", "Libraries/Strings", "Libraries/Tables", "Libraries/Time",
+        "Libraries/Json", "Libraries/Fibers", "Libraries/Sockets", "Libraries/Io", "Libraries/Loading", "Libraries/Debugging", "Libraries",
+        "Hosting/Running", "Hosting", "Hosting/Programs",
+    ];
 
-    public static TheoryData<string> Names => [.. Layers];
+    /// <summary>NOT YET ORDERED: each of these counts as one folder, and its members of type <c>object</c> are not checked.</summary>
+    private static readonly string[] Unordered = ["Runtime", "Jit"];
+
+    private static readonly string Engine = Repository.PathOf("src", "Perilune");
+    private static readonly Lazy<SourceGraph> Graph = new(() => SourceGraph.OfFolder(Engine));
 
     [Fact]
-    public void Every_source_file_is_in_a_layer() =>
-        Assert.Equal(Sources(Engine).Order(), Layers.SelectMany(layer => Sources(Path.Combine(Engine, layer))).Order());
+    public void The_order_names_every_folder_once() => Assert.Equal(Order.Order(), Sources().Select(FolderOf).Distinct().Order());
+
+    [Fact]
+    public void A_folder_uses_nothing_that_comes_after_it() => AssertNone(Upward().Where(use => use.Through is null));
+
+    /// <summary>A value is the exception: it exists to hold an object of any layer.</summary>
+    [Fact]
+    public void No_member_of_type_object_hides_such_a_use() =>
+        AssertNone(Upward().Where(use => use.Through is not (null or "Value.Reference") && !Unordered.Contains(LayerOf(use.From))));
+
+    [Fact]
+    public void A_layer_keeps_to_its_namespace() =>
+        Assert.All(Sources(), path => Assert.Matches(
+            LayerOf(path) == "Hosting" ? @"(?m)^namespace Perilune(\.Hosting)?;" : $@"(?m)^namespace Perilune\.{LayerOf(path)}[.;]",
+            File.ReadAllText(Path.Combine(Engine, path))));
 
     [Theory]
-    [MemberData(nameof(Names))]
-    public void A_layer_names_nothing_above_it(string layer)
+    [InlineData("High Field;", null)]
+    [InlineData("int Constant() => High.Limit;", null)]
+    [InlineData("void Inferred() { var made = Middle.Make(); }", null)]
+    [InlineData("int Extended() => 1.Twice();", null)]
+    [InlineData("public object Stored;", "Low.Stored", "void Link(Low low) => low.Stored = this;")]
+    [InlineData("public object Cast { get; }", "Low.Cast", "High Find(Low low) => (High)low.Cast;")]
+    [InlineData("public object Tested;", "Low.Tested", "bool Has(Low low) => low.Tested is High { } high;")]
+    public void A_use_is_seen_however_it_is_written(string low, string? through, string high = "")
     {
-        // A namespace needs no "using" to be named from inside Perilune, and the public types need no name at all.
-        // A word alone before a comma that ends its line is a member of an enum.
-        string[] above = [.. Layers.SkipWhile(other => other != layer).Skip(1)];
-        IEnumerable<string> publicTypes = typeof(LuaState).Assembly.GetExportedTypes().Select(type => type.Name.Split('`')[0]);
-        var forbidden = new Regex(layer == Layers[^1] ? "(?!)"
-            : $@"\bPerilune\.({string.Join('|', above)})\b|(?<![\w.])(({string.Join('|', above)})\.[A-Z]\w*|({string.Join('|', publicTypes)})\b(?!,\n))");
-        Assert.Empty(
-            from path in Sources(Path.Combine(Engine, layer))
-            from match in forbidden.Matches(CommentsAndStrings().Replace(File.ReadAllText(path), ""))
-            select $"{Path.GetRelativePath(Engine, path)}: {match.Value}");
+        var graph = new SourceGraph([
+            ("Low.cs", $"class Low {{ {low} }}"),
+            ("Middle.cs", "class Middle { public static High Make() => null; }"),
+            ("High.cs", $"class High {{ public const int Limit = 1; {high} }}"
+                + "static class Extensions { public static int Twice(this int number) => number * 2; }"),
+        ]);
+        Assert.Contains(graph.Uses, use => (use.From, use.To, use.Through) == ("Low.cs", "High.cs", through));
     }
 
-    [Theory]
-    [MemberData(nameof(Names))]
-    public void A_layer_keeps_to_its_namespace(string layer) =>
-        Assert.All(Sources(Path.Combine(Engine, layer)), path =>
-            Assert.Matches(layer == Layers[^1] ? @"(?m)^namespace Perilune(\.Hosting)?;" : $@"(?m)^namespace Perilune\.{layer}[.;]",
-                File.ReadAllText(path)));
+    private static IEnumerable<Use> Upward() =>
+        Graph.Value.Uses.Where(use => Array.IndexOf(Order, FolderOf(use.From)) < Array.IndexOf(Order, FolderOf(use.To)));
 
-    private static string[] Sources(string folder) => Directory.GetFiles(folder, "*.cs", SearchOption.AllDirectories);
+    private static void AssertNone(IEnumerable<Use> uses) => Assert.True(!uses.Any(), string.Join('\n', uses));
 
-    [GeneratedRegex("""//.*|"(\\.|[^"\\\n])*"|'(\\.|[^'\\\n])'""")]
-    private static partial Regex CommentsAndStrings();
+    private static IEnumerable<string> Sources() => SourceGraph.SourcesIn(Engine);
+
+    private static string LayerOf(string path) => path.Split('/')[0];
+
+    private static string FolderOf(string path) =>
+        Unordered.Contains(LayerOf(path)) ? LayerOf(path) : path[..Math.Max(path.LastIndexOf('/'), 0)];
 }

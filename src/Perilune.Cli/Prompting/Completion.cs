@@ -1,5 +1,6 @@
 using System.Text;
 using Perilune.Compiler;
+using Perilune.Compiler.Syntax;
 using Perilune.Execution;
 using Perilune.Values;
 

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
 using Perilune.Bytecode;
+using Perilune.Compiler.Syntax;
 using Perilune.Values;
 
 namespace Perilune.Compiler;

@@ -1,4 +1,5 @@
 using Perilune.Bytecode;
+using Perilune.Compiler.Syntax;
 using Perilune.Values;
 
 namespace Perilune.Compiler;

@@ -1,7 +1,7 @@
 using Perilune.Bytecode;
 using Perilune.Compiler.Syntax;
 using Perilune.Values;
-using static Perilune.Compiler.TokenKind;
+using static Perilune.Compiler.Syntax.TokenKind;
 
 namespace Perilune.Compiler;
 

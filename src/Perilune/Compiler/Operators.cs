@@ -1,6 +1,6 @@
 using Perilune.Compiler.Syntax;
 using Perilune.Values;
-using static Perilune.Compiler.TokenKind;
+using static Perilune.Compiler.Syntax.TokenKind;
 
 namespace Perilune.Compiler;
 

@@ -1,5 +1,5 @@
 using Perilune.Compiler.Syntax;
-using static Perilune.Compiler.TokenKind;
+using static Perilune.Compiler.Syntax.TokenKind;
 
 namespace Perilune.Compiler;
 

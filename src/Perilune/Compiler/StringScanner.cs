@@ -1,3 +1,4 @@
+using Perilune.Compiler.Syntax;
 using Perilune.Values;
 
 namespace Perilune.Compiler;

@@ -43,7 +43,7 @@ internal sealed class VirtualMachine : GlobalState
 
     public Counters Counters { get; } = new();
 
-    public Profiler? Profiler { get; set; }
+    public IProfiler? Profiler { get; set; }
 
     /// <summary>The table behind <c>package.loaded</c>.</summary>
     public Table Loaded { get; }

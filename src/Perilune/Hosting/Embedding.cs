@@ -9,10 +9,11 @@ namespace Perilune.Hosting;
 /// All that lies behind a <see cref="LuaState"/>, and the one place where a state is made, recovers from a limit and is closed.
 /// Externs find it through their machine.
 /// </summary>
-internal sealed class Embedding : IMachineOwner
+internal sealed class Embedding : IMachineOwner, ILifecycle
 {
     private readonly OutputBuffer? _output;
     private readonly Metrics? _metrics;
+    private FiberContext? _latestContext;
     private HostTypes? _types;
     private HashSet<AsyncSequence>? _openSequences;
 
@@ -28,8 +29,7 @@ internal sealed class Embedding : IMachineOwner
         Host = StandardLibraries.Open(Machine, setup.Environment, setup.Capabilities);
         _output = Host.Files.Output.Output;
         Handles = new Handles(this);
-        Gate = new Gate(this);
-        Pump = new Pump(this);
+        Gate = new Gate(Machine, _output, this);
         _metrics = setup.Metrics;
         _metrics?.Add(Machine);
     }
@@ -46,18 +46,12 @@ internal sealed class Embedding : IMachineOwner
 
     public Gate Gate { get; }
 
-    public Pump Pump { get; }
-
-    /// <summary>Kept so that a host function whose task is complete at once allocates nothing.</summary>
-    public FiberContext? LatestContext { get; set; }
+    public Pump Pump => Gate.Pump;
 
     public HostTypes Types => _types ??= new HostTypes(Machine);
 
     /// <summary>The asynchronous enumerations that have begun and are not disposed.</summary>
     public HashSet<AsyncSequence> OpenSequences => _openSequences ??= [];
-
-    /// <summary>Whether scripts have written part of a line that the host's stream has not got yet.</summary>
-    public bool HasBufferedOutput => _output is { IsEmpty: false };
 
     /// <summary>Whether closing only frees the state, and neither runs finalizers nor reports failures.</summary>
     public bool IsAbandoned { get; set; }
@@ -65,6 +59,10 @@ internal sealed class Embedding : IMachineOwner
     public static Embedding Of(GlobalState state) => (Embedding)((VirtualMachine)state).Owner;
 
     public void FlushOutput() => _output?.Flush();
+
+    public FiberContext.Scope InstallContext() => FiberContext.Install(Machine.Scheduler, ref _latestContext);
+
+    public ObjectDisposedException ClosedError() => new(typeof(LuaState).FullName);
 
     /// <summary>The exception for the limit that the state is over; null if there is none.</summary>
     public LuaLimitException? LimitError() =>
@@ -167,7 +165,9 @@ internal sealed class Embedding : IMachineOwner
         }
         else
         {
-            Host.Files.WriteError(LuaString.From(UnjoinedFailures.Describe(Machine, fiber) + "\n").Span);
+            string error = Machine.SynchronousCalls.Describe(fiber.Root.Error!.Value);
+            string traceback = Traceback.Of(Machine, fiber.FailedFrames!, 0);
+            Host.Files.WriteError(LuaString.From($"error in a fiber that nobody joined: {error}\n{traceback}\n").Span);
         }
     }
 

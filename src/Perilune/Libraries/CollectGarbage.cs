@@ -5,7 +5,7 @@ using Perilune.Values;
 namespace Perilune.Libraries;
 
 /// <summary>The basic function <c>collectgarbage</c>, with the settings that only it looks at.</summary>
-internal sealed class CollectGarbage(Collector heap) : ExternState
+internal sealed class CollectGarbage(HostAccess host) : HostLibrary(host)
 {
     private const int ResultSlot = 5;
 
@@ -31,11 +31,9 @@ internal sealed class CollectGarbage(Collector heap) : ExternState
         Generational,
     }
 
-    public static Extern NewFunction(Collector heap)
-    {
-        var settings = new CollectGarbage(heap);
-        return new Extern(settings.Run, settings, ExternTraits.WholeFrames);
-    }
+    private Collector Heap => Host.Machine.Heap;
+
+    public Extern NewFunction() => new(Run, this, ExternTraits.WholeFrames);
 
     /// <summary>Reference Lua keeps a quarter of a parameter, in a byte.</summary>
     private static int Stored(long parameter) => (byte)((int)parameter / 4) * 4;
@@ -74,13 +72,13 @@ internal sealed class CollectGarbage(Collector heap) : ExternState
             }
         }
 
-        if (heap.Finalizers.IsInside)
+        if (Heap.Finalizers.IsInside)
         {
             return call.Return(Value.Nil);
         }
 
         Value result = Apply(option, numbers[0], numbers[1]);
-        if (option is not (Option.Collect or Option.Step) || !heap.Finalizers.CanRun)
+        if (option is not (Option.Collect or Option.Step) || !Heap.Finalizers.CanRun)
         {
             return call.Return(result);
         }
@@ -94,28 +92,28 @@ internal sealed class CollectGarbage(Collector heap) : ExternState
         switch (option)
         {
             case Option.Count:
-                heap.Refresh();
-                return heap.Bytes / 1024.0;
+                Heap.Refresh();
+                return Heap.Bytes / 1024.0;
             case Option.Collect:
-                heap.Collect();
+                Heap.Collect();
                 return 0;
             case Option.Step when first == 0:
-                return _isGenerational ? heap.Collect() : heap.Step((long)BasicStep * Math.Max(_stepMultiplier, 1));
+                return _isGenerational ? Heap.Collect() : Heap.Step((long)BasicStep * Math.Max(_stepMultiplier, 1));
             case Option.Step:
-                return heap.Step(Math.Clamp(first, 0, int.MaxValue) * 1024);
+                return Heap.Step(Math.Clamp(first, 0, int.MaxValue) * 1024);
             case Option.Stop or Option.Restart:
-                heap.IsStopped = option == Option.Stop;
+                Heap.IsStopped = option == Option.Stop;
                 return 0;
             case Option.IsRunning:
-                return !heap.IsStopped;
+                return !Heap.IsStopped;
             case Option.SetPause:
-                (int pause, heap.Pacer.Pause) = (heap.Pacer.Pause, Stored(first));
+                (int pause, Heap.Pacer.Pause) = (Heap.Pacer.Pause, Stored(first));
                 return pause;
             case Option.SetStepMultiplier:
                 (int multiplier, _stepMultiplier) = (_stepMultiplier, Stored(first));
                 return multiplier;
             case Option.Incremental:
-                heap.Pacer.Pause = first == 0 ? heap.Pacer.Pause : Stored(first);
+                Heap.Pacer.Pause = first == 0 ? Heap.Pacer.Pause : Stored(first);
                 _stepMultiplier = second == 0 ? _stepMultiplier : Stored(second);
                 break;
         }

@@ -11,7 +11,7 @@ namespace Perilune.Execution;
 /// The ticker counts periods and interrupts the state, which takes the sample when it serves the interrupt and every frame is
 /// recorded. That is a side exit for compiled code, so the period is long beside its cost.
 /// </remarks>
-internal sealed class Profiler(VirtualMachine machine) : Watch
+internal sealed class Profiler(VirtualMachine machine) : Watch, IProfiler
 {
     public const int PeriodMilliseconds = 2;
 

@@ -28,8 +28,11 @@ internal enum Cancellation : byte
 }
 
 /// <summary>What the scheduler runs: a root fiber with the chain of coroutines that it has resumed. Scripts hold it as a handle.</summary>
-internal sealed class ScheduledFiber(Scheduler scheduler, Fiber root, int arguments) : Userdata(null), IWaiter
+internal sealed class ScheduledFiber(IScheduler scheduler, Fiber root, int arguments) : Userdata(null), IWaiter
 {
+    /// <summary>The error of a cancelled fiber. Its identity tells it from a script's equal string.</summary>
+    public static readonly LuaString CancelledError = LuaString.Literal("cancelled"u8);
+
     public Fiber Root { get; } = root;
 
     /// <summary>The end of the chain: the fiber to wake or continue.</summary>
@@ -77,7 +80,7 @@ internal sealed class ScheduledFiber(Scheduler scheduler, Fiber root, int argume
     public bool HasFailed => Root.Error is not null;
 
     /// <summary>Whether it ended by cancellation, and no close handler failed.</summary>
-    public bool WasCancelled => Cancellation == Cancellation.Begun && Root.Error?.Value.Reference == Scheduler.CancelledError;
+    public bool WasCancelled => Cancellation == Cancellation.Begun && Root.Error?.Value.Reference == CancelledError;
 
     public void Post(PendingOperation operation) =>
         scheduler.Mailbox.Post(static (fiber, state) => ((ScheduledFiber)fiber).Wake((PendingOperation)state!), this, operation);

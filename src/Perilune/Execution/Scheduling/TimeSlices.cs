@@ -3,7 +3,7 @@ using Perilune.Runtime;
 namespace Perilune.Execution;
 
 /// <summary>Runs a scheduler for a limited time, as a game loop does once in each frame.</summary>
-internal sealed class TimeSlices(Scheduler scheduler, RunQueue queue, JitContext context)
+internal sealed class TimeSlices(IScheduler scheduler, RunQueue queue, JitContext context)
 {
     private readonly Alarm _alarm = new(context);
 

@@ -3,7 +3,7 @@ using Perilune.Runtime;
 namespace Perilune.Execution;
 
 /// <summary>Fibers that failed and have not been joined. Each is reported once it is clear that nobody will.</summary>
-internal sealed class UnjoinedFailures(IMachineOwner owner)
+internal sealed class UnjoinedFailures(Action<ScheduledFiber> report)
 {
     // A program that runs for ever and keeps handles without joining them must neither hide its errors nor pile them up.
     private const int MostKept = 1024;
@@ -12,10 +12,6 @@ internal sealed class UnjoinedFailures(IMachineOwner owner)
 
     /// <summary>How many have been reported.</summary>
     public long Reported { get; private set; }
-
-    public static string Describe(VirtualMachine machine, ScheduledFiber fiber) =>
-        $"error in a fiber that nobody joined: {machine.SynchronousCalls.Describe(fiber.Root.Error!.Value)}\n"
-        + $"{Traceback.Of(machine, fiber.FailedFrames!, 0)}";
 
     public void Add(ScheduledFiber fiber)
     {
@@ -48,7 +44,7 @@ internal sealed class UnjoinedFailures(IMachineOwner owner)
     private void Report(ScheduledFiber fiber)
     {
         Reported++;
-        owner.ReportFailure(fiber);
+        report(fiber);
     }
 
     private void ReportAllBut(int count)

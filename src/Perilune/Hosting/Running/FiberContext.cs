@@ -13,14 +13,11 @@ internal sealed class FiberContext(Scheduler scheduler, ScheduledFiber fiber) : 
     /// <summary>
     /// Installs the running fiber's context until the result is disposed. A synchronous call gets none, as it cannot wait.
     /// </summary>
-    public static Scope Install(Embedding embedding)
-    {
-        Scheduler scheduler = embedding.Machine.Scheduler;
-        return new Scope(
-            !scheduler.CanWait ? Current
-            : embedding.LatestContext is { } latest && latest.Fiber == scheduler.Current ? latest
-            : embedding.LatestContext = new FiberContext(scheduler, scheduler.Current!));
-    }
+    /// <param name="latest">The state's latest context, kept so that a function whose task is complete at once allocates nothing.</param>
+    public static Scope Install(Scheduler scheduler, ref FiberContext? latest) =>
+        new(!scheduler.CanWait ? Current
+            : latest is not null && latest.Fiber == scheduler.Current ? latest
+            : latest = new FiberContext(scheduler, scheduler.Current!));
 
     public override void Post(SendOrPostCallback d, object? state)
     {

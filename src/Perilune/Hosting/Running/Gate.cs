@@ -1,21 +1,43 @@
 using System.Runtime.CompilerServices;
+using Perilune.Execution;
+using Perilune.Libraries;
 
 namespace Perilune.Hosting;
+
+/// <summary>What a gate needs of its state: the work that is due as a thread leaves, and the error once it is closed.</summary>
+internal interface ILifecycle
+{
+    void SettleLimits();
+
+    void Close();
+
+    ObjectDisposedException ClosedError();
+}
 
 /// <summary>Lets one thread at a time into a state.</summary>
 /// <remarks>
 /// Two of the host's threads at once are the host's mistake, and the second gets an exception. The host cannot know when the
 /// <see cref="Pump"/> is inside, so it waits for that, and the pump steps aside after the current turn.
 /// </remarks>
-internal sealed class Gate(Embedding embedding)
+internal sealed class Gate
 {
     private const int Free = 0;
     private const int Closed = int.MaxValue;
+
+    private readonly VirtualMachine _machine;
+    private readonly OutputBuffer? _output;
+    private readonly ILifecycle _lifecycle;
 
     /// <summary>The id of the thread that is inside; negated while that thread is pumping.</summary>
     private int _holder;
     private int _waiting;
     private volatile bool _isClosing;
+
+    /// <param name="output">It may hold part of a line, which is written out as a thread leaves.</param>
+    public Gate(VirtualMachine machine, OutputBuffer? output, ILifecycle lifecycle) =>
+        (_machine, _output, _lifecycle, Pump) = (machine, output, lifecycle, new Pump(machine, this));
+
+    public Pump Pump { get; }
 
     /// <summary>Whether the pump should leave.</summary>
     public bool IsWanted => Volatile.Read(ref _waiting) > 0;
@@ -51,7 +73,7 @@ internal sealed class Gate(Embedding embedding)
         }
 
         _isClosing = true;
-        embedding.Machine.Scheduler.Halt();
+        _machine.Scheduler.Halt();
         try
         {
             Enter().Dispose();
@@ -79,7 +101,11 @@ internal sealed class Gate(Embedding embedding)
             for (SpinWait spinner = default; ; spinner.SpinOnce())
             {
                 int holder = Interlocked.CompareExchange(ref _holder, thread, Free);
-                ObjectDisposedException.ThrowIf(holder == Closed, embedding.State);
+                if (holder == Closed)
+                {
+                    throw _lifecycle.ClosedError();
+                }
+
                 if (holder >= Free)
                 {
                     return holder == Free ? true : throw InUse();
@@ -89,14 +115,14 @@ internal sealed class Gate(Embedding embedding)
         finally
         {
             Interlocked.Decrement(ref _waiting);
-            embedding.Pump.Request();
+            Pump.Request();
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Leave()
     {
-        if (_isClosing || embedding.Pump.IsNeeded || embedding.HasBufferedOutput || embedding.Machine.Limiter is { IsEngaged: true })
+        if (_isClosing || Pump.IsNeeded || _output is { IsEmpty: false } || _machine.Limiter is { IsEngaged: true })
         {
             LeaveWithWork();
         }
@@ -113,21 +139,21 @@ internal sealed class Gate(Embedding embedding)
         {
             if (closes)
             {
-                embedding.Close();
+                _lifecycle.Close();
                 return;
             }
 
-            embedding.SettleLimits();
-            canRest = !embedding.Pump.IsNeeded || embedding.Pump.TryRest();
-            embedding.FlushOutput();
+            _lifecycle.SettleLimits();
+            canRest = !Pump.IsNeeded || Pump.TryRest();
+            _output?.Flush();
         }
         finally
         {
             // Mail that came while this thread was inside may have found the gate shut.
             Interlocked.Exchange(ref _holder, closes ? Closed : Free);
-            if (!canRest || embedding.Machine.Scheduler.Mailbox.HasMail)
+            if (!canRest || _machine.Scheduler.Mailbox.HasMail)
             {
-                embedding.Pump.Request();
+                Pump.Request();
             }
         }
     }

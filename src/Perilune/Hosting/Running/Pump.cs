@@ -14,23 +14,26 @@ internal interface IOutstanding
     void Fail(Exception exception);
 }
 
+/// <summary>The host's wait for every fiber. No single fiber completes it, so the pump asks after each run.</summary>
+internal interface IWaitForAll : IOutstanding
+{
+    void Check();
+}
+
 /// <summary>Lends the scheduler a thread whenever it has work, for as long as the host awaits something.</summary>
-internal sealed class Pump
+internal sealed class Pump(VirtualMachine machine, Gate gate)
 {
     // Then the thread is given back, so that fibers which keep yielding do not hold it for ever.
     private const int TurnsPerRun = 1024;
 
-    private readonly Embedding _embedding;
-    private readonly Scheduler _scheduler;
+    private readonly Scheduler _scheduler = machine.Scheduler;
     private LinkedList<IOutstanding>? _outstanding;
-    private List<AllFibersWait>? _waitsForAll;
+    private List<IWaitForAll>? _waitsForAll;
     private Func<bool>? _shouldStop;
     private WorkItem? _workItem;
     private volatile IOutstanding? _newest;
     private int _isRequested;
     private int _turns;
-
-    public Pump(Embedding embedding) => (_embedding, _scheduler) = (embedding, embedding.Machine.Scheduler);
 
     public bool IsNeeded => _newest is not null;
 
@@ -38,13 +41,13 @@ internal sealed class Pump
     public long Deadline => _outstanding?.First?.Value.Deadline ?? long.MaxValue;
 
     /// <summary>The deadline of a call that starts now.</summary>
-    public long NextDeadline => _embedding.Machine.Limiter?.NextDeadline ?? long.MaxValue;
+    public long NextDeadline => machine.Limiter?.NextDeadline ?? long.MaxValue;
 
     public static SynchronizationContext? HostContext =>
         SynchronizationContext.Current is { } context and not FiberContext ? context : null;
 
     /// <summary>Those of the outstanding waits that are for all fibers.</summary>
-    public List<AllFibersWait> WaitsForAll => _waitsForAll ??= [];
+    public List<IWaitForAll> WaitsForAll => _waitsForAll ??= [];
 
     public LinkedListNode<IOutstanding> Add(IOutstanding outstanding)
     {
@@ -59,7 +62,7 @@ internal sealed class Pump
         _newest = _outstanding!.Last?.Value;
         if (IsNeeded)
         {
-            _embedding.Machine.Limiter?.Deadline = Deadline;
+            machine.Limiter?.Deadline = Deadline;
         }
     }
 
@@ -107,7 +110,7 @@ internal sealed class Pump
         Interlocked.Exchange(ref _isRequested, 0);
         try
         {
-            if (_embedding.Gate.TryEnterToPump(out Gate.Pass pass))
+            if (gate.TryEnterToPump(out Gate.Pass pass))
             {
                 using (pass)
                 {
@@ -126,7 +129,7 @@ internal sealed class Pump
         try
         {
             _turns = 0;
-            _scheduler.RunReady(_shouldStop ??= () => !IsNeeded || _embedding.Gate.IsWanted || ++_turns > TurnsPerRun);
+            _scheduler.RunReady(_shouldStop ??= () => !IsNeeded || gate.IsWanted || ++_turns > TurnsPerRun);
             for (int i = (_waitsForAll?.Count ?? 0) - 1; i >= 0; i--)
             {
                 _waitsForAll![i].Check();

@@ -37,7 +37,6 @@ internal static class DebugLibrary
     public static Table Open(HostAccess host)
     {
         // Only this library can show the registry, in which reference Lua has these.
-        _ = (host.Libraries.Package, host.Libraries.Io);
         host.Machine.Registry.Set(LuaString.Literal("_LOADED"u8), host.Machine.Loaded);
         host.Machine.Registry.Set(GlobalsIndex, host.Machine.Globals);
 

@@ -13,7 +13,7 @@ internal static class UpvalueAccess
     /// <summary>A library function that only refers to its state's host would have no upvalue in reference Lua.</summary>
     public static int CountOf(Function function) =>
         function is Closure closure ? closure.Upvalues.Length
-            : function is Extern { Upvalue: null or HostLibrary or CollectGarbage } ? 0
+            : function is Extern { Upvalue: null or HostLibrary } ? 0
             : 1;
 
     public static JitResult Get(ExternCall call) =>

@@ -25,7 +25,7 @@ internal sealed class Limiter : Quota
 
     public Limiter(VirtualMachine machine, TimeSpan? time, long? memory)
     {
-        (_machine, _time, _watchdog) = (machine, time, new Watchdog(machine, memory));
+        (_machine, _time, _watchdog) = (machine, time, new Watchdog(machine.Context, machine.Scheduler.Mailbox, this, memory));
         if (memory is { } bytes)
         {
             machine.Shapes.MaxCacheBytes = Math.Clamp(bytes / 8, 64 << 10, machine.Shapes.MaxCacheBytes);

@@ -8,11 +8,8 @@ namespace Perilune.Execution;
 /// It has no thread of its own: the command, a game loop or an asynchronous call lends it one. Other threads reach it only
 /// through its <see cref="Mailbox"/>.
 /// </remarks>
-internal sealed class Scheduler(VirtualMachine machine) : IDisposable
+internal sealed class Scheduler(VirtualMachine machine) : IScheduler, IDisposable
 {
-    /// <summary>The error of a cancelled fiber. Its identity tells it from a script's equal string.</summary>
-    public static readonly LuaString CancelledError = LuaString.Literal("cancelled"u8);
-
     // Reading the clock costs as much as a switch, so timers and mail are not looked at after every turn.
     private const int TurnsBetweenPolls = 64;
 
@@ -29,7 +26,7 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
 
     public Mailbox Mailbox { get; } = new();
 
-    public UnjoinedFailures Failures { get; } = new(machine.Owner);
+    public UnjoinedFailures Failures { get; } = new(machine.Owner.ReportFailure);
 
     public TimeSlices Slices => _slices ??= new TimeSlices(this, _queue, machine.Context);
 
@@ -237,11 +234,11 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
         // Native frames of the host lie under a synchronous call, so it cannot pause. It must end before its caller can.
         if (_isHalted)
         {
-            Aborting.Kill(machine.Context.Fiber, CancelledError);
+            Aborting.Kill(machine.Context.Fiber, ScheduledFiber.CancelledError);
         }
         else if (Current is not null && IsCancellationDue(Current) && !Aborting.IsUnderWay(machine.Context.Fiber))
         {
-            Aborting.Begin(machine.Context.Fiber, CancelledError);
+            Aborting.Begin(machine.Context.Fiber, ScheduledFiber.CancelledError);
         }
 
         return true;
@@ -433,7 +430,7 @@ internal sealed class Scheduler(VirtualMachine machine) : IDisposable
     {
         fiber.Cancellation = Cancellation.Begun;
         CancelOperations(fiber);
-        Aborting.Begin(fiber.Innermost, CancelledError);
+        Aborting.Begin(fiber.Innermost, ScheduledFiber.CancelledError);
         return machine.Dispatcher.Continue(fiber.Innermost);
     }
 

@@ -1,4 +1,6 @@
 using System.Diagnostics;
+using Perilune.Runtime;
+using Perilune.Values;
 
 namespace Perilune.Execution;
 
@@ -7,7 +9,7 @@ namespace Perilune.Execution;
 /// The state only writes fields as it starts and stops, and takes the ticker's lock just when that would ring too late. No thread
 /// can read what another has allocated, so the ticker goes by the whole process, which has allocated at least as much.
 /// </remarks>
-internal sealed class Watchdog(VirtualMachine machine, long? memoryLimit) : Watch, IThreadPoolWorkItem
+internal sealed class Watchdog(JitContext context, Mailbox mailbox, Quota quota, long? memoryLimit) : Watch, IThreadPoolWorkItem
 {
     private long _deadline = Never;
     private long _nextRing = Never;
@@ -57,7 +59,7 @@ internal sealed class Watchdog(VirtualMachine machine, long? memoryLimit) : Watc
     {
         try
         {
-            machine.Scheduler.Mailbox.Post(static (limiter, _) => ((Limiter)limiter).MayGoOn(), machine.Limiter!, null);
+            mailbox.Post(static (quota, _) => ((Quota)quota).MayGoOn(), quota, null);
         }
         catch (Exception)
         {
@@ -72,7 +74,7 @@ internal sealed class Watchdog(VirtualMachine machine, long? memoryLimit) : Watc
         long next = Volatile.Read(ref _deadline);
         if (next <= now)
         {
-            machine.Context.Interrupt();
+            context.Interrupt();
             if (!_isRunning && _announcedDeadline != next)
             {
                 _announcedDeadline = next;
@@ -85,7 +87,7 @@ internal sealed class Watchdog(VirtualMachine machine, long? memoryLimit) : Watc
         {
             if (GC.GetTotalAllocatedBytes() >= Volatile.Read(ref _allocationMark) && GC.GetTotalMemory(forceFullCollection: false) > limit)
             {
-                machine.Context.Interrupt();
+                context.Interrupt();
             }
 
             next = Math.Min(next, now + Millisecond);

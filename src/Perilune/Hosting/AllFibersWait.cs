@@ -3,7 +3,7 @@ using Perilune.Execution;
 namespace Perilune.Hosting;
 
 /// <summary>The host's wait for every fiber to end.</summary>
-internal sealed class AllFibersWait(Embedding embedding, CancellationToken cancellationToken) : IOutstanding
+internal sealed class AllFibersWait(Embedding embedding, CancellationToken cancellationToken) : IWaitForAll
 {
     private readonly TaskCompletionSource _completion = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private LinkedListNode<IOutstanding> _node = null!;

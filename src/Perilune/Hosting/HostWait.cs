@@ -27,7 +27,7 @@ internal class HostWait(Task task) : TaskOperation(task)
             return wait.Conclude(call);
         }
 
-        using FiberContext.Scope scope = FiberContext.Install(Embedding.Of(call.State));
+        using FiberContext.Scope scope = Embedding.Of(call.State).InstallContext();
         return body(call);
     };
 

@@ -1,8 +1,7 @@
 using System.Runtime.CompilerServices;
-using Perilune.Compiler.Syntax;
 using Perilune.Values;
 
-namespace Perilune.Compiler;
+namespace Perilune.Compiler.Syntax;
 
 /// <summary>A distinct name or string of a chunk.</summary>
 internal sealed class Symbol(LuaString spelling, int hash)

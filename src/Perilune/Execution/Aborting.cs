@@ -50,7 +50,7 @@ internal static class Aborting
             fiber.Unwind(0);
             (resumer, fiber.Resumer, fiber.Closables, fiber.Pending, fiber.Callbacks, fiber.Catchers) =
                 (fiber.Resumer, null, null, null, 0, 0);
-            (fiber.Status, fiber.Error) = (FiberStatus.Dead, new(Scheduler.CancelledError));
+            (fiber.Status, fiber.Error) = (FiberStatus.Dead, new(ScheduledFiber.CancelledError));
             (fiber.Stack, fiber.Frames) = (new Value[2 + Extern.Headroom], new ResumePoint[1]);
         }
     }

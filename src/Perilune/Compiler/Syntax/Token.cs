@@ -1,6 +1,6 @@
 using Perilune.Values;
 
-namespace Perilune.Compiler;
+namespace Perilune.Compiler.Syntax;
 
 internal enum TokenKind : byte
 {

@@ -17,7 +17,6 @@ internal sealed class HostAccess : IDisposable
         Environment = environment;
         Capabilities = capabilities;
         Files = new OpenFiles(environment);
-        Libraries = new StandardLibraries(this);
         machine.Warn = message => Warn(message.Span);
     }
 
@@ -29,7 +28,7 @@ internal sealed class HostAccess : IDisposable
 
     public OpenFiles Files { get; }
 
-    public StandardLibraries Libraries { get; }
+    public OpenedLibraries Libraries { get; } = new();
 
     public RandomGenerator Generator => field ??= new RandomGenerator();
 
