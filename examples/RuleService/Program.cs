@@ -4,33 +4,30 @@ using System.Net;
 using Perilune;
 using RuleService;
 
-const int StatesPerRule = 16;
-
 WebApplicationBuilder builder = WebApplication.CreateSlimBuilder(args);
 builder.Logging.SetMinimumLevel(LogLevel.Warning);
 builder.WebHost.ConfigureKestrel(server => server.Listen(IPAddress.Loopback, builder.Configuration.GetValue("port", 5080)));
 
-// With no fibers of its own, nothing that a rule starts can outlive its request.
 LuaOptions options = LuaOptions.Sandbox with
 {
     TimeLimit = TimeSpan.FromMilliseconds(builder.Configuration.GetValue("milliseconds", 100)),
     MemoryLimit = 16 << 20,
-    FiberLimit = 0,
     Output = Stream.Null,
+    Error = Stream.Null,
 };
 string folder = Path.Combine(AppContext.BaseDirectory, "rules");
-Dictionary<string, RulePool> rules = Directory.GetFiles(folder, "*.lua").ToDictionary(
+Dictionary<string, Rule> rules = Directory.GetFiles(folder, "*.lua").ToDictionary(
     path => Path.GetFileNameWithoutExtension(path),
-    path => new RulePool(LuaChunk.CompileBytes(File.ReadAllBytes(path), Path.GetFileName(path)), options, StatesPerRule));
+    path => new Rule(LuaChunk.CompileBytes(File.ReadAllBytes(path), Path.GetFileName(path)), options));
 
-// A script that never waits holds a thread until its time is up. There is one for each state, so that none is kept from the server.
+// A script that never waits holds a thread until its time is up. There is one for each request, so that the server keeps its own.
 ThreadPool.GetMinThreads(out int workers, out int completions);
-ThreadPool.SetMinThreads(workers + (rules.Count * StatesPerRule), completions);
+ThreadPool.SetMinThreads(workers + (rules.Count * Rule.MostRequests), completions);
 
 WebApplication app = builder.Build();
 app.MapGet("/rules/{name}", async (string name, string customer, double total, CancellationToken aborted) =>
 {
-    if (!rules.TryGetValue(name, out RulePool? rule))
+    if (!rules.TryGetValue(name, out Rule? rule))
     {
         return Results.NotFound(new { error = $"There is no rule '{name}'." });
     }

@@ -15,7 +15,7 @@ public class ExampleHostTests
     }
 
     [Fact]
-    public async Task The_service_prices_more_orders_at_once_than_it_has_states()
+    public async Task The_service_prices_more_orders_than_it_runs_at_once()
     {
         using RunningProgram service = StartService(milliseconds: 300_000);
         using HttpClient client = Connect(service);
@@ -26,7 +26,18 @@ public class ExampleHostTests
     }
 
     [Fact]
-    public async Task The_service_stops_endless_rules_and_uses_their_states_again()
+    public async Task No_request_to_the_service_sees_the_globals_of_another()
+    {
+        using RunningProgram service = StartService(milliseconds: 300_000);
+        using HttpClient client = Connect(service);
+        for (int request = 0; request < 40; request++)
+        {
+            Assert.Equal("""{"price":200}""", await client.GetStringAsync("rules/repeat?customer=ada&total=200"));
+        }
+    }
+
+    [Fact]
+    public async Task The_service_stops_each_endless_rule()
     {
         using RunningProgram service = StartService(milliseconds: 20);
         using HttpClient client = Connect(service);
