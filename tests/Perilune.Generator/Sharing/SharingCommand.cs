@@ -16,7 +16,7 @@ internal static class SharingCommand
     private static readonly Option<int> Large = new("--large")
     {
         Description = "The percentage of the programs that are large.",
-        DefaultValueFactory = _ => 5,
+        DefaultValueFactory = _ => 1,
     };
 
     private static readonly Option<LuaJitMode[]> Modes = new("--modes")
