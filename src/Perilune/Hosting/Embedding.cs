@@ -135,9 +135,9 @@ internal sealed class Embedding : IMachineOwner, ILifecycle
                     embedding.Machine.SynchronousCalls.Run(embedding.Machine.SynchronousCalls.Prepare(runner, 0), 0));
             }
 
-            foreach (AsyncSequence sequence in _openSequences?.ToArray() ?? [])
+            if (_openSequences is not null)
             {
-                sequence.Abandon();
+                AbandonSequences(_openSequences);
             }
         }
         finally
@@ -168,6 +168,15 @@ internal sealed class Embedding : IMachineOwner, ILifecycle
             string error = Machine.SynchronousCalls.Describe(fiber.Root.Error!.Value);
             string traceback = Traceback.Of(Machine, fiber.FailedFrames!, 0);
             Host.Files.WriteError(LuaString.From($"error in a fiber that nobody joined: {error}\n{traceback}\n").Span);
+        }
+    }
+
+    /// <summary>A method of its own, so that closing any other state does not load LINQ.</summary>
+    private static void AbandonSequences(HashSet<AsyncSequence> sequences)
+    {
+        foreach (AsyncSequence sequence in sequences.ToArray())
+        {
+            sequence.Abandon();
         }
     }
 
