@@ -19,6 +19,7 @@ internal sealed class Embedding : IMachineOwner, ILifecycle
 
     public Embedding(LuaState state, StateSetup setup)
     {
+        ObjectLayouts.Demand();
         State = state;
         Machine = new VirtualMachine(setup.Jit, this);
         if (setup.Limits is { } limits)

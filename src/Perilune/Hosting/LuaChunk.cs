@@ -1,6 +1,7 @@
 using System.Text;
 using Perilune.Bytecode;
 using Perilune.Compiler;
+using Perilune.Execution;
 using Perilune.Libraries;
 using Perilune.Values;
 
@@ -26,6 +27,7 @@ public sealed class LuaChunk
     public static LuaChunk CompileBytes(ReadOnlySpan<byte> contents, string name)
     {
         ArgumentNullException.ThrowIfNull(name);
+        ObjectLayouts.Demand();
         return SavedScript.Decode(contents, out ReadOnlySpan<byte> text) is { } problem
             ? throw new LuaException(name + problem) { File = name }
             : Compile(text, LuaString.Literal("@" + name));
@@ -34,6 +36,7 @@ public sealed class LuaChunk
     internal static LuaChunk Compile(string source, string? name, Action? poll)
     {
         ArgumentNullException.ThrowIfNull(source);
+        ObjectLayouts.Demand();
         byte[] text = Encoding.UTF8.GetBytes(source);
         return Compile(text, name is null ? LuaString.Literal(text) : LuaString.Literal("@" + name), poll);
     }

@@ -6,7 +6,7 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 namespace Perilune.Values;
 
 // Where the bytes are. The length alone tells the class: up to 64 bytes run on from the head, and more are in a buffer.
-// .NET puts a class's struct field last, and a derived class's fields after that. A test checks it.
+// .NET puts a class's struct field last, and a derived class's fields after that. ObjectLayouts checks it.
 internal partial class LuaString
 {
     public const int InlineLength = 64;

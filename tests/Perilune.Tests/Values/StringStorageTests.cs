@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Perilune.Execution;
 using Perilune.Values;
 
@@ -6,20 +5,6 @@ namespace Perilune.Tests.Values;
 
 public class StringStorageTests
 {
-    [Fact]
-    public void Inline_bytes_run_on_from_the_head()
-    {
-        var two = (LuaString.With32)LuaString.From(Bytes(32));
-        var three = (LuaString.With48)LuaString.From(Bytes(48));
-        var four = (LuaString.With64)LuaString.From(Bytes(64));
-        nint[] offsets =
-        [
-            Unsafe.ByteOffset(ref two.Head, ref two.Second), Unsafe.ByteOffset(ref three.Head, ref three.Third),
-            Unsafe.ByteOffset(ref four.Head, ref four.Fourth),
-        ];
-        Assert.Equal([16, 32, 48], offsets);
-    }
-
     [Fact]
     public void A_string_is_the_same_however_it_was_made()
     {

@@ -94,7 +94,7 @@ internal static class Members
     /// another object. So this is only for arrays that a method just reads, or just writes: its constants and its spills.
     /// </summary>
     [StructLayout(LayoutKind.Sequential)]
-    private sealed class ArrayLayout
+    internal sealed class ArrayLayout
     {
         public nint Length;
         public nint First;
