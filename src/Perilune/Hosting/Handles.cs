@@ -17,7 +17,7 @@ internal sealed class Handles(Embedding embedding) : IDisposable
     {
         Slots slots = _slots ??= new Slots();
         ref int recent = ref slots.Recent[RuntimeHelpers.GetHashCode(target) & (RecentCount - 1)];
-        if (recent < slots.All.Count && slots.All[recent].TryGetTarget(out LuaReference? known) && known.Target == target)
+        if (recent < slots.Count && slots[recent] is { } known && known.Target == target)
         {
             return known;
         }
@@ -32,8 +32,13 @@ internal sealed class Handles(Embedding embedding) : IDisposable
         return reference;
     }
 
-    public void Trace(ITracer tracer) =>
-        _slots?.All.ForEach(slot => tracer.Reach(slot.TryGetTarget(out LuaReference? reference) ? reference.Target : null));
+    public void Trace(ITracer tracer)
+    {
+        for (int i = 0; i < _slots?.Count; i++)
+        {
+            tracer.Reach(_slots[i]?.Target);
+        }
+    }
 
     public void Dispose()
     {
@@ -49,28 +54,37 @@ internal sealed class Handles(Embedding embedding) : IDisposable
         // Looking at a few slots for each new reference keeps most of them in use, at constant cost.
         private const int Probes = 4;
 
+        // A list of these could not be precompiled.
+        private WeakGCHandle<LuaReference>[] _handles = new WeakGCHandle<LuaReference>[Probes];
         private int _next;
 
         ~Slots() => Free();
 
-        public List<WeakGCHandle<LuaReference>> All { get; } = [];
+        public int Count { get; private set; }
 
         public int[] Recent { get; } = new int[RecentCount];
 
+        public LuaReference? this[int index] => _handles[index].TryGetTarget(out LuaReference? reference) ? reference : null;
+
         public int Add(LuaReference reference)
         {
-            for (int probes = Math.Min(Probes, All.Count); probes > 0; probes--)
+            for (int probes = Math.Min(Probes, Count); probes > 0; probes--)
             {
-                _next = _next + 1 < All.Count ? _next + 1 : 0;
-                if (!All[_next].TryGetTarget(out _))
+                _next = _next + 1 < Count ? _next + 1 : 0;
+                if (this[_next] is null)
                 {
-                    All[_next].SetTarget(reference);
+                    _handles[_next].SetTarget(reference);
                     return _next;
                 }
             }
 
-            All.Add(new WeakGCHandle<LuaReference>(reference));
-            return All.Count - 1;
+            if (Count == _handles.Length)
+            {
+                Array.Resize(ref _handles, 2 * Count);
+            }
+
+            _handles[Count] = new WeakGCHandle<LuaReference>(reference);
+            return Count++;
         }
 
         public void Dispose()
@@ -81,8 +95,10 @@ internal sealed class Handles(Embedding embedding) : IDisposable
 
         private void Free()
         {
-            All.ForEach(static slot => slot.Dispose());
-            All.Clear();
+            while (Count > 0)
+            {
+                _handles[--Count].Dispose();
+            }
         }
     }
 }

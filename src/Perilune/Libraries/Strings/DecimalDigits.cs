@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 
@@ -86,7 +85,9 @@ internal ref struct DecimalDigits(Span<byte> buffer)
         ulong halves = shift >= 64 ? high >> (shift - 64) : (high << (64 - shift)) | (low >> shift);
         bool isEvenTie = (halves & 3) == 1 && BitOperations.TrailingZeroCount(mantissa) >= shift;
         ulong rounded = (isEvenTie ? halves : halves + 1) >> 1;
-        rounded.TryFormat(_digits, out int count, default, CultureInfo.InvariantCulture);
+
+        // Digits without a sign need no culture, and naming one would load ICU.
+        rounded.TryFormat(_digits, out int count, default, provider: null);
         Point = count - places;
         Trim(count);
         return true;
@@ -117,10 +118,10 @@ internal ref struct DecimalDigits(Span<byte> buffer)
             }
         }
 
-        limbs[used - 1].TryFormat(_digits, out int count, default, CultureInfo.InvariantCulture);
+        limbs[used - 1].TryFormat(_digits, out int count, default, provider: null);
         for (int i = used - 2; i >= 0; i--, count += LimbDigits)
         {
-            limbs[i].TryFormat(_digits[count..], out _, "D9", CultureInfo.InvariantCulture);
+            limbs[i].TryFormat(_digits[count..], out _, "D9", provider: null);
         }
 
         Point = count + Math.Min(exponent, 0);

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using Perilune.Runtime;
@@ -114,7 +113,7 @@ internal static class FloatFormatting
     {
         body[length] = (byte)mark;
         body[length + 1] = (byte)(exponent < 0 ? '-' : '+');
-        Math.Abs(exponent).TryFormat(body[(length + 2)..], out int written, format, CultureInfo.InvariantCulture);
+        Math.Abs(exponent).TryFormat(body[(length + 2)..], out int written, format, provider: null);
         return length + 2 + written;
     }
 }
