@@ -1,0 +1,11 @@
+namespace Perilune.Deployment;
+
+[LuaType(IncludeStatics = true)]
+internal sealed class Counter(int count)
+{
+    public async Task<int> Add(int amount)
+    {
+        await Task.Delay(1);
+        return count += amount;
+    }
+}
