@@ -1,7 +1,7 @@
 ---@meta socket
 
 ---The TCP part of LuaSocket. A call that has to wait parks its fiber.
-local socket = { _VERSION = "LuaSocket 3.1.0" }
+local socket = { _VERSION = "LuaSocket 3.1.0", BLOCKSIZE = 2048, _SETSIZE = 1024, _SOCKETINVALID = -1 }
 
 ---@alias socket.Family "inet4" | "inet6"
 
@@ -33,6 +33,8 @@ function Tcp:listen(backlog) end
 ---@return number? ok
 ---@return string? error
 function Tcp:connect(host, port) end
+
+Tcp.setsockname, Tcp.setpeername = Tcp.bind, Tcp.connect
 
 ---Waits for a client.
 ---@return socket.Tcp?

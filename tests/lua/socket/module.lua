@@ -42,3 +42,5 @@ assert(tostring(select(2, pcall(socket.try, nil, "readable"))) == "readable")
 -- Other errors pass through.
 local other = {}
 same({pcall(socket.protect(error), other)}, false, other)
+
+same({socket.BLOCKSIZE, socket._SETSIZE, socket._SOCKETINVALID}, 2048, 1024, -1)

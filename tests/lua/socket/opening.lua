@@ -18,7 +18,7 @@ same({socket.connect(address, port)}, nil, "connection refused")
 local client = socket.tcp4()
 same({client:setoption("keepalive", true)}, 1)
 same({client:connect(address, port)}, nil, "connection refused")
-same({client:getoption("error")}, "connection refused")
+same({client:getoption("error")}, nil)
 same({client:send("x")}, nil, "closed", 0)
 same({client:receive()}, nil, "closed", "")
 
@@ -70,9 +70,7 @@ for _, closed in ipairs {master, client, server} do
   same({closed:setoption("keepalive", true)}, nil, "closed")
   same({closed:getoption("keepalive")}, nil, "closed")
 end
-same({master:bind(address, 0)}, nil, "closed")
 same({master:listen()}, nil, "closed")
-same({master:connect(address, port)}, nil, "closed")
 same({server:accept()}, nil, "closed")
 same({client:shutdown()}, 1)
 

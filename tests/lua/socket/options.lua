@@ -53,3 +53,11 @@ first, second = socket.tcp(), socket.tcp()
 assert(first:setoption("reuseport", true) and second:setoption("reuseport", true))
 assert(first:bind("127.0.0.1", 0) and first:listen())
 assert(second:bind(first:getsockname()) and second:listen())
+
+-- A server that socket.bind made has "reuseaddr", and so have its clients.
+near, far = support.pair()
+assert(support.listen():getoption("reuseaddr") and far:getoption("reuseaddr") and not near:getoption("reuseaddr"))
+
+-- Numbers convert as elsewhere in LuaSocket.
+assert(near:setoption("tcp-keepidle", 15 / 2) and near:getoption("tcp-keepidle") == 7)
+assert(near:setoption("linger", {on = true, timeout = "2"}) and near:getoption("linger").timeout == 2)

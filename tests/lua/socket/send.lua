@@ -67,3 +67,10 @@ fiber.yield()
 far:close()
 local _, done, message, last = blocked:join()
 assert(done == nil and message == "closed" and last < #data)
+
+-- A position loses its fraction.
+near, far = support.pair()
+same({near:send("hello", 1, 5 / 2)}, 2)
+same({near:send("hello", -1.5, math.huge)}, 5)
+same({near:send("hello", "3.9", "4.1")}, 4)
+same({far:receive(5)}, "heoll")

@@ -21,8 +21,10 @@ internal static class SocketErrors
         SocketError.AccessDenied => LuaString.From("permission denied"u8),
         SocketError.HostNotFound or SocketError.NoData => LuaString.From("host not found"u8),
         SocketError.TryAgain => LuaString.From("temporary failure in name resolution"u8),
-        _ => LuaString.From(new SocketException((int)error).Message),
+        _ => InSystemWords(error),
     };
+
+    public static LuaString InSystemWords(SocketError error) => LuaString.From(new SocketException((int)error).Message);
 
     /// <summary>Returns 1, or nil and a message.</summary>
     public static JitResult Report(ExternCall call, SocketError error) =>

@@ -32,6 +32,8 @@ internal sealed class SocketLibrary(HostAccess host, Table metatable) : HostLibr
         .Add("receive"u8, SocketReceiving.Receive)
         .Add("send"u8, SocketSending.Send)
         .Add("setoption"u8, SocketOptions.Set)
+        .Add("setpeername"u8, SocketOpening.Connect)
+        .Add("setsockname"u8, SocketOpening.Bind)
         .Add("settimeout"u8, SocketMethods.SetTimeout)
         .Add("shutdown"u8, SocketMethods.Shutdown);
 
@@ -49,6 +51,11 @@ internal sealed class SocketLibrary(HostAccess host, Table metatable) : HostLibr
         var library = new SocketLibrary(host, metatable);
         Table module = Functions.NewTable(host);
         module.Set(LuaString.Literal("_VERSION"u8), LuaString.From("LuaSocket 3.1.0"u8));
+
+        // Scripts size their reads and their lists by these. None is a limit here.
+        module.Set(LuaString.Literal("BLOCKSIZE"u8), 2048);
+        module.Set(LuaString.Literal("_SETSIZE"u8), 1024);
+        module.Set(LuaString.Literal("_SOCKETINVALID"u8), -1);
         library.Define(module, "bind"u8, call => SocketOpening.NewServer(call, library));
         library.Define(module, "connect"u8, call => SocketOpening.NewClient(call, library, IpFamily.Either));
         library.Define(module, "connect4"u8, call => SocketOpening.NewClient(call, library, IpFamily.Version4));
@@ -64,9 +71,11 @@ internal sealed class SocketLibrary(HostAccess host, Table metatable) : HostLibr
     {
         var socket = new TcpSocket(this, family);
         Host.Machine.SetMetatable(socket, metatable);
-        Host.Resources.Add(socket);
+        Remember(socket);
         return socket;
     }
+
+    public void Remember(TcpSocket socket) => Host.Resources.Add(socket);
 
     public void Forget(TcpSocket socket) => Host.Resources.Remove(socket);
 

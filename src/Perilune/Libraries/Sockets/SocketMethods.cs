@@ -66,7 +66,8 @@ internal static class SocketMethods
             ? null
             : socket.BoundAddress ?? new IPEndPoint(socket.Family == IpFamily.Version6 ? IPAddress.IPv6Any : IPAddress.Any, 0));
 
-    public static JitResult GetPeerName(ExternCall call) => ReturnAddress(call, static socket => socket.Connection?.RemoteEndPoint);
+    public static JitResult GetPeerName(ExternCall call) =>
+        ReturnAddress(call, static socket => socket.IsBroken ? null : socket.Connection?.RemoteEndPoint);
 
     public static JitResult GetFamily(ExternCall call) =>
         TcpSocket.Check(call, SocketRole.Any, out TcpSocket? socket)
@@ -92,7 +93,8 @@ internal static class SocketMethods
         SocketError error = SocketErrors.Attempt(() => found = find(socket));
         if (found is not IPEndPoint address)
         {
-            return SocketErrors.Report(call, error == SocketError.Success ? SocketError.NotConnected : error);
+            return call.Return(Value.Nil, socket.IsClosed ? SocketErrors.Closed
+                : SocketErrors.InSystemWords(error == SocketError.Success ? SocketError.NotConnected : error));
         }
 
         LuaString family = LuaString.From(address.AddressFamily == AddressFamily.InterNetworkV6 ? "inet6"u8 : "inet"u8);

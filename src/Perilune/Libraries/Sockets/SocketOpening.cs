@@ -20,6 +20,7 @@ internal static class SocketOpening
         if (run.State is not TcpSocket socket)
         {
             socket = library.NewSocket(IpFamily.Either);
+            socket.Settings = [SocketOptions.ReusesAddress];
             socket.BeginBind(local);
         }
 
@@ -59,13 +60,14 @@ internal static class SocketOpening
             return JitResult.Panic;
         }
 
-        if (socket.IsClosed)
+        if (WasClosed(run, socket))
         {
             return call.Return(Value.Nil, SocketErrors.Closed);
         }
 
         if (run.IsFirstRun)
         {
+            socket.Reopen();
             if (socket.IsOpening || socket.BoundAddress is not null)
             {
                 return SocketErrors.Report(call, SocketError.InvalidArgument);
@@ -86,25 +88,31 @@ internal static class SocketOpening
     public static JitResult Connect(ExternCall call)
     {
         var run = new SocketCall(call);
-        if (!TcpSocket.Check(call, SocketRole.Master | SocketRole.Client, out TcpSocket? socket)
-            || !CheckAddress(call, 2, out HostAndPort remote))
+        if (!TcpSocket.Check(call, SocketRole.Any, out TcpSocket? socket) || !CheckAddress(call, 2, out HostAndPort remote))
         {
             return JitResult.Panic;
         }
 
-        if (socket.IsClosed)
+        if (WasClosed(run, socket))
         {
             return call.Return(Value.Nil, SocketErrors.Closed);
         }
 
-        if (run.IsFirstRun && socket.UnreportedTarget != remote)
+        if (run.IsFirstRun && (socket.IsClosed || socket.UnreportedTarget != remote))
         {
-            if (socket.Connection is not null)
+            if (socket.Connection is not null || socket is { Role: SocketRole.Server, IsClosed: false })
             {
                 return SocketErrors.Report(call, SocketError.IsConnected);
             }
 
+            socket.Reopen();
             socket.BeginConnect(remote, null);
+
+            // A call that may not wait never has the peer's answer, however soon that comes. So its outcome does not hang on a race.
+            if (run.TimeLeft(socket) <= 0 && socket.Failure is SocketError.Success or SocketError.ConnectionRefused)
+            {
+                return call.Return(Value.Nil, SocketErrors.Timeout);
+            }
         }
 
         if (socket.IsOpening)
@@ -113,12 +121,17 @@ internal static class SocketOpening
         }
 
         socket.UnreportedTarget = null;
-        return SocketErrors.Report(call, socket.Failure);
+        return SocketErrors.Report(call, socket.Failure == SocketError.Success ? SocketError.Success : socket.TakeError(socket.Failure));
     }
 
     public static JitResult Accept(ExternCall call)
     {
         var run = new SocketCall(call);
+        if (run.IsOutdated)
+        {
+            return call.Return(Value.Nil, SocketErrors.Closed);
+        }
+
         if (!TcpSocket.Check(call, SocketRole.Server, out TcpSocket? server))
         {
             return JitResult.Panic;
@@ -150,6 +163,8 @@ internal static class SocketOpening
         client.Adopt(accepted.Handle);
         return call.Return(client);
     }
+
+    private static bool WasClosed(SocketCall run, TcpSocket socket) => !run.IsFirstRun && (socket.IsClosed || run.IsOutdated);
 
     private static JitResult WaitForOpening(ExternCall call, SocketCall run, TcpSocket socket) =>
         run.TimeLeft(socket) is > 0 and var seconds ? run.Wait(socket.Opening, seconds) : call.Return(Value.Nil, SocketErrors.Timeout);
@@ -201,7 +216,7 @@ internal static class SocketOpening
     /// <summary>The system lowers a backlog to its own limit, which is thus the default.</summary>
     private static bool CheckBacklog(ExternCall call, int argument, out int backlog)
     {
-        bool isValid = call.OptionalInteger(argument, int.MaxValue, out long number);
+        bool isValid = call.OptionalTruncated(argument, int.MaxValue, out long number);
         backlog = (int)Math.Clamp(number, 0, int.MaxValue);
         return isValid;
     }

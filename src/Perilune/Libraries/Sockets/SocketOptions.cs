@@ -19,6 +19,8 @@ internal static class SocketOptions
     private static readonly LuaString OnKey = LuaString.Literal("on"u8);
     private static readonly LuaString TimeoutKey = LuaString.Literal("timeout"u8);
 
+    public static SocketSetting ReusesAddress => new(ReuseAddress, 1);
+
     public static JitResult Set(ExternCall call)
     {
         if (!TcpSocket.Check(call, SocketRole.Any, out TcpSocket? socket) || !call.CheckString(2, out LuaString? given))
@@ -50,8 +52,8 @@ internal static class SocketOptions
         string name = given.ToString();
         return name switch
         {
-            "error" =>
-                call.Return(socket.IsOpening || socket.Failure == SocketError.Success ? null : SocketErrors.Describe(socket.Failure)),
+            "error" or ReuseAddress or Linger when socket.IsClosed => call.Return(Value.Nil, SocketErrors.Closed),
+            "error" => call.Return(TakeError(socket) is not SocketError.Success and var error ? SocketErrors.Describe(error) : null),
             ReuseAddress => call.Return(Find(socket.Settings, name) == 1),
             Linger => call.Return(DescribeLinger(call.State, Find(socket.Settings, name))),
             _ => SystemOption.Named(name) is { } option ? Read(call, socket, option) : Unsupported(call, name),
@@ -80,6 +82,17 @@ internal static class SocketOptions
         {
             handle.SetSocketOption(option.Level, option.Name, setting.Value);
         }
+    }
+
+    private static SocketError TakeError(TcpSocket socket)
+    {
+        if (socket.Connection is { } connection)
+        {
+            SocketErrors.Attempt(
+                () => socket.Note((SocketError)(int)connection.GetSocketOption(SocketOptionLevel.Socket, SocketOptionName.Error)!));
+        }
+
+        return socket.TakeError(SocketError.Success);
     }
 
     private static JitResult Read(ExternCall call, TcpSocket socket, SystemOption option)
@@ -115,7 +128,7 @@ internal static class SocketOptions
 
         if (option is { IsBoolean: false })
         {
-            bool isValid = call.CheckInteger(3, out long number);
+            bool isValid = call.CheckTruncated(3, out long number);
             value = (int)Math.Clamp(number, int.MinValue, int.MaxValue);
             return isValid;
         }
@@ -135,7 +148,8 @@ internal static class SocketOptions
             return false;
         }
 
-        if (linger.Get(OnKey) is not { IsBoolean: true } on || linger.Get(TimeoutKey) is not { IsNumber: true, Number: >= 0 } timeout)
+        if (linger.Get(OnKey) is not { IsBoolean: true } on
+            || Arithmetic.ToNumber(linger.Get(TimeoutKey)) is not { IsNumber: true, Number: >= 0 } timeout)
         {
             call.ArgumentError(3, "{on = boolean, timeout = seconds} expected");
             return false;

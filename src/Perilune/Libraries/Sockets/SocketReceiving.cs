@@ -22,11 +22,19 @@ internal static class SocketReceiving
         }
 
         prefix ??= LuaString.Empty;
+        if (run.IsOutdated)
+        {
+            return call.Return(Value.Nil, SocketErrors.Closed, prefix);
+        }
+
         ReceiveBuffer buffer = socket.Received;
         long wanted = Math.Max(0, pattern - prefix.Length);
+
+        // Asking for nothing at all waits for a byte and leaves it, which is how scripts test a connection.
+        long needed = pattern == 0 && prefix.Length == 0 ? 1 : wanted;
         for (bool hasRead = false; ; hasRead = true)
         {
-            int length = pattern == Line ? buffer.FindLine() : pattern != Everything && wanted <= buffer.Count ? (int)wanted : -1;
+            int length = pattern == Line ? buffer.FindLine() : pattern != Everything && needed <= buffer.Count ? (int)wanted : -1;
             if (length >= 0)
             {
                 return Finish(call, buffer, length, pattern, prefix, null);
@@ -48,14 +56,17 @@ internal static class SocketReceiving
                 return ByteBuilder.Refuse(call, buffer.Count + 1L);
             }
 
-            if (error == SocketError.WouldBlock && run.TimeLeft(socket) is > 0 and var seconds)
+            bool mayBeWhole = error == SocketError.Shutdown && pattern == Everything && buffer.Count > 0;
+            SocketActivity? witness = mayBeWhole ? socket.FindWitness() : null;
+            if (error == SocketError.WouldBlock || witness is not null)
             {
-                return run.Wait(socket.IsOpening ? socket.Opening : socket.WatchForInput(), seconds);
+                return run.TimeLeft(socket) is > 0 and var seconds
+                    ? run.Wait(witness ?? (socket.IsOpening ? socket.Opening : socket.WatchForInput()), seconds)
+                    : Finish(call, buffer, buffer.Count, pattern, prefix, SocketErrors.Timeout);
             }
 
-            LuaString reason = error == SocketError.WouldBlock ? SocketErrors.Timeout : SocketErrors.Describe(error);
-            bool isWhole = pattern == Everything && reason == SocketErrors.Closed && buffer.Count > 0 && !socket.IsClosed;
-            return Finish(call, buffer, buffer.Count, pattern, prefix, isWhole ? null : reason);
+            LuaString? reason = mayBeWhole && !socket.IsBroken ? null : SocketErrors.Describe(socket.TakeError(error));
+            return Finish(call, buffer, buffer.Count, pattern, prefix, reason);
         }
     }
 
@@ -75,6 +86,7 @@ internal static class SocketReceiving
 
         int count = connection.Receive(room, SocketFlags.None, out SocketError error);
         socket.Received.Add(count);
+        socket.Note(error);
         return error == SocketError.Success && count == 0 ? SocketError.Shutdown : error;
     }
 

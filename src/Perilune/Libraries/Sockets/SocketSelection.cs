@@ -1,4 +1,6 @@
 using System.Net.Sockets;
+using System.Runtime.CompilerServices;
+using Perilune.Execution;
 using Perilune.Runtime;
 using Perilune.Values;
 
@@ -10,20 +12,8 @@ internal sealed class SocketSelection(List<TcpSocket> readers, List<TcpSocket> w
     /// <summary>.NET cannot wait for room to send without sending, so a full socket is looked at again after so many seconds.</summary>
     private const double FullSocketInterval = 0.005;
 
-    public static JitResult Select(ExternCall call)
-    {
-        var run = new SocketCall(call);
-        double limit = -1;
-        if (!call[3].IsNil && !FiberLibrary.CheckSeconds(call, 3, out limit))
-        {
-            return JitResult.Panic;
-        }
-
-        return run.State is SocketSelection selection ? selection.Look(call, run, limit)
-            : ReadList(call, 1) is { } readers
-                && ReadList(call, 2) is { } writers ? new SocketSelection(readers, writers).Look(call, run, limit)
-            : JitResult.Panic;
-    }
+    /// <summary>The clock is read before .NET loads and starts its sockets, or a process's first call would wake that much late.</summary>
+    public static JitResult Select(ExternCall call) => Select(call, call.Machine.Scheduler.Clock.GetTimestamp());
 
     /// <summary>Whether an operation would not have to wait. One that would fail does not.</summary>
     public static bool Poll(Socket handle, SelectMode mode)
@@ -39,6 +29,22 @@ internal sealed class SocketSelection(List<TcpSocket> readers, List<TcpSocket> w
         {
             tracer.Reach(socket);
         }
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static JitResult Select(ExternCall call, long began)
+    {
+        var run = new SocketCall(call, began);
+        double limit = -1;
+        if (!call[3].IsNil && !FiberLibrary.CheckSeconds(call, 3, out limit))
+        {
+            return JitResult.Panic;
+        }
+
+        return run.State is SocketSelection selection ? selection.Look(call, run, limit)
+            : ReadList(call, 1) is { } readers
+                && ReadList(call, 2) is { } writers ? new SocketSelection(readers, writers).Look(call, run, limit)
+            : JitResult.Panic;
     }
 
     /// <summary>
@@ -122,13 +128,13 @@ internal sealed class SocketSelection(List<TcpSocket> readers, List<TcpSocket> w
             return call.Return(readable, writable);
         }
 
-        double seconds = run.TimeLeft(limit);
-        if (seconds <= 0)
+        if (run.TimeLeft(limit) <= 0)
         {
             return call.Return(readable, writable, SocketErrors.Timeout);
         }
 
         List<SocketActivity> activities = readers.ConvertAll(WatchForInput);
+        double seconds = Math.Max(run.TimeLeft(limit), 0);
         foreach (TcpSocket socket in writers)
         {
             if (socket.Role == SocketRole.Client && socket.IsOpening)

@@ -15,7 +15,7 @@ internal static class SocketSending
     {
         var run = new SocketCall(call);
         if (!TcpSocket.Check(call, SocketRole.Client, out TcpSocket? socket) || !call.CheckString(2, out LuaString? data)
-            || !call.OptionalInteger(3, 1, out long first) || !call.OptionalInteger(4, -1, out long last))
+            || !call.OptionalTruncated(3, 1, out long first) || !call.OptionalTruncated(4, -1, out long last))
         {
             return JitResult.Panic;
         }
@@ -31,6 +31,7 @@ internal static class SocketSending
         long position = turn?.Position ?? Substrings.StartOffset(first, data.Length);
         SocketActivity? obstacle = turn is null ? FindObstacle(socket) : null;
         SocketError error = position >= end ? SocketError.Success
+            : run.IsOutdated ? SocketError.OperationAborted
             : turn is { IsOver: true } ? SocketError.TimedOut
             : obstacle is not null ? SocketError.WouldBlock
             : Write(socket, data.Span[..(int)end], ref position);
@@ -62,9 +63,10 @@ internal static class SocketSending
         while (error == SocketError.Success && position < data.Length)
         {
             position += socket.Connection!.Send(data[(int)position..], SocketFlags.None, out error);
+            socket.Note(error);
         }
 
-        return error;
+        return error is SocketError.Success or SocketError.WouldBlock ? error : socket.TakeError(error);
     }
 
     /// <summary>A send that has had to wait for room. Until it is over, other fibers' sends wait behind it.</summary>
@@ -85,7 +87,7 @@ internal static class SocketSending
             var cancellation = new CancellationTokenSource();
             (_position, _recall) = (position, cancellation.Cancel);
             NextByte = socket.Connection!.SendAsync(data.Memory.Slice((int)position, 1), SocketFlags.None, cancellation.Token).AsTask();
-            socket.Writing.Begin(NextByte);
+            socket.BeginWrite(NextByte);
             return Wait(run, socket, seconds);
         }
 

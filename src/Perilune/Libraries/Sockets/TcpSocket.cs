@@ -27,6 +27,13 @@ internal sealed class TcpSocket(SocketLibrary library, IpFamily family) : Userda
     private Task<OpenedSocket>? _opening;
     private CancellationTokenSource? _cancellation;
 
+    // The connection's operations in .NET, until their outcome is noted.
+    private Task? _input;
+    private Task? _output;
+
+    /// <summary>A failure that no script has been told of. The system tells of each only once, to whichever operation is first.</summary>
+    private SocketError _untold;
+
     public SocketLibrary Library { get; } = library;
 
     /// <summary>The family that the script asked for, until the socket has an address.</summary>
@@ -35,6 +42,12 @@ internal sealed class TcpSocket(SocketLibrary library, IpFamily family) : Userda
     public SocketRole Role { get; set; } = SocketRole.Master;
 
     public bool IsClosed { get; private set; }
+
+    /// <summary>How often the socket has been opened again after a close.</summary>
+    public int Generation { get; private set; }
+
+    /// <summary>Whether the connection was reset or lost, so that the end of its input is not the end of what the peer sent.</summary>
+    public bool IsBroken { get; private set; }
 
     /// <summary>In seconds; negative for none.</summary>
     public double BlockTimeout { get; set; } = -1;
@@ -96,6 +109,18 @@ internal sealed class TcpSocket(SocketLibrary library, IpFamily family) : Userda
         return true;
     }
 
+    /// <summary>Makes a closed socket usable again. It keeps its timeouts, and nothing of its last connection.</summary>
+    public void Reopen()
+    {
+        if (IsClosed)
+        {
+            (IsClosed, Settings, UnreportedTarget) = (false, [], null);
+            Generation++;
+            Received.Drop(Received.Count);
+            Library.Remember(this);
+        }
+    }
+
     public void BeginBind(HostAndPort local)
     {
         DropHandle();
@@ -125,15 +150,18 @@ internal sealed class TcpSocket(SocketLibrary library, IpFamily family) : Userda
         return ended.Result;
     }
 
-    /// <summary>Takes over the handle that an attempt to bind or connect has brought.</summary>
+    /// <summary>Takes over what has ended in .NET: a failure, or the handle that an attempt to bind or connect has brought.</summary>
     public void Settle()
     {
+        NoteOutcome(ref _input);
+        NoteOutcome(ref _output);
         if (Role == SocketRole.Server || TakeOpened() is not { } opened)
         {
             return;
         }
 
         Failure = opened.Error;
+        _untold = Role == SocketRole.Client ? Failure : SocketError.Success;
         if (opened.Handle is { } handle)
         {
             Adopt(handle);
@@ -156,10 +184,52 @@ internal sealed class TcpSocket(SocketLibrary library, IpFamily family) : Userda
     {
         if (!Reading.IsUnderWay)
         {
-            Reading.Begin(Connection!.ReceiveAsync(Memory<byte>.Empty, SocketFlags.None).AsTask());
+            NoteOutcome(ref _input);
+            Reading.Begin(_input = Connection!.ReceiveAsync(Memory<byte>.Empty, SocketFlags.None).AsTask());
         }
 
         return Reading;
+    }
+
+    public void BeginWrite(Task write)
+    {
+        NoteOutcome(ref _output);
+        Writing.Begin(_output = write);
+    }
+
+    /// <summary>
+    /// At the end of the input: an operation that is about to end, and that may have been the one to learn of a reset. After a null,
+    /// <see cref="IsBroken"/> is final.
+    /// </summary>
+    public SocketActivity? FindWitness()
+    {
+        Settle();
+
+        // A reset makes a socket writable. One that is still full has only been shut down by its peer.
+        return _input is not null ? Reading
+            : _output is not null && SocketSelection.Poll(Connection!, SelectMode.SelectWrite) ? Writing
+            : null;
+    }
+
+    /// <summary>Keeps what the outcome of an operation on the connection says about it.</summary>
+    public void Note(SocketError error)
+    {
+        if (error is not (SocketError.Success or SocketError.WouldBlock or SocketError.Shutdown or SocketError.OperationAborted))
+        {
+            (IsBroken, _untold) = (true, error);
+        }
+    }
+
+    /// <summary>The failure that no script has been told of, once; otherwise the one given.</summary>
+    public SocketError TakeError(SocketError otherwise)
+    {
+        if (_untold == SocketError.Success)
+        {
+            return otherwise;
+        }
+
+        (SocketError error, _untold, UnreportedTarget) = (_untold, SocketError.Success, null);
+        return error;
     }
 
     /// <summary>Closes the socket. That ends its activities, which wakes whoever waits for them.</summary>
@@ -181,11 +251,21 @@ internal sealed class TcpSocket(SocketLibrary library, IpFamily family) : Userda
         SocketRole.Master => "tcp{master}",
         SocketRole.Client => "tcp{client}",
         SocketRole.Server => "tcp{server}",
-        _ => (role & SocketRole.Server) == 0 ? "tcp{master}" : "tcp{any}",
+        _ => "tcp{any}",
     };
+
+    private void NoteOutcome(ref Task? operation)
+    {
+        if (operation is { IsCompleted: true })
+        {
+            Note(operation.Exception?.InnerException is SocketException failure ? failure.SocketErrorCode : SocketError.Success);
+            operation = null;
+        }
+    }
 
     private void Begin(Task<OpenedSocket> attempt)
     {
+        Failure = SocketError.Success;
         Opening.Begin(_opening = attempt);
         Settle();
     }
@@ -205,5 +285,6 @@ internal sealed class TcpSocket(SocketLibrary library, IpFamily family) : Userda
 
         _handle?.Dispose();
         (_handle, Connection, _opening, _cancellation) = (null, null, null, null);
+        (_input, _output, _untold, IsBroken) = (null, null, SocketError.Success, false);
     }
 }
