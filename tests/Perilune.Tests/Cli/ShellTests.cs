@@ -30,6 +30,53 @@ public sealed class ShellTests
             Shell("perilune -e 'print(1)' > /dev/full"));
 
     [SkippableFact]
+    public void A_standard_stream_that_the_parent_closed_fails_at_once()
+    {
+        const string Failure = "nil\tBad file descriptor\t9\n";
+        Assert.Equal(Failure + Failure, Shell("perilune -e 'print(io.read()) print(io.stdin:seek())' <&-").Output);
+        Assert.Equal(new ProgramResult(1, "", "perilune: cannot read stdin: Bad file descriptor\n"), Shell("perilune - <&-"));
+        Assert.Equal(Failure, Shell("perilune -e 'print(io.stderr:write(1))' <&- 2>&-").Output);
+        Assert.StartsWith("Bad file descriptor", Shell("perilune -e 'io.write(1) io.stderr:write((select(2, io.flush())))' <&- >&-").Error);
+    }
+
+    [SkippableTheory]
+    [InlineData("io.read()", "-b\nc\n")]
+    [InlineData("io.read(1) os.exit(0)", "-\nb\nc\n")]
+    [InlineData("io.lines()() error()", "-b\nc\n")]
+    [InlineData("io.read() io.stdin:flush() os.execute 'cat'", "b\nc\n-")]
+    [InlineData("io.read() io.stdin:setvbuf 'no' io.read() os.execute 'cat'", "c\n-")]
+    public void Input_that_a_script_has_not_read_from_a_file_is_left_for_others(string source, string expected)
+    {
+        using var folder = new ScratchFolder();
+        Assert.Equal(expected, Shell("""(perilune -e "$1"; printf -; cat) < "$2" """, source, folder.Write("in", "a\nb\nc\n")).Output);
+    }
+
+    [SkippableTheory]
+    [InlineData("io.read()", "b\n")]
+    [InlineData("io.read(4)", "4 x\nb\n")]
+    [InlineData("io.read('n', 'n')", "x\nb\n")]
+    public void Unbuffered_input_takes_from_a_pipe_only_what_it_needs(string read, string expected) =>
+        Assert.Equal(expected, Shell("""printf '12 34 x\nb\n' | (perilune -e "io.stdin:setvbuf 'no' $1"; cat)""", read).Output);
+
+    [SkippableTheory]
+    [InlineData("/no/such/folder")]
+    [InlineData("/dev/null")]
+    public void Temporary_files_do_not_depend_on_TMPDIR(string folder) =>
+        Assert.Equal("file\ttrue\n",
+            Shell("""TMPDIR=$1 perilune -e 'print(io.type(io.tmpfile()), os.remove(os.tmpname()))'""", folder).Output);
+
+    [SkippableFact]
+    public void A_child_cannot_start_without_descriptors()
+    {
+        const string Source = """
+            local files = {}
+            repeat local file = io.open "/dev/null" files[#files + 1] = file until not file
+            print(io.popen "true")
+            """;
+        Assert.Equal("nil\ttrue: Too many open files\t24\n", Shell("""ulimit -n 200; perilune -e "$1" """, Source).Output);
+    }
+
+    [SkippableFact]
     public void Arguments_keep_bytes_that_are_not_UTF8() =>
         Assert.Equal("99\t233\n", Shell("""echo 'print((...):byte(1, -1))' | perilune - "$(printf 'c\351')" """).Output);
 

@@ -125,7 +125,7 @@ internal sealed class FileMethods : HostLibrary
     }
 
     private static JitResult Flush(ExternCall call) =>
-        CheckOpen(call, out LuaFile? file) ? call.ReturnOutcome(file.Flush()) : JitResult.Panic;
+        CheckOpen(call, out LuaFile? file) ? call.ReturnOutcome(file.Synchronize()) : JitResult.Panic;
 
     private static JitResult Seek(ExternCall call)
     {
@@ -149,7 +149,8 @@ internal sealed class FileMethods : HostLibrary
         }
 
         file.Output?.Buffering = (Buffering)mode;
-        return call.ReturnOutcome(file.Flush());
+        file.Input?.ReadsAhead = (Buffering)mode != Buffering.None;
+        return call.ReturnOutcome(file.Synchronize());
     }
 
     private static JitResult Describe(ExternCall call) =>

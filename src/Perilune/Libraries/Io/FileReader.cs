@@ -35,7 +35,7 @@ internal static class FileReader
             Value result;
             for (bool isAtEnd = false; !TryTake(file.Input!, format, isAtEnd, out result) && error == SystemError.None;)
             {
-                if (!Fill(call, files, file, slot, out isAtEnd, out error))
+                if (!Fill(call, files, file, slot, format, out isAtEnd, out error))
                 {
                     return call.Leave;
                 }
@@ -128,7 +128,8 @@ internal static class FileReader
     }
 
     /// <summary>Tries to get more input. False if the extern must leave.</summary>
-    private static bool Fill(ExternCall call, OpenFiles files, LuaFile file, int slot, out bool isAtEnd, out SystemError error)
+    private static bool Fill(ExternCall call, OpenFiles files, LuaFile file, int slot, long format, out bool isAtEnd,
+        out SystemError error)
     {
         (isAtEnd, error) = (false, SystemError.None);
         if (!file.Input!.MakeRoom(call.State))
@@ -149,6 +150,7 @@ internal static class FileReader
             return false;
         }
 
-        return file.Input.Fill(out isAtEnd, out error) is not { } arrival || !call.Parks(arrival, slot, slot);
+        long needed = format == All ? long.MaxValue : Math.Max(format - file.Input.Unread.Length, 1);
+        return file.Input.Fill(out isAtEnd, out error, needed) is not { } arrival || !call.Parks(arrival, slot, slot);
     }
 }

@@ -66,7 +66,7 @@ internal sealed class IoLibrary(HostAccess host) : HostLibrary(host)
     }
 
     private JitResult Flush(ExternCall call) =>
-        _output.IsClosed ? call.Error("default output file is closed") : call.ReturnOutcome(_output.Flush());
+        _output.IsClosed ? call.Error("default output file is closed") : call.ReturnOutcome(_output.Synchronize());
 
     private JitResult Write(ExternCall call) =>
         _output.IsClosed ? call.Error("default output file is closed") : _methods.Write(call, _output, 1);

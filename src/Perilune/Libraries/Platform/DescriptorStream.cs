@@ -5,12 +5,14 @@ namespace Perilune.Libraries;
 /// <summary>An unbuffered stream on a Unix file descriptor. The position is the kernel's, so child processes share it.</summary>
 internal class DescriptorStream : Stream
 {
+    private const int NoDescriptor = -1;
+
     private readonly int _descriptor;
     private readonly OpenedFile? _file;
     private bool? _canSeek;
 
-    /// <summary>Borrows a descriptor, and never closes it.</summary>
-    public DescriptorStream(int descriptor) => _descriptor = descriptor;
+    /// <summary>Borrows a standard stream, and never closes it. If the parent process closed it, every use fails.</summary>
+    public DescriptorStream(int descriptor) => _descriptor = Posix.IsInherited(descriptor) ? descriptor : NoDescriptor;
 
     private DescriptorStream(nint file)
     {
@@ -24,6 +26,8 @@ internal class DescriptorStream : Stream
 
     public override bool CanSeek =>
         _canSeek ??= Posix.Seek(_descriptor, 0, (int)SeekOrigin.Current) >= 0 && (OperatingSystem.IsLinux() || !IsTerminal);
+
+    public bool IsMissing => _descriptor == NoDescriptor;
 
     public bool IsTerminal => Posix.IsTerminal(_descriptor) == 1;
 
@@ -49,7 +53,7 @@ internal class DescriptorStream : Stream
     /// Finishes at once if there is input. Otherwise a thread waits, since the descriptor is shared and must stay in blocking mode.
     /// </summary>
     public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) =>
-        Posix.Poll(_descriptor, Posix.Readable, 0) ? new(Read(buffer.Span)) : new(ReadOnThread(buffer));
+        IsMissing || Posix.Poll(_descriptor, Posix.Readable, 0) ? new(Read(buffer.Span)) : new(ReadOnThread(buffer));
 
     public override void Write(ReadOnlySpan<byte> buffer)
     {

@@ -34,16 +34,39 @@ internal sealed class PortableServices : SystemServices
         }
     });
 
-    public override LuaString? NewTemporaryName() => Attempt(static () => LuaString.From(Path.GetTempFileName()), out _);
+    public override LuaString? NewTemporaryName() => Attempt(static () => LuaString.From(NewFile()), out _);
 
     public override Stream? OpenTemporary(out SystemError error) =>
-        Attempt(static () => Open(Path.GetTempFileName(), OpenMode.Update, FileOptions.DeleteOnClose), out error);
+        Attempt(static () => Open(NewFile(), OpenMode.Update, FileOptions.DeleteOnClose), out error);
 
     public override ChildProcess? Start(LuaString command, ChildPipe pipe, out SystemError error) =>
         Attempt(() => Start(Text(command), pipe), out error);
 
     // Searching a path mostly fails, and an exception for each template would be slow.
     public override bool IsReadable(LuaString path) => File.Exists(Text(path)) && base.IsReadable(path);
+
+    /// <summary>Makes an empty file in the folder that the environment names, or else in the system's usual one.</summary>
+    private static string NewFile()
+    {
+        try
+        {
+            return Path.GetTempFileName();
+        }
+        catch (Exception exception) when (SystemErrors.IsFailure(exception))
+        {
+            string folder = OperatingSystem.IsWindows()
+                ? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData), "Temp")
+                : "/tmp";
+            var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
+            if (!OperatingSystem.IsWindows())
+            {
+                options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+            }
+
+            using var file = new FileStream(Path.Combine(folder, "lua_" + Path.GetRandomFileName()), options);
+            return file.Name;
+        }
+    }
 
     /// <summary>As in C, a zero ends the text.</summary>
     private static string Text(LuaString bytes) => bytes.ToString().Split('\0')[0];

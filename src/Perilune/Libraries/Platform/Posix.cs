@@ -5,7 +5,7 @@ namespace Perilune.Libraries;
 
 /// <summary>The functions of the C library that the engine calls on Unix.</summary>
 /// <remarks>
-/// None is variadic and none takes a structure whose layout differs between systems, so one declaration is right for all of
+/// None gets a variadic argument or a structure whose layout differs between systems, so one declaration is right for all of
 /// them. The callers pin what they pass for the length of the call, and every name that they pass ends with a zero.
 /// </remarks>
 internal static unsafe partial class Posix
@@ -15,6 +15,8 @@ internal static unsafe partial class Posix
     public const short Writable = 4;
 
     private const string Library = "libc";
+    private const int GetDescriptorFlags = 1;
+    private const int CloseOnExecute = 1;
 
     /// <summary>A 32-bit process is left out because the size of a file offset varies there.</summary>
     public static bool IsAvailable =>
@@ -31,6 +33,12 @@ internal static unsafe partial class Posix
         text.CopyTo(bytes);
         return bytes;
     }
+
+    /// <summary>
+    /// Whether a descriptor came from the parent process. The number of a standard stream that the parent closed goes to the first file
+    /// or pipe that .NET opens for itself, and those are marked to be closed when a program starts.
+    /// </summary>
+    public static bool IsInherited(int descriptor) => (Control(descriptor, GetDescriptorFlags) & CloseOnExecute) == 0;
 
     // Every run uses these three. They read errno only after a failure, because doing so has .NET compile a stub, which is slow.
     public static nint OpenFile(ReadOnlySpan<byte> path, ReadOnlySpan<byte> mode) => Checked(OpenUnchecked(path, mode), failure: 0);
@@ -98,6 +106,9 @@ internal static unsafe partial class Posix
     /// <summary>The runtime preserves errno while it binds or compiles a method on its first call.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void KeepError() => Marshal.SetLastPInvokeError(Marshal.GetLastSystemError());
+
+    [LibraryImport(Library, EntryPoint = "fcntl")]
+    private static partial int Control(int descriptor, int command);
 
     [LibraryImport(Library, EntryPoint = "fopen")]
     private static partial nint OpenUnchecked(ReadOnlySpan<byte> path, ReadOnlySpan<byte> mode);

@@ -29,18 +29,7 @@ internal sealed class PosixServices : SystemServices
     public override SystemError Rename(LuaString from, LuaString to) =>
         Posix.Rename(Posix.Terminated(from.Span), Posix.Terminated(to.Span)) == 0 ? SystemError.None : Posix.LastError;
 
-    public override LuaString? NewTemporaryName()
-    {
-        byte[] name = Encoding.UTF8.GetBytes(Path.GetTempPath() + "lua_XXXXXX\0");
-        int descriptor = Posix.MakeTemporary(name);
-        if (descriptor < 0)
-        {
-            return null;
-        }
-
-        _ = Posix.Close(descriptor);
-        return LuaString.From(name.AsSpan(..^1));
-    }
+    public override LuaString? NewTemporaryName() => NewFileIn(Path.GetTempPath()) ?? NewFileIn("/tmp/");
 
     public override Stream? OpenTemporary(out SystemError error)
     {
@@ -55,6 +44,30 @@ internal sealed class PosixServices : SystemServices
         return stream;
     }
 
-    public override ChildProcess? Start(LuaString command, ChildPipe pipe, out SystemError error) =>
-        PosixChild.Start(command, pipe, out error);
+    public override ChildProcess? Start(LuaString command, ChildPipe pipe, out SystemError error)
+    {
+        try
+        {
+            return PosixChild.Start(command, pipe, out error);
+        }
+        catch (IOException exception) when (exception is FileNotFoundException or FileLoadException)
+        {
+            // The first child has .NET load an assembly of its own, which fails in this way if no descriptor is left.
+            error = SystemError.TooManyFiles;
+            return null;
+        }
+    }
+
+    private static LuaString? NewFileIn(string folder)
+    {
+        byte[] name = Encoding.UTF8.GetBytes(folder + "lua_XXXXXX\0");
+        int descriptor = Posix.MakeTemporary(name);
+        if (descriptor < 0)
+        {
+            return null;
+        }
+
+        _ = Posix.Close(descriptor);
+        return LuaString.From(name.AsSpan(..^1));
+    }
 }
