@@ -29,6 +29,26 @@ for text, message in pairs {
 } do
   fails(message, decode, text)
 end
+
+-- A file may start with a byte-order mark, in any encoding of Unicode. Nowhere else is one a space.
+local function saved(format, ...)
+  local units = {0xFEFF, ...}
+  return format:rep(#units):pack(table.unpack(units))
+end
+is(decode("\u{FEFF} [7]")[1], decode('\u{FEFF}"\u{FEFF}"'))(7, "\u{FEFF}")
+fails("character 7 (line 1): unexpected ']'", decode, "\u{FEFF}[1,]")
+fails("character 8 (line 2): unexpected ']'", decode, "\u{FEFF}[1,\n]")
+fails("unexpected end of text", decode, "\u{FEFF}")
+fails("character 4 (line 1): unexpected byte 239", decode, "\u{FEFF}\u{FEFF}1")
+fails("character 2 (line 1): unexpected byte 239", decode, " \u{FEFF}1")
+for _, order in ipairs {"<", ">"} do
+  is(decode(saved(order .. "I2", 34, 0xE9, 0xD83D, 0xDE00, 34)))("\u{E9}\u{1F600}")
+  is(decode(saved(order .. "I4", 34, 0xE9, 0x1F600, 34)))("\u{E9}\u{1F600}")
+  fails("character 7 (line 2): not valid UTF-16", decode, saved(order .. "I2", 10, 34, 0xD83D, 34))
+  fails("not valid UTF-16", decode, saved(order .. "I2", 49) .. "1")
+  fails("not valid UTF-32", decode, saved(order .. "I4", 0x110000))
+end
+
 fails("string expected, got table", decode, {})
 is(#decode(("["):rep(1000) .. ("]"):rep(1000)))(1)
 fails("character 1001 (line 1): nesting deeper than 1000", decode, ("["):rep(1e5))

@@ -21,16 +21,18 @@ internal sealed class JsonDecoder(LuaString source, JsonNull nothing) : ExternSt
 
     /// <summary>Where the reader goes on. Its own limit is out of the way, since ours has the clearer message.</summary>
     private JsonReaderState _state = new(new JsonReaderOptions { MaxDepth = JsonLibrary.MaxDepth + 1 });
-    private int _offset;
+    private int _offset = JsonText.MarkLength(source.Span);
 
     public static JitResult Call(ExternCall call, JsonNull nothing) =>
         call.Step != 0 ? call.Slot(2).As<JsonDecoder>().Run(call)
         : call.Count != 1 ? call.ArgumentError(1, "expected 1 argument")
-        : call.CheckString(1, out LuaString? source) ? new JsonDecoder(source, nothing).Run(call)
+        : call.CheckString(1, out LuaString? given) && JsonText.InUtf8(call, given) is { } source
+            ? new JsonDecoder(source, nothing).Run(call)
         : JitResult.Panic;
 
     public override void Trace(ITracer tracer)
     {
+        tracer.Reach(source);
         tracer.Reach(_document);
         tracer.Reach(_key);
     }
@@ -174,7 +176,7 @@ internal sealed class JsonDecoder(LuaString source, JsonNull nothing) : ExternSt
 
     private int OffsetOf(long line, long column)
     {
-        int start = 0;
+        int start = JsonText.MarkLength(source.Span);
         for (; line > 0; line--)
         {
             start += source.Span[start..].IndexOf((byte)'\n') + 1;
