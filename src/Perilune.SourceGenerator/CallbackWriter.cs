@@ -1,3 +1,5 @@
+using Microsoft.CodeAnalysis;
+
 namespace Perilune.SourceGenerator;
 
 /// <summary>Writes the method behind one host function: it chooses an overload, reads the arguments, and delivers the results.</summary>
@@ -37,7 +39,7 @@ internal sealed class CallbackWriter(CodeText code, string typeName, BoundMember
     }
 
     /// <summary>The condition under which an argument fits: as it is, or after one of Lua's coercions.</summary>
-    private static string Fits(Argument argument, bool coerces)
+    private string Fits(Argument argument, bool coerces)
     {
         string kind = $"call.KindOf({argument.Position})",
             converts = $"call.TryGet<{argument.Form.Type.Code()}>({argument.Position}, out _)";
@@ -45,13 +47,21 @@ internal sealed class CallbackWriter(CodeText code, string typeName, BoundMember
         {
             FormKind.Boolean => $"{kind} == {Kinds}.Boolean",
             FormKind.Any => "true",
-            FormKind.Integer or FormKind.Enum when !coerces => $"{kind} == {Kinds}.Integer && {converts}",
+            FormKind.Integer or FormKind.Enum when !coerces => $"{kind} == {Kinds}.Integer && {converts}{YieldToSigned(argument)}",
             FormKind.Float when !coerces => $"{kind} is {Kinds}.Integer or {Kinds}.Float",
             FormKind.Text or FormKind.Bytes when !coerces => $"{kind} == {Kinds}.String",
             _ => converts,
         };
         return argument.Default is null && !argument.IsRest ? $"({test})" : $"({kind} == {Kinds}.Nil || {test})";
     }
+
+    /// <summary>A <c>ulong</c> takes any 64 bits, but a negative number is meant for an overload that can hold it as one.</summary>
+    private string YieldToSigned(Argument argument) => argument.Form.Type.SpecialType != SpecialType.System_UInt64 ? "" : string.Concat(
+        overloads.SelectMany(overload => overload.Arguments)
+            .Where(other => other.Position == argument.Position && other.Form.Type.SpecialType is SpecialType.System_SByte
+                or SpecialType.System_Int16 or SpecialType.System_Int32 or SpecialType.System_Int64)
+            .Select(other => other.Form.Type.Code()).Distinct()
+            .Select(type => $" && !(call.Get<long>({argument.Position}) < 0 && call.TryGet<{type}>({argument.Position}, out _))"));
 
     private static string Read(Argument argument, string position)
     {
@@ -83,6 +93,11 @@ internal sealed class CallbackWriter(CodeText code, string typeName, BoundMember
             code.Close();
         }
 
+        if (overloads[0].Self is { } self)
+        {
+            code.Line($"_ = {self};");
+        }
+
         string choices = string.Join(" or ", overloads.Select(overload => $"({AnnotationWriter.Parameters(overload)})"));
         code.Line(ReadsIndexer ? "return call.Return(global::Perilune.LuaValue.Nil);"
             : member is { Kind: MemberKind.Operator, Name: "Equal" } ? "return call.Return(false);"
@@ -91,6 +106,12 @@ internal sealed class CallbackWriter(CodeText code, string typeName, BoundMember
 
     private void WriteCall(Signature signature)
     {
+        // The object is read first, so that a call without one is reported as that.
+        if (signature.Self is { } self)
+        {
+            code.Line(signature.Symbol.ContainingType.IsValueType ? $"ref var self = ref {self};" : $"var self = {self};");
+        }
+
         foreach (Argument argument in signature.Arguments)
         {
             int position = argument.Position;

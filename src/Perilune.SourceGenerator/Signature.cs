@@ -49,6 +49,9 @@ internal sealed class Signature(ISymbol symbol, int firstPosition)
 
     public bool TakesToken { get; private set; }
 
+    /// <summary>What reads a method's object, which the expression finds in the local <c>self</c>.</summary>
+    public string? Self { get; set; }
+
     public string Expression { get; set; } = "";
 
     /// <summary>Why the member cannot be bound, if it cannot.</summary>

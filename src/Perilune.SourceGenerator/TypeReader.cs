@@ -154,8 +154,8 @@ internal sealed class TypeReader
     private void ReadMethod(IMethodSymbol method)
     {
         bool isConstructor = IsConstructor(method), isStatic = method.IsStatic || isConstructor;
-        var signature = new Signature(method, isStatic ? 0 : 1);
-        string target = isConstructor ? "new " + method.ContainingType.Code() : $"{Receiver(method)}.@{method.Name}";
+        var signature = new Signature(method, isStatic ? 0 : 1) { Self = isStatic ? null : Receiver(method) };
+        string target = isConstructor ? "new " + method.ContainingType.Code() : $"{(isStatic ? Receiver(method) : "self")}.@{method.Name}";
         signature.Expression = $"{target}({string.Join(", ", method.Parameters.Select(signature.Take))})";
         signature.Give(isConstructor ? method.ContainingType : method.ReturnType);
         if (Add(MemberKind.Method, method.LuaName(), isStatic, signature) && !isStatic && method.Parameters.IsEmpty)

@@ -20,7 +20,7 @@ internal static class ErrorMessages
                 machine.HostErrors?.Carry(fault.Value.String, message);
                 return message;
             case FaultKind.Argument:
-                return WithPosition(fiber, 1, LuaString.From(BadArgument(machine, fiber, fault.Number, fault.Text!)));
+                return WithPosition(fiber, 1, LuaString.From(BadArgument(machine, fiber, fault.Number, fault.Text!, fault.Value.IsTruthy)));
             case FaultKind.Operation:
                 return WithPosition(fiber, 0, LuaString.From(fault.Text!));
         }
@@ -44,13 +44,16 @@ internal static class ErrorMessages
             ? LuaString.Concat(LuaString.Concat(position, " "u8), message.Span)
             : message;
 
-    private static string BadArgument(VirtualMachine machine, Fiber fiber, int argument, string problem)
+    private static string BadArgument(VirtualMachine machine, Fiber fiber, int argument, string problem, bool isMethod)
     {
         VariableName? called = CallStack.NameOf(fiber, fiber.Depth - 1);
         string name = (called?.Name ?? CallStack.GlobalNameOf(machine, fiber.Top.Function))?.ToString() ?? "?";
+        string hint = isMethod && (called?.Kind == "field" || (argument == 1 && called?.Kind != "method"))
+            ? ", a method to call with ':' and not '.'"
+            : "";
         return called?.Kind == "method" && --argument == 0
             ? $"calling '{name}' on bad self ({problem})"
-            : string.Create(CultureInfo.InvariantCulture, $"bad argument #{argument} to '{name}' ({problem})");
+            : string.Create(CultureInfo.InvariantCulture, $"bad argument #{argument} to '{name}'{hint} ({problem})");
     }
 
     private static VariableName? LocalAt(Prototype prototype, int pc, int register)

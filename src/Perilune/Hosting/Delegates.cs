@@ -286,14 +286,22 @@ internal static class Delegates
             || Refuse<T>(call, argument);
     }
 
-    public static string Problem<T>(ExternCall call, int argument) =>
-        Reading.Problem<T>(Embedding.Of(call.State), call[argument],
-            argument > call.Count ? "no value" : call.State.TypeNameOf(call[argument]));
+    /// <summary>The error for an argument that is not a <typeparamref name="T"/>. Its value is true if the function is a method.</summary>
+    public static Fault Refusal<T>(ExternCall call, int argument)
+    {
+        var embedding = Embedding.Of(call.State);
+
+        // A function that a description lists may also be one that takes no object, as a static member's is.
+        bool isMethod = embedding.Types.HasMethod(call.Slot(0).Reference, type =>
+            argument == 1 ? typeof(T).IsAssignableFrom(type.Type) : call[1].Reference is HostObject self && type.Describes(self.Boxed));
+        string actual = argument > call.Count ? "no value" : call.State.TypeNameOf(call[argument]);
+        return new Fault(FaultKind.Argument, isMethod, Reading.Problem<T>(embedding, call[argument], actual), argument);
+    }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static bool Refuse<T>(ExternCall call, int argument)
     {
-        call.ArgumentError(argument, Problem<T>(call, argument));
+        call.Context.Panic(Refusal<T>(call, argument));
         return false;
     }
 

@@ -117,10 +117,10 @@ public readonly ref struct HostCall
         return index + 1;
     }
 
-    private static BadArgumentException Refusal<T>(ExternCall call, int index) => new(index + 1, Delegates.Problem<T>(call, index + 1));
+    private static BadArgumentException Refusal<T>(ExternCall call, int index) => new(Delegates.Refusal<T>(call, index + 1));
 
-    private sealed class BadArgumentException(int argument, string problem) : ArgumentException(problem), IFaultSource
+    private sealed class BadArgumentException(Fault fault) : ArgumentException(fault.Text), IFaultSource
     {
-        public Fault? ToFault(GlobalState state) => new Fault(FaultKind.Argument, default, Message, argument);
+        public Fault? ToFault(GlobalState state) => fault;
     }
 }

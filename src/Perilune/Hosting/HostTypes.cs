@@ -29,6 +29,10 @@ internal sealed class HostTypes(GlobalState state)
 
     public string? NameOf(Type type) => Find(type)?.Type.Name;
 
+    /// <summary>Whether a function is among the methods of a description that fits.</summary>
+    public bool HasMethod(object? function, Predicate<HostType> fits) => function is Extern
+        && _entries.Exists(entry => fits(entry.Type) && Array.Exists(entry.Type.Members.Named, named => named.Member.Method == function));
+
     /// <summary>The userdata of a struct whose own type is described, made without boxing it; otherwise null.</summary>
     public HostObject? TryCopy<T>(T value) =>
         (_byRuntimeType.TryGetValue(typeof(T), out Entry? entry) && entry.Type.Type == typeof(T))

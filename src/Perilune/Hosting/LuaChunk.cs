@@ -1,4 +1,3 @@
-using System.Text;
 using Perilune.Bytecode;
 using Perilune.Compiler;
 using Perilune.Execution;
@@ -14,7 +13,7 @@ public sealed class LuaChunk
 
     internal Prototype Prototype { get; }
 
-    /// <summary>Compiles source text.</summary>
+    /// <summary>Compiles source text, which may begin with a byte-order mark or a <c>#!</c> line.</summary>
     /// <param name="source">The text.</param>
     /// <param name="name">The file name that errors and tracebacks give. Without one, they quote the start of the text.</param>
     /// <exception cref="LuaException">The text is not valid Lua.</exception>
@@ -37,7 +36,7 @@ public sealed class LuaChunk
     {
         ArgumentNullException.ThrowIfNull(source);
         ObjectLayouts.Demand();
-        byte[] text = Encoding.UTF8.GetBytes(source);
+        byte[] text = SavedScript.Encode(source);
         return Compile(text, name is null ? LuaString.Literal(text) : LuaString.Literal("@" + name), poll);
     }
 

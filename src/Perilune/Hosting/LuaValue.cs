@@ -40,6 +40,24 @@ public readonly struct LuaValue : IEquatable<LuaValue>
     /// <summary>Makes an integer.</summary>
     public static implicit operator LuaValue(long value) => new(Tags.Integer, value);
 
+    /// <summary>Makes an integer with the same 64 bits, as Lua's unsigned numbers have.</summary>
+    public static implicit operator LuaValue(ulong value) => new(Tags.Integer, (long)value);
+
+    // Without the next four, C# could not choose between long and ulong for a constant, a char, a smaller unsigned type or a decimal.
+
+    /// <summary>Makes an integer.</summary>
+    public static implicit operator LuaValue(int value) => new(Tags.Integer, value);
+
+    /// <summary>Makes an integer.</summary>
+    public static implicit operator LuaValue(uint value) => new(Tags.Integer, value);
+
+    /// <summary>Makes an integer.</summary>
+    public static implicit operator LuaValue(ushort value) => new(Tags.Integer, value);
+
+    /// <summary>Makes an integer of a whole number, and the nearest float of any other.</summary>
+    /// <exception cref="OverflowException">The number is whole, and outside the range of <see cref="long"/>.</exception>
+    public static explicit operator LuaValue(decimal value) => decimal.IsInteger(value) ? (LuaValue)(long)value : (LuaValue)(double)value;
+
     /// <summary>Makes a float.</summary>
     public static implicit operator LuaValue(double value) => new(Tags.Float, BitConverter.DoubleToInt64Bits(value));
 
@@ -71,6 +89,12 @@ public readonly struct LuaValue : IEquatable<LuaValue>
         if (typeof(T) == typeof(LuaValue))
         {
             result = Unsafe.BitCast<LuaValue, T>(this);
+            return true;
+        }
+
+        if (typeof(T) == typeof(LuaValue?))
+        {
+            result = IsNil ? default! : (T)(object)this;
             return true;
         }
 

@@ -52,7 +52,8 @@ internal static class Reading
             : Read<T>(embedding, count > 0 ? results[0] : default);
 
     public static InvalidCastException Mismatch<T>(Embedding? embedding, Value value) =>
-        new($"A Lua value cannot be converted to {typeof(T).Name}: {Problem<T>(embedding, value, value.TypeName)}.");
+        new($"A Lua value cannot be converted to {(Nullable.GetUnderlyingType(typeof(T)) ?? typeof(T)).Name}: "
+            + $"{Problem<T>(embedding, value, value.TypeName)}.");
 
     /// <summary>Why a value is not a <typeparamref name="T"/>, in the words of Lua's own errors.</summary>
     public static string Problem<T>(Embedding? embedding, Value value, string actual)
@@ -88,11 +89,14 @@ internal static class Reading
             : typeof(T) == typeof(float) ? TryFloat(value, out double narrow) && Give((float)narrow, out result)
             : Integers<T>.Applies ? Numbers.TryToInteger(Arithmetic.ToNumber(value), out long integer)
                 && Integers<T>.TryNarrow(integer, out result)
-            : typeof(T) == typeof(long?) ? TryOptional<long, T>(value, out result)
-            : typeof(T) == typeof(int?) ? TryOptional<int, T>(value, out result)
-            : typeof(T) == typeof(double?) ? TryOptional<double, T>(value, out result)
-            : typeof(T) == typeof(float?) ? TryOptional<float, T>(value, out result)
-            : typeof(T) == typeof(bool?) ? TryOptional<bool, T>(value, out result)
+            : Optional<T>.IsNullable && value.IsNil ? true
+            : Optional<T>.IsInteger ? Numbers.TryToInteger(Arithmetic.ToNumber(value), out long present)
+                && Optional<T>.TryNarrow(present, out result)
+            : typeof(T) == typeof(double?) ? TryOptional<double, T>(embedding, value, out result)
+            : typeof(T) == typeof(float?) ? TryOptional<float, T>(embedding, value, out result)
+            : typeof(T) == typeof(bool?) ? TryOptional<bool, T>(embedding, value, out result)
+            : typeof(T) == typeof(LuaValue?) ? TryOptional<LuaValue, T>(embedding, value, out result)
+            : typeof(T) == typeof(ReadOnlyMemory<byte>?) ? TryOptional<ReadOnlyMemory<byte>, T>(embedding, value, out result)
             : value.Reference is HostObject host && host.TryGet(out result) ? true
             : typeof(T) == typeof(string) ? (value.IsString || value.IsNumber) && Give(value.ToString(), out result)
             : typeof(T) == typeof(byte[]) ? value.IsString && Give(value.String.Span.ToArray(), out result)
@@ -112,13 +116,13 @@ internal static class Reading
         return !number.IsNil;
     }
 
-    private static bool TryOptional<TValue, T>(Value value, out T? result)
+    private static bool TryOptional<TValue, T>(Embedding? embedding, Value value, out T? result)
         where TValue : struct
     {
         result = default;
-        if (value.IsNil || !TryRead(null, value, out TValue present))
+        if (!TryRead(embedding, value, out TValue present))
         {
-            return value.IsNil;
+            return false;
         }
 
         // T is TValue?, whose cast through object .NET would not drop.

@@ -62,8 +62,7 @@ internal static class Writing
         : typeof(T) == typeof(double) ? (Value)(double)(object)value!
         : typeof(T) == typeof(float) ? (Value)(double)(float)(object)value!
         : Integers<T>.Applies ? (Value)Integers<T>.Widen(value)
-        : typeof(T) == typeof(long?) ? WriteOptional<long, T>(embedding, value)
-        : typeof(T) == typeof(int?) ? WriteOptional<int, T>(embedding, value)
+        : Optional<T>.IsInteger ? Optional<T>.Widen(value) is { } integer ? (Value)integer : default(Value)
         : typeof(T) == typeof(double?) ? WriteOptional<double, T>(embedding, value)
         : typeof(T) == typeof(float?) ? WriteOptional<float, T>(embedding, value)
         : typeof(T) == typeof(bool?) ? WriteOptional<bool, T>(embedding, value)

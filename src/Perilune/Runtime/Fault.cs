@@ -22,7 +22,10 @@ internal enum FaultKind : byte
     /// <summary>The same, and <c>{0}</c> becomes the name of the local in the slot <see cref="Fault.Number"/>.</summary>
     Variable,
 
-    /// <summary>The top frame is an extern, and the text says what is wrong with its argument <see cref="Fault.Number"/>.</summary>
+    /// <summary>
+    /// The top frame is an extern, and the text says what is wrong with its argument <see cref="Fault.Number"/>.
+    /// <see cref="Fault.Value"/> is true for a host object's method, whose caller may have left out the object.
+    /// </summary>
     Argument,
 
     /// <summary><see cref="Fault.Value"/> is the error, and its message handler has already run.</summary>

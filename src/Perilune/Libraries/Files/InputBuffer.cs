@@ -28,6 +28,9 @@ internal sealed class InputBuffer(Stream stream)
 
     public ReadOnlySpan<byte> Unread => _bytes.AsSpan(_start, _end - _start);
 
+    /// <summary>Whether a read may take more from the stream than its format needs.</summary>
+    public bool ReadsAhead { get; set; } = true;
+
     public int Capacity => _bytes.Length;
 
     public void Skip(int count)
@@ -86,9 +89,9 @@ internal sealed class InputBuffer(Stream stream)
 
     /// <summary>
     /// Reads once from the stream, and says whether that is at its end. Where the bytes have to be waited for, it gives a task
-    /// instead, and is to be called again after that.
+    /// instead, and is to be called again after that. <paramref name="needed"/> is how many more bytes the reader is sure to take.
     /// </summary>
-    public Task? Fill(out bool isAtEnd, out SystemError error)
+    public Task? Fill(out bool isAtEnd, out SystemError error, long needed = long.MaxValue)
     {
         (isAtEnd, error) = (_ending == 0, (SystemError)_ending.GetValueOrDefault());
         if (_ending is not null)
@@ -99,7 +102,8 @@ internal sealed class InputBuffer(Stream stream)
 
         try
         {
-            int? count = stream.CanSeek ? stream.Read(_bytes.AsSpan(_end)) : Receive();
+            int room = (int)Math.Min(_bytes.Length - _end, ReadsAhead ? long.MaxValue : needed);
+            int? count = stream.CanSeek ? stream.Read(_bytes.AsSpan(_end, room)) : Receive(Math.Min(room, Size));
             _end += count.GetValueOrDefault();
             isAtEnd = count == 0;
         }
@@ -129,10 +133,10 @@ internal sealed class InputBuffer(Stream stream)
         return null;
     }
 
-    private int? Receive()
+    private int? Receive(int room)
     {
         _incoming ??= new byte[Size];
-        Task<int> arrival = _arrival ?? stream.ReadAsync(_incoming.AsMemory()).AsTask();
+        Task<int> arrival = _arrival ?? stream.ReadAsync(_incoming.AsMemory(0, room)).AsTask();
         _arrival = arrival.IsCompleted ? null : arrival;
         if (_arrival is not null)
         {

@@ -32,7 +32,10 @@ internal sealed class LuaFile : Userdata
 
     public SystemError Flush() => Output?.Flush() ?? SystemError.None;
 
-    /// <summary>Gives back to the stream what was read ahead, so that writing starts where reading stopped.</summary>
+    /// <summary>C's <c>fflush</c>: it leaves the stream at the script's position, whichever way the file was last used.</summary>
+    public SystemError Synchronize() => Flush() is var error and not SystemError.None ? error : Unread();
+
+    /// <summary>Gives back to the stream what was read ahead, so that a write or another reader starts where reading stopped.</summary>
     public SystemError Unread() =>
         Input is { Unread.IsEmpty: false } && _stream.CanSeek ? Reposition(0, SeekOrigin.Current, out _) : SystemError.None;
 
@@ -41,6 +44,7 @@ internal sealed class LuaFile : Userdata
         position = 0;
         return Flush() is var error and not SystemError.None ? error
             : _stream.CanSeek ? Reposition(offset, origin, out position)
+            : _stream is DescriptorStream { IsMissing: true } ? SystemError.BadDescriptor
             : SystemError.IllegalSeek;
     }
 

@@ -40,7 +40,10 @@ internal sealed class OpenFiles(HostEnvironment environment)
         Error.Flush();
     }
 
-    /// <summary>Closes the files that scripts left open. Their child processes go on by themselves.</summary>
+    /// <summary>
+    /// Closes the files that scripts left open, whose child processes go on by themselves. Standard input that no script has taken is
+    /// left for its next reader.
+    /// </summary>
     public void CloseAll()
     {
         try
@@ -50,6 +53,7 @@ internal sealed class OpenFiles(HostEnvironment environment)
         }
         finally
         {
+            Input.Unread();
             foreach (LuaFile file in _opened)
             {
                 file.Close();

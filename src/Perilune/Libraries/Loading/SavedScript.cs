@@ -30,6 +30,20 @@ internal static class SavedScript
         return problem;
     }
 
+    /// <summary>The chunk in text that the host has decoded itself, which may have kept the file's mark.</summary>
+    public static byte[] Encode(string source)
+    {
+        int start = source.StartsWith('\uFEFF') ? 1 : 0;
+        byte[] bytes = Encoding.UTF8.GetBytes(source, start, source.Length - start);
+        if (bytes is not [(byte)'#', (byte)'!', ..])
+        {
+            return bytes;
+        }
+
+        int end = bytes.AsSpan().IndexOfAny((byte)'\n', (byte)'\r');
+        return end < 0 ? [] : bytes[end..];
+    }
+
     /// <summary>Keeps the line's end, so that the other lines keep their numbers, unless a binary chunk follows.</summary>
     private static ReadOnlySpan<byte> SkipFirstLine(ReadOnlySpan<byte> text)
     {
