@@ -61,24 +61,39 @@ internal static class OpTable
         Self => new(Window, In, None, IndexKind.Constant),
         NewTable => new(Window, Number, None, IndexKind.Template),
         SetList => new(Window, Number, None, IndexKind.Number),
-        GetIndex or (>= Add and <= ShiftRight) => new(Out, In, In),
+        GetIndex or Add or Subtract or Multiply or Modulo or Power or Divide or FloorDivide or BitAnd or BitOr or BitXor or ShiftLeft
+            or ShiftRight => new(Out, In, In),
         AddConstant or MultiplyConstant => new(Out, In, Number, IndexKind.Constant),
-        GetField or GetItem or (>= SubtractConstant and <= ShiftRightConstant) => new(Out, In, None, IndexKind.Constant),
+        GetField or GetItem or SubtractConstant or ModuloConstant or PowerConstant or DivideConstant or FloorDivideConstant
+            or BitAndConstant or BitOrConstant or BitXorConstant or ShiftLeftConstant or ShiftRightConstant =>
+            new(Out, In, None, IndexKind.Constant),
         Jump or Loop => default,
         Test => new(In, None, Number),
         Equal or Less or LessEqual => new(In, In, Number),
-        >= EqualConstant and <= GreaterEqualConstant => new(In, None, Number, IndexKind.Constant),
+        EqualConstant or LessConstant or LessEqualConstant or GreaterConstant or GreaterEqualConstant =>
+            new(In, None, Number, IndexKind.Constant),
         Call or Return => new(Window, Number, Number),
         ForPrepare or ForLoop or IteratorPrepare or IteratorLoop or Close => new(Window),
         IteratorCall or Vararg => new(Window, None, Number),
         Closure => new(Out, K: IndexKind.Child),
         ToBeClosed => new(In),
-        _ => throw new ArgumentOutOfRangeException(nameof(op)),
+        _ => throw Unhandled.Case(op),
     };
 
     /// <summary>Whether control may go to <see cref="Instruction.Target"/>.</summary>
     public static bool Jumps(OpCode op) =>
-        op is (>= Jump and <= GreaterEqualConstant) or ForPrepare or ForLoop or IteratorPrepare or IteratorLoop;
+        IsComparison(op) || op is Jump or Loop or Test or ForPrepare or ForLoop or IteratorPrepare or IteratorLoop;
+
+    public static bool HasConstant(OpCode op) => Format(op).K == IndexKind.Constant;
+
+    public static bool IsComparison(OpCode op) =>
+        op is Equal or Less or LessEqual or EqualConstant or LessConstant or LessEqualConstant or GreaterConstant or GreaterEqualConstant;
+
+    /// <summary>Whether a comparison has its constant on the left.</summary>
+    public static bool IsReversed(OpCode op) => op is GreaterConstant or GreaterEqualConstant;
+
+    /// <summary>Whether it applies an <see cref="Operator"/>, with or without a constant.</summary>
+    public static bool IsArithmetic(OpCode op) => FindOperator(op) is not null;
 
     /// <summary>Whether control may go to the next instruction. It does after a tail call of an extern.</summary>
     public static bool FallsThrough(OpCode op) => op is not (Jump or Loop or Return or IteratorPrepare);
@@ -87,7 +102,25 @@ internal static class OpTable
     public static bool TakesOpenList(in Instruction i) => i is { Op: Call or TailCall or SetList or Return, B: 0 };
 
     /// <summary>The operator of an arithmetic or bitwise opcode, with or without a constant.</summary>
-    public static Operator OperatorOf(OpCode op) => (Operator)(op - (op >= AddConstant ? AddConstant : Add));
+    public static Operator OperatorOf(OpCode op) => FindOperator(op) ?? throw Unhandled.Case(op);
+
+    /// <summary>The opcode of a binary operator.</summary>
+    public static OpCode OpCodeOf(Operator op, bool hasConstant) => op switch
+    {
+        Operator.Add => hasConstant ? AddConstant : Add,
+        Operator.Subtract => hasConstant ? SubtractConstant : Subtract,
+        Operator.Multiply => hasConstant ? MultiplyConstant : Multiply,
+        Operator.Modulo => hasConstant ? ModuloConstant : Modulo,
+        Operator.Power => hasConstant ? PowerConstant : Power,
+        Operator.Divide => hasConstant ? DivideConstant : Divide,
+        Operator.FloorDivide => hasConstant ? FloorDivideConstant : FloorDivide,
+        Operator.BitAnd => hasConstant ? BitAndConstant : BitAnd,
+        Operator.BitOr => hasConstant ? BitOrConstant : BitOr,
+        Operator.BitXor => hasConstant ? BitXorConstant : BitXor,
+        Operator.ShiftLeft => hasConstant ? ShiftLeftConstant : ShiftLeft,
+        Operator.ShiftRight => hasConstant ? ShiftRightConstant : ShiftRight,
+        _ => throw Unhandled.Case(op),
+    };
 
     /// <summary>Every register that the instruction may change.</summary>
     public static RegisterRange Writes(in Instruction i, int registerCount) => i.Op switch
@@ -121,4 +154,23 @@ internal static class OpTable
             _ => 0,
         });
     }
+
+    private static Operator? FindOperator(OpCode op) => op switch
+    {
+        Add or AddConstant => Operator.Add,
+        Subtract or SubtractConstant => Operator.Subtract,
+        Multiply or MultiplyConstant => Operator.Multiply,
+        Modulo or ModuloConstant => Operator.Modulo,
+        Power or PowerConstant => Operator.Power,
+        Divide or DivideConstant => Operator.Divide,
+        FloorDivide or FloorDivideConstant => Operator.FloorDivide,
+        BitAnd or BitAndConstant => Operator.BitAnd,
+        BitOr or BitOrConstant => Operator.BitOr,
+        BitXor or BitXorConstant => Operator.BitXor,
+        ShiftLeft or ShiftLeftConstant => Operator.ShiftLeft,
+        ShiftRight or ShiftRightConstant => Operator.ShiftRight,
+        Negate => Operator.Negate,
+        BitNot => Operator.BitNot,
+        _ => null,
+    };
 }

@@ -209,7 +209,7 @@ internal sealed class CodeBuilder(Chunk chunk, FunctionSyntax function, bool str
     private void ThreadJump(Instruction[] code, int[] lines, int pc)
     {
         Instruction jump = code[pc];
-        if (jump.Op is < OpCode.Jump or > OpCode.GreaterEqualConstant or OpCode.Loop
+        if (!(jump.Op is OpCode.Jump or OpCode.Test || OpTable.IsComparison(jump.Op))
             || code[jump.Target].Op is not (OpCode.Jump or OpCode.Loop))
         {
             return;

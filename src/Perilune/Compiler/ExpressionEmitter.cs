@@ -249,7 +249,7 @@ internal sealed class ExpressionEmitter
 
     private void EmitArithmetic(Arithmetic node, Expression left, int destination)
     {
-        OpCode withConstant = OpCode.AddConstant + (byte)node.Operator;
+        OpCode withConstant = OpTable.OpCodeOf(node.Operator, hasConstant: true);
         if (node.Right is Constant { Value.IsNumber: true } right)
         {
             _code.Emit(node.Line, withConstant, destination, LastOperand(left), 0, _code.Constant(right.Value));
@@ -261,7 +261,7 @@ internal sealed class ExpressionEmitter
         else
         {
             int held = Hold(left), second = LastOperand(node.Right);
-            _code.Emit(node.Line, OpCode.Add + (byte)node.Operator, destination, Collect(left, held), second);
+            _code.Emit(node.Line, OpTable.OpCodeOf(node.Operator, hasConstant: false), destination, Collect(left, held), second);
         }
     }
 

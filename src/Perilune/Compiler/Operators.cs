@@ -14,7 +14,7 @@ internal static class Operators
     {
         Or => 1,
         And => 2,
-        >= Equal and <= GreaterEqual => 3,
+        Equal or NotEqual or Less or LessEqual or Greater or GreaterEqual => 3,
         Bar => 4,
         Tilde => 5,
         Ampersand => 6,
@@ -56,16 +56,32 @@ internal static class Operators
                 return Join(op == Or, left, right);
             case Concat:
                 return new Concatenation(left, right) { Line = line };
-            case >= Equal and <= GreaterEqual:
+            case Equal or NotEqual or Less or LessEqual or Greater or GreaterEqual:
                 return new Comparison(op, left, right) { Line = right.UseLine };
             default:
-                // The tokens from Plus are in the order of Operator.
-                var arithmetic = (Operator)(op - Plus);
+                Operator arithmetic = OperatorOf(op);
                 return left is Constant a && right is Constant b && Numbers.TryApply(arithmetic, a.Value, b.Value, out Value result)
                     ? new Constant(result)
                     : new Arithmetic(arithmetic, left, right) { Line = line };
         }
     }
+
+    private static Operator OperatorOf(TokenKind token) => token switch
+    {
+        Plus => Operator.Add,
+        Minus => Operator.Subtract,
+        Star => Operator.Multiply,
+        Percent => Operator.Modulo,
+        Caret => Operator.Power,
+        Slash => Operator.Divide,
+        DoubleSlash => Operator.FloorDivide,
+        Ampersand => Operator.BitAnd,
+        Bar => Operator.BitOr,
+        Tilde => Operator.BitXor,
+        ShiftLeft => Operator.ShiftLeft,
+        ShiftRight => Operator.ShiftRight,
+        _ => throw Unhandled.Case(token),
+    };
 
     private static Expression Join(bool isOr, Expression left, Expression right)
     {

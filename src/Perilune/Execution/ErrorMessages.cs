@@ -81,8 +81,8 @@ internal static class ErrorMessages
         {
             OpCode.SetField or OpCode.SetItem or OpCode.SetIndex => instruction.A,
             OpCode.Concat => instruction.A + operand,
-            >= OpCode.Add and <= OpCode.ShiftRight => operand == 0 ? instruction.B : instruction.C,
-            >= OpCode.AddConstant and <= OpCode.ShiftRightConstant => operand == instruction.C ? instruction.B : -1,
+            var op when OpTable.IsArithmetic(op) && OpTable.HasConstant(op) => operand == instruction.C ? instruction.B : -1,
+            var op when OpTable.IsArithmetic(op) && !OpTable.OperatorOf(op).IsUnary() => operand == 0 ? instruction.B : instruction.C,
             _ => instruction.B,
         };
         return register < 0 ? null : VariableNames.OfRegister(prototype, pc, register);

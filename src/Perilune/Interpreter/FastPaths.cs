@@ -104,8 +104,8 @@ internal static class FastPaths
             return true;
         }
 
-        if (op < Operator.FloorDivide && op != Operator.Modulo && left.Reference == (object)Tags.Float
-            && right.Reference == (object)Tags.Float)
+        if ((op == Operator.Add || op == Operator.Subtract || op == Operator.Multiply || op == Operator.Divide)
+            && left.Reference == (object)Tags.Float && right.Reference == (object)Tags.Float)
         {
             As<long, double>(ref result.Bits) = Numbers.Apply(op, As<long, double>(ref left.Bits), As<long, double>(ref right.Bits));
             result.Reference = Tags.Float;

@@ -87,10 +87,11 @@ internal static class Frames
                 site.Seen |= (uint)first.Kind;
                 stack[target] = first;
                 break;
-            case (>= OpCode.Add and <= OpCode.ShiftRightConstant) or OpCode.Length or OpCode.Closure:
+            case OpCode.Length or OpCode.Closure:
+            case var arithmetic when OpTable.IsArithmetic(arithmetic):
                 stack[target] = first;
                 break;
-            case >= OpCode.Equal and <= OpCode.GreaterEqualConstant:
+            case var comparison when OpTable.IsComparison(comparison):
                 next = first.IsTruthy == (instruction.C != 0) ? instruction.Target : next;
                 break;
             case OpCode.IteratorPrepare:
@@ -110,6 +111,11 @@ internal static class Frames
 
                 frame = ref context.Fiber.Top;
                 break;
+            case OpCode.SetUpvalueField or OpCode.SetField or OpCode.SetItem or OpCode.SetIndex or OpCode.SetCell or OpCode.SetUpvalue
+                or OpCode.ToBeClosed:
+                break;
+            default:
+                throw Unhandled.Case(instruction.Op);
         }
 
         frame.Pc = next;

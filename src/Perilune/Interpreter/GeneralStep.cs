@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using Perilune.Bytecode;
 using Perilune.Runtime;
@@ -89,7 +88,7 @@ internal static class GeneralStep
         Instruction instruction = function.Prototype.Code[pc];
         ReadOnlySpan<Value> registers = context.Stack.AsSpan(frameBase, function.FrameSize);
         OpCode op = instruction.Op;
-        Value constant = OpTable.Format(op).K == IndexKind.Constant ? function.Prototype.Constants[instruction.K] : default;
+        Value constant = OpTable.HasConstant(op) ? function.Prototype.Constants[instruction.K] : default;
         Value result = default;
         switch (op)
         {
@@ -108,21 +107,22 @@ internal static class GeneralStep
                 Feedback.NoteHandler(function, pc, registers[instruction.B], MetaNames.Length);
                 result = Indexing.Length(context, registers[instruction.B], window);
                 break;
-            case >= OpCode.Add and <= OpCode.ShiftRightConstant:
-                Value left = registers[instruction.B];
-                Value right = op >= OpCode.AddConstant ? constant : op >= OpCode.Negate ? left : registers[instruction.C];
-                (left, right) = op >= OpCode.AddConstant && instruction.C != 0 ? (right, left) : (left, right);
+            case var _ when OpTable.IsArithmetic(op):
                 Operator arithmetic = OpTable.OperatorOf(op);
+                Value left = registers[instruction.B];
+                Value right = OpTable.HasConstant(op) ? constant : arithmetic.IsUnary() ? left : registers[instruction.C];
+                (left, right) = OpTable.HasConstant(op) && instruction.C != 0 ? (right, left) : (left, right);
                 Feedback.NoteMetamethod(context.State, function.ProfileAt(pc), MetaNames.Of(arithmetic), left, right);
                 result = Arithmetic.Apply(context, arithmetic, left, right, window);
                 break;
-            default:
-                Debug.Assert(op is >= OpCode.Equal and <= OpCode.GreaterEqualConstant);
+            case var _ when OpTable.IsComparison(op):
                 left = registers[instruction.A];
-                right = op >= OpCode.EqualConstant ? constant : registers[instruction.B];
-                (left, right) = op >= OpCode.GreaterConstant ? (right, left) : (left, right);
+                right = OpTable.HasConstant(op) ? constant : registers[instruction.B];
+                (left, right) = OpTable.IsReversed(op) ? (right, left) : (left, right);
                 result = Compare(context, function.ProfileAt(pc), op, left, right, window);
                 break;
+            default:
+                throw Unhandled.Case(op);
         }
 
         Frames.Leave(context, depth, window);

@@ -118,10 +118,10 @@ internal static class RawSteps
     [MethodImpl(NoInlining)]
     public static bool Apply(ref Site site, ref Value registers, ref Value result)
     {
-        bool hasConstant = site.Op >= OpCode.AddConstant;
+        bool hasConstant = OpTable.HasConstant(site.Op);
         Operator op = OpTable.OperatorOf(site.Op);
         Value left = Unsafe.AddByteOffset(ref registers, site.B);
-        Value right = hasConstant ? site.Cache : op >= Operator.Negate ? left : Unsafe.AddByteOffset(ref registers, site.C);
+        Value right = hasConstant ? site.Cache : op.IsUnary() ? left : Unsafe.AddByteOffset(ref registers, site.C);
         site.Seen |= Site.Pair(left.Kind, right.Kind);
         if (!Numbers.TryApply(op, left, right, out Value value))
         {

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Reflection;
 using System.Runtime.CompilerServices;
+using Perilune.Values;
 
 namespace Perilune.Runtime;
 

@@ -207,8 +207,6 @@ internal sealed class LinkedFunction
         OpCode.Closure => new Value { Reference = new LinkedFunction(_state, Prototype.Children[instruction.K], this) },
         OpCode.Loop or OpCode.ForLoop or OpCode.IteratorLoop => new Value { Bits = _state.LoopThreshold - 1 },
         OpCode.Call or OpCode.TailCall or OpCode.IteratorCall => new Value { Bits = -1 },
-        OpCode.LoadConstant or OpCode.GetItem or OpCode.SetItem or (>= OpCode.AddConstant and <= OpCode.ShiftRightConstant)
-            or (>= OpCode.EqualConstant and <= OpCode.GreaterEqualConstant) => Prototype.Constants[instruction.K],
-        _ => default,
+        _ => OpTable.HasConstant(instruction.Op) ? Prototype.Constants[instruction.K] : default,
     };
 }

@@ -3,7 +3,7 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Perilune.Values;
 
-/// <summary>The operators of Lua, in the order of their opcodes and metamethods.</summary>
+/// <summary>The operators of Lua, in the order of their metamethods.</summary>
 internal enum Operator : byte
 {
     Add,
@@ -27,7 +27,10 @@ internal static class Numbers
 {
     private const double TwoToThe63 = 9223372036854775808.0;
 
-    public static bool IsBitwise(this Operator op) => op is (>= Operator.BitAnd and <= Operator.ShiftRight) or Operator.BitNot;
+    public static bool IsBitwise(this Operator op) =>
+        op is Operator.BitAnd or Operator.BitOr or Operator.BitXor or Operator.ShiftLeft or Operator.ShiftRight or Operator.BitNot;
+
+    public static bool IsUnary(this Operator op) => op is Operator.Negate or Operator.BitNot;
 
     /// <summary>
     /// Applies an operator; a unary one ignores <paramref name="right"/>, which must still be a number. Fails if an operand

@@ -18,6 +18,12 @@ internal sealed class GraphBuilder
     /// <summary>Far past what .NET still optimizes. A function this large gains nothing over the interpreter.</summary>
     private const int MaxNodes = 30_000;
 
+#if DEBUG
+    private const bool IsDebugBuild = true;
+#else
+    private const bool IsDebugBuild = false;
+#endif
+
     private readonly FunctionCode _code;
 
     private GraphBuilder(GlobalState state, Graph graph, BuildSettings settings)
@@ -63,6 +69,7 @@ internal sealed class GraphBuilder
             Osr = osr,
             Typed = osr is null && settings.Tier == 2 ? code.TypedEntryOf(function, refresh: true) : null,
             CountsHeat = settings.CountsHeat,
+            IsVerified = IsDebugBuild || settings.Stress is not null,
         };
         var builder = new GraphBuilder(state, graph, settings);
         if (graph.Typed is not null)

@@ -32,14 +32,12 @@ internal static class Lowering
     {
         OpCode.SetField or OpCode.SetUpvalueField or OpCode.GetField or OpCode.GetUpvalueField or OpCode.Self =>
             frame.Site.Seen != 0 || frame.Profile is not null,
-        OpCode.GetUpvalue or OpCode.GetCell or (>= OpCode.GetItem and <= OpCode.SetIndex)
-            or (>= OpCode.Add and <= OpCode.ShiftRightConstant) or OpCode.Length or OpCode.Concat
-            or (>= OpCode.Equal and <= OpCode.GreaterEqualConstant) or OpCode.ForPrepare or OpCode.IteratorPrepare
-            or OpCode.Return => frame.Site.Seen != 0,
+        OpCode.GetUpvalue or OpCode.GetCell or OpCode.GetItem or OpCode.SetItem or OpCode.GetIndex or OpCode.SetIndex or OpCode.Length
+            or OpCode.Concat or OpCode.ForPrepare or OpCode.IteratorPrepare or OpCode.Return => frame.Site.Seen != 0,
         OpCode.Call or OpCode.TailCall or OpCode.IteratorCall => frame.Site.Number != 0,
         OpCode.NewTable => frame.Site.CacheAs<TableSite>().HasRun,
         OpCode.Closure => frame.Site.CacheAs<LinkedFunction>() is { HasManyClosures: true } or { SoleClosure: not null },
-        _ => true,
+        var op => !(OpTable.IsArithmetic(op) || OpTable.IsComparison(op)) || frame.Site.Seen != 0,
     };
 
     private static void Dispatch(FrameBuilder frame, ControlFlow flow, Instruction i)
@@ -99,7 +97,7 @@ internal static class Lowering
             case OpCode.SetList:
                 frame.SetList(frame.List(i.A + 1, i.B - 1));
                 break;
-            case >= OpCode.Add and <= OpCode.ShiftRightConstant:
+            case var op when OpTable.IsArithmetic(op):
                 frame[i.A] = frame.Arithmetic();
                 break;
             case OpCode.Not:
@@ -121,7 +119,8 @@ internal static class Lowering
             case OpCode.Equal or OpCode.EqualConstant:
                 frame.Equal(flow);
                 break;
-            case >= OpCode.Less and <= OpCode.GreaterEqualConstant:
+            case OpCode.Less or OpCode.LessEqual or OpCode.LessConstant or OpCode.LessEqualConstant or OpCode.GreaterConstant
+                or OpCode.GreaterEqualConstant:
                 frame.Order(flow);
                 break;
             case OpCode.Call or OpCode.TailCall:
@@ -160,6 +159,8 @@ internal static class Lowering
             case OpCode.Close:
                 frame.Close();
                 break;
+            default:
+                throw Unhandled.Case(i.Op);
         }
     }
 }

@@ -11,9 +11,9 @@ internal static class OperatorLowering
     {
         GraphBuilder graph = frame.Graph;
         Instruction instruction = frame.Instruction;
-        bool hasConstant = instruction.Op >= OpCode.AddConstant;
+        bool hasConstant = OpTable.HasConstant(instruction.Op);
         Operator op = OpTable.OperatorOf(instruction.Op);
-        bool isUnary = op >= Operator.Negate, isFlipped = hasConstant && instruction.C != 0;
+        bool isUnary = op.IsUnary(), isFlipped = hasConstant && instruction.C != 0;
         Node left = frame[instruction.B], right = hasConstant ? frame.Constant : isUnary ? left : frame[instruction.C];
         (Kinds leftSeen, Kinds rightSeen) = (Seen(left, frame.Site.First), Seen(right, frame.Site.Second));
         if (isFlipped)
@@ -112,8 +112,8 @@ internal static class OperatorLowering
     {
         GraphBuilder graph = frame.Graph;
         Instruction instruction = frame.Instruction;
-        Node left = frame[instruction.A], right = instruction.Op >= OpCode.LessConstant ? frame.Constant : frame[instruction.B];
-        (left, right) = instruction.Op >= OpCode.GreaterConstant ? (right, left) : (left, right);
+        Node left = frame[instruction.A], right = OpTable.HasConstant(instruction.Op) ? frame.Constant : frame[instruction.B];
+        (left, right) = OpTable.IsReversed(instruction.Op) ? (right, left) : (left, right);
         (Kinds leftSeen, Kinds rightSeen) = (Seen(left, frame.Site.First), Seen(right, frame.Site.Second));
         bool isLess = instruction.Op is OpCode.Less or OpCode.LessConstant or OpCode.GreaterConstant;
         Condition condition = isLess ? Condition.Less : Condition.LessEqual;

@@ -26,7 +26,8 @@ internal sealed class CallEmitter(Operands operands, ExitEmitter exits, Graph gr
             Op.Invoke => Invoke(node.Helper.Method, node.Inputs),
             Op.TypedCall => CallTyped(node),
             Op.HostCall => CallHost(node),
-            _ => Call(node),
+            Op.Call => Call(node),
+            _ => throw Unhandled.Case(node.Op),
         };
         if (returned == typeof(JitResult))
         {

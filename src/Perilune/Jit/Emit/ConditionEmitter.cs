@@ -91,6 +91,8 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
                 }
 
                 break;
+            default:
+                throw Unhandled.Case(test.Condition);
         }
 
         _il.Mark(after);

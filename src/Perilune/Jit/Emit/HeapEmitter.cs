@@ -31,7 +31,8 @@ internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions
             Op.LoadMetatable => _il.Field(Members.Metatable),
             Op.Elements => _il.Field(Members.Elements),
             Op.ArraySize => _il.Field(node.IsPacked ? Members.PackedSize : Members.WideSize).Op(OpCodes.Conv_U8),
-            _ => _il.Op(OpCodes.Ldflda, Members.InlineCells).Plus((int)node.Number * IntPtr.Size).Op(OpCodes.Ldind_Ref),
+            Op.LoadUpvalue => _il.Op(OpCodes.Ldflda, Members.InlineCells).Plus((int)node.Number * IntPtr.Size).Op(OpCodes.Ldind_Ref),
+            _ => throw Unhandled.Case(node.Op),
         };
     }
 
@@ -80,6 +81,8 @@ internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions
             case Op.NewTable:
                 NewTable(node);
                 break;
+            default:
+                throw Unhandled.Case(node.Op);
         }
     }
 

@@ -320,9 +320,11 @@ internal sealed class MethodEmitter
             case Op.Leave:
                 _il.Goto(_exits.LabelOf(end.Exit!));
                 break;
-            default:
+            case Op.Unreachable:
                 _il.Call(Members.Helper(nameof(JitHelpers.Unreachable))).Op(OpCodes.Throw);
                 break;
+            default:
+                throw Unhandled.Case(end.Op);
         }
     }
 }

@@ -129,6 +129,7 @@ internal sealed class NumberEmitter(Operands operands)
         Operator.BitAnd => OpCodes.And,
         Operator.BitOr => OpCodes.Or,
         Operator.BitXor => OpCodes.Xor,
-        _ => OpCodes.Neg,
+        Operator.Negate => OpCodes.Neg,
+        _ => throw Unhandled.Case(op),
     };
 }

@@ -38,6 +38,9 @@ internal sealed class Graph(LinkedFunction function, int tier)
     /// <summary>Whether the code counts its calls and iterations, to move on to tier 2.</summary>
     public bool CountsHeat { get; init; }
 
+    /// <summary>Whether it is checked after each pass.</summary>
+    public bool IsVerified { get; init; }
+
     /// <summary>The slots that the code uses from its base.</summary>
     public int StackSize { get; set; }
 

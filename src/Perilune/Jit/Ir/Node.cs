@@ -69,6 +69,10 @@ internal sealed class Node(Op op, Kinds kinds, Node[] inputs)
 
     public bool IsAllocation => Op is Op.NewTable or Op.NewCell or Op.NewClosure;
 
+    public bool IsCall => Op is Op.Invoke or Op.Call or Op.TypedCall or Op.HostCall;
+
+    public bool IsTerminator => Op is Op.Jump or Op.Branch or Op.Return or Op.Leave or Op.Unreachable;
+
     public Helper Helper => (Helper)Payload!;
 
     public Operator Operator => (Operator)Number;
@@ -93,7 +97,7 @@ internal sealed class Node(Op op, Kinds kinds, Node[] inputs)
 
     /// <summary>Whether the node must stay even if nothing uses its value.</summary>
     public bool IsRequired =>
-        Exit is not null || Op >= Op.Call || Writes != Effects.None || Op is Op.StoreSlot or Op.StoreResult or Op.SetResultCount
+        Exit is not null || IsTerminator || Writes != Effects.None || Op is Op.StoreSlot or Op.StoreResult or Op.SetResultCount
         || (Op == Op.Invoke && Helper.UsesStack);
 
     public Effects Writes => Op switch
@@ -105,7 +109,12 @@ internal sealed class Node(Op op, Kinds kinds, Node[] inputs)
         Op.StoreCell => Effects.Cells,
         Op.Invoke => Helper.Writes,
         Op.Call or Op.TypedCall or Op.HostCall => Effects.All,
-        _ => Effects.None,
+        Op.Constant or Op.Virtual or Op.Parameter or Op.Closure or Op.Phi or Op.Cast or Op.Assume or Op.Guard or Op.Compare or Op.Arithmetic
+            or Op.ToFloat or Op.LoadField or Op.LoadMetatable or Op.ArraySize or Op.Elements or Op.LoadElement or Op.LoadUpvalue
+            or Op.LoadCell or Op.NewCell or Op.NewTable or Op.NewClosure or Op.SlotIndex or Op.WindowIndex or Op.LoadSlot or Op.StoreSlot
+            or Op.StoreResult or Op.ResultCount or Op.SetResultCount or Op.Jump or Op.Branch or Op.Return or Op.Leave
+            or Op.Unreachable => Effects.None,
+        _ => throw Unhandled.Case(Op),
     };
 
     public static bool AreAllSame(Node[] nodes)

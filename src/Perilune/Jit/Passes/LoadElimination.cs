@@ -207,7 +207,7 @@ internal sealed class LoadElimination(Graph graph) : Reducer
 
     private static bool MayChange(Node writer, Fact fact)
     {
-        if (fact.Op == Op.Invoke || writer.Op >= Op.Invoke)
+        if (fact.Op == Op.Invoke || writer.IsCall)
         {
             return true;
         }

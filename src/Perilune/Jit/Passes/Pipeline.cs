@@ -21,6 +21,7 @@ internal static class Pipeline
 
     public static void Optimize(Graph graph, Passes passes)
     {
+        Verify(graph, "building", checksKinds: false);
         Simplify(graph, passes);
         if (graph.Tier == 2)
         {
@@ -30,26 +31,32 @@ internal static class Pipeline
         // Each round exposes what the objects of the last one held.
         for (int round = 0; (passes & Passes.EscapeAnalysis) != 0 && round < EscapeRounds && EscapeAnalysis.Run(graph); round++)
         {
+            Verify(graph, nameof(EscapeAnalysis), checksKinds: false);
             Simplify(graph, passes);
         }
 
-        if (graph.Tier == 2 && BoundsChecks.Run(graph))
+        if (graph.Tier == 2)
         {
-            Simplify(graph, passes);
-        }
-        else if (graph.Tier == 2)
-        {
+            Verify(graph, nameof(EscapeAnalysis));
+            bool hasHoisted = BoundsChecks.Run(graph);
             DeadCode.Run(graph);
+            Verify(graph, nameof(BoundsChecks));
+            if (hasHoisted)
+            {
+                Simplify(graph, passes);
+            }
         }
 
         if ((passes & Passes.EscapeAnalysis) != 0)
         {
             MetatableSharing.Run(graph);
+            Verify(graph, nameof(MetatableSharing));
         }
 
         if (graph.Typed is null)
         {
             ExitTrimming.Run(graph);
+            Verify(graph, nameof(ExitTrimming));
         }
     }
 
@@ -57,6 +64,8 @@ internal static class Pipeline
     {
         KindInference.Run(graph);
         DeadCode.RemoveTrivialPhis(graph);
+        Verify(graph, nameof(KindInference), checksKinds: false);
+
         List<Reducer> reducers = [];
         if ((passes & Passes.ValueNumbering) != 0)
         {
@@ -69,7 +78,17 @@ internal static class Pipeline
         }
 
         new Reduction(graph, [.. reducers]).Run();
+        Verify(graph, nameof(Reduction));
         DeadCode.RemoveTrivialPhis(graph);
         DeadCode.Run(graph);
+        Verify(graph, nameof(DeadCode));
+    }
+
+    private static void Verify(Graph graph, string stage, bool checksKinds = true)
+    {
+        if (graph.IsVerified)
+        {
+            Verifier.Run(graph, stage, checksKinds);
+        }
     }
 }
