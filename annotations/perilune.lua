@@ -7,6 +7,7 @@ local perilune = {}
 ---@field baseline_compiles integer
 ---@field optimizing_compiles integer
 ---@field compile_failures integer
+---@field shared_functions integer functions that started in code that other loads had compiled
 ---@field osr_entries integer entries into compiled code at a loop's header
 ---@field compiled_resumes integer frames that went on in compiled code after leaving it
 ---@field deopts integer

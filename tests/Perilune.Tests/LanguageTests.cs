@@ -33,10 +33,15 @@ public class LanguageTests
     public void Script_passes(string name, string mode)
     {
         string path = Path.Combine(Folder, name), expected = Path.ChangeExtension(path, ".out");
-        ScriptResult result = Script.RunFile(path, Script.Options(mode)).Succeeded();
-        if (File.Exists(expected))
+
+        // A chunk's first load gets private code. The second state takes up shared code, and compiles what is missing of that.
+        for (int state = 0; state < (mode == "off" ? 1 : 2); state++)
         {
-            Assert.Equal(File.ReadAllText(expected, Encoding.Latin1), Encoding.Latin1.GetString(result.OutputBytes));
+            ScriptResult result = Script.RunFile(path, Script.Options(mode)).Succeeded();
+            if (File.Exists(expected))
+            {
+                Assert.Equal(File.ReadAllText(expected, Encoding.Latin1), Encoding.Latin1.GetString(result.OutputBytes));
+            }
         }
     }
 }

@@ -10,17 +10,14 @@ public class LayeringTests
         "Values",
         "Bytecode",
         "Compiler/Syntax", "Compiler",
-        "Runtime",
+        "Runtime", "Runtime/Operations",
         "Interpreter",
-        "Jit",
-        "Execution/Signals", "Execution/Heap", "Execution/Scheduling", "Execution", "Execution/Profiling",
+        "Jit/Support", "Jit/Ir", "Jit/Passes", "Jit/Building", "Jit/Emit", "Jit",
+        "Execution/Signals", "Execution/Heap", "Execution/Tiering", "Execution/Scheduling", "Execution", "Execution/Profiling",
         "Libraries/Platform", "Libraries/Files", "Libraries/Common", "Libraries/Strings", "Libraries/Tables", "Libraries/Time",
         "Libraries/Json", "Libraries/Fibers", "Libraries/Sockets", "Libraries/Io", "Libraries/Loading", "Libraries/Debugging", "Libraries",
         "Hosting/Running", "Hosting", "Hosting/Programs",
     ];
-
-    /// <summary>NOT YET ORDERED: each of these counts as one folder, and its members of type <c>object</c> are not checked.</summary>
-    private static readonly string[] Unordered = ["Runtime", "Jit"];
 
     private static readonly string Engine = Repository.PathOf("src", "Perilune");
     private static readonly Lazy<SourceGraph> Graph = new(() => SourceGraph.OfFolder(Engine));
@@ -34,7 +31,7 @@ public class LayeringTests
     /// <summary>A value is the exception: it exists to hold an object of any layer.</summary>
     [Fact]
     public void No_member_of_type_object_hides_such_a_use() =>
-        AssertNone(Upward().Where(use => use.Through is not (null or "Value.Reference") && !Unordered.Contains(LayerOf(use.From))));
+        AssertNone(Upward().Where(use => use.Through is not (null or "Value.Reference") ));
 
     [Fact]
     public void A_layer_keeps_to_its_namespace() =>
@@ -70,6 +67,5 @@ public class LayeringTests
 
     private static string LayerOf(string path) => path.Split('/')[0];
 
-    private static string FolderOf(string path) =>
-        Unordered.Contains(LayerOf(path)) ? LayerOf(path) : path[..Math.Max(path.LastIndexOf('/'), 0)];
+    private static string FolderOf(string path) => path[..Math.Max(path.LastIndexOf('/'), 0)];
 }

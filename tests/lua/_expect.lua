@@ -38,6 +38,11 @@ function expect.deeply(depth, f, ...)
   return (expect.deeply(depth - 1, f, ...))
 end
 
+-- A chunk name that no state of this process has used, so that a chunk learns from nothing.
+function expect.new_name()
+  return ("=chunk %x"):format(math.random(0))
+end
+
 -- A running hash of results, for generated tests whose expected output comes from reference Lua.
 function expect.digest()
   local hash = 0

@@ -133,6 +133,7 @@ internal sealed partial class CallDispatcher
     {
         EndRun();
         _meter!.EndTurn();
+        machine.Tiers.EndTurn();
         if (machine.Limiter is not { } limiter)
         {
             return outcome;

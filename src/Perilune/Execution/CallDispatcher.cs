@@ -70,9 +70,10 @@ internal sealed partial class CallDispatcher(VirtualMachine machine)
                 _counters.CallExits += result == JitResult.Call ? 1 : 0;
                 if (context.Exit is { } exit)
                 {
-                    context.Exit = null;
-                    machine.Profiler?.OnExit(Unsafe.As<DeoptInfo>(exit), result);
-                    machine.Tiers.OnExit(Unsafe.As<DeoptInfo>(exit), result);
+                    LinkedFunction function = context.ExitFunction!;
+                    (context.Exit, context.ExitFunction) = (null, null);
+                    machine.Profiler?.OnExit(exit, result);
+                    machine.Tiers.OnExit(exit, function, result);
                 }
             }
 

@@ -1,4 +1,3 @@
-using System.Globalization;
 using Perilune.Bytecode;
 using Perilune.Runtime;
 using Perilune.Values;
@@ -36,7 +35,7 @@ internal static class CallStack
         }
 
         Prototype prototype = closure.Function.Prototype;
-        string line = string.Create(CultureInfo.InvariantCulture, $":{prototype.LineAt(fiber.Frames[index].Pc)}:");
+        string line = string.Create(NumberText.Invariant, $":{prototype.LineAt(fiber.Frames[index].Pc)}:");
         return LuaString.Concat(ChunkNames.ShortBytes(prototype.ChunkName), LuaString.From(line).Span);
     }
 

@@ -6,7 +6,7 @@ namespace Perilune.Execution;
 
 /// <summary>The heap pass of one state: what Lua's collector does beyond freeing memory, which is left to .NET.</summary>
 /// <remarks>A pass needs every frame recorded, so it runs only in an extern with whole frames or while an interrupt is served.</remarks>
-internal sealed class Collector
+internal sealed class Collector : IWeakTableObserver
 {
     // Each kind of pass takes its marks in turn from its own range. A full pass reaches every live object, so none still has a
     // mark of that range when it comes round again. A pass that only measures may miss some, and must not disturb that.
@@ -31,7 +31,7 @@ internal sealed class Collector
         _machine = machine;
         Pacer = new Pacer(machine.Context, Meter);
         Finalizers = new Finalizers(machine);
-        machine.Shapes.OnFirstWeakMode = UpdatePacing;
+        machine.Shapes.Heap.Observer = this;
     }
 
     public AllocationMeter Meter { get; } = new();
@@ -64,6 +64,10 @@ internal sealed class Collector
     /// <summary>In a synchronous call by the host, the frames under it are not recorded, so nothing is known to be dead.</summary>
     private bool SeesAllFrames => _machine.Dispatcher.Nesting <= 1;
 
+    public void OnFirstWeakMode() => UpdatePacing();
+
+    public void OnWeakRoom(int entries) => Pacer.NoteWeakEntries(entries);
+
     public void AddFinalizer(LuaObject owner)
     {
         if (Finalizers.TryAdd(owner))
@@ -84,7 +88,10 @@ internal sealed class Collector
 
         long start = Stopwatch.GetTimestamp();
         _fullMark = (_fullMark % MarksOfEachKind) + 1;
-        var marker = new Marker((byte)_fullMark, onlyMeasures: false);
+        var marker = new Marker((byte)_fullMark, onlyMeasures: false)
+        {
+            Constants = _machine.Limiter is { LimitsMemory: true } ? new(ReferenceEqualityComparer.Instance) : null,
+        };
         ReachRoots(marker);
         long strong = marker.Bytes;
         Finalizers.ReachDue(marker);
@@ -128,6 +135,7 @@ internal sealed class Collector
         {
             Deferred = deferred,
             Watched = _machine,
+            Constants = new(ReferenceEqualityComparer.Instance),
             Chunks = tidies && SeesAllFrames ? [] : null,
             Clears = tidies ? fiber => SeesAllFrames || fiber.Status is FiberStatus.Suspended or FiberStatus.Dead : null,
         };
@@ -261,7 +269,6 @@ internal sealed class Collector
     {
         if (!IsStopped && !_isClosed && ((_machine.Shapes.SeenInMetatables & SpecialKeys.Mode) != 0 || Finalizers.Count > 0))
         {
-            _machine.Shapes.OnWeakRoom ??= Pacer.NoteWeakEntries;
             Pacer.Start();
         }
         else

@@ -12,11 +12,11 @@ internal sealed class VirtualMachine : GlobalState
     public VirtualMachine(JitOptions jit, IMachineOwner owner)
     {
         Owner = owner;
-        Tiers = new TierManager(this, jit);
         Dispatcher = new CallDispatcher(this);
         Scheduler = new Scheduler(this);
         Hooks = new Hooks(this);
         Heap = new Collector(this);
+        Tiers = new TierManager(this, jit, Counters, Heap.Meter);
         SynchronousCalls = new SynchronousCalls(this);
         Loaded = NewNamespace();
     }
@@ -52,6 +52,8 @@ internal sealed class VirtualMachine : GlobalState
 
     public override int LoopThreshold => Tiers.LoopThreshold;
 
+    protected override int? SharedSetting => Tiers.SharedSetting;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool IsHooked(Fiber fiber) => fiber.Hook is { PausedAt: 0 };
 
@@ -70,11 +72,15 @@ internal sealed class VirtualMachine : GlobalState
     /// <summary>Gives the state its limits, before it runs anything.</summary>
     public Limiter SetLimits(TimeSpan? time, long? memory)
     {
-        Shapes.Quota = Limiter = new Limiter(this, time, memory);
+        Shapes.Heap.Quota = Limiter = new Limiter(this, time, memory);
         return Limiter;
     }
 
     public override void Poll() => Tiers.Poll();
+
+    public override void OfferSharedCode(LinkedFunction function) => Tiers.OfferSharedCode(function);
+
+    public override void OnMisfit(LinkedFunction function) => Tiers.OnMisfit(function);
 
     public override void OnHotFunction(Closure closure) => Tiers.OnHotFunction(closure);
 

@@ -144,7 +144,7 @@ internal sealed class Embedding : IMachineOwner, ILifecycle
         finally
         {
             _metrics?.Retire(Machine.Counters);
-            _types?.Clear();
+            _types?.Dispose();
             Handles.Dispose();
             Machine.Tiers.Close();
             Machine.Limiter?.Close();

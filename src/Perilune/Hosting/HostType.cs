@@ -14,6 +14,9 @@ public abstract class HostType
 
     internal TypeMembers Members { get; }
 
+    /// <summary>Made by the first state that needs them. Threads that race make equal lists.</summary>
+    internal Metamethod[]? Metamethods { get; set; }
+
     internal abstract Type Type { get; }
 
     internal abstract bool Describes(object value);

@@ -1,17 +1,16 @@
-using System.Runtime.CompilerServices;
 using Perilune.Runtime;
 using Perilune.Values;
 
 namespace Perilune.Hosting;
 
 /// <summary>The .NET types that one state lets in, and the userdata of their objects.</summary>
-internal sealed class HostTypes(GlobalState state)
+internal sealed class HostTypes(GlobalState state) : IDisposable
 {
     private readonly List<Entry> _entries = [];
     private readonly Dictionary<Type, Entry> _byRuntimeType = [];
 
     /// <summary>An object always has the same userdata, so that it can be compared and used as a key.</summary>
-    private readonly ConditionalWeakTable<object, HostObject> _objects = [];
+    private readonly WeakWrappers _objects = new();
     private Table? _sequenceMetatable;
 
     public Table SequenceMetatable => _sequenceMetatable ??= NewSequenceMetatable();
@@ -41,7 +40,7 @@ internal sealed class HostTypes(GlobalState state)
 
     public HostObject Wrap(object value)
     {
-        if (_objects.TryGetValue(value, out HostObject? known))
+        if (_objects.Find(value) is { } known)
         {
             return known;
         }
@@ -57,7 +56,7 @@ internal sealed class HostTypes(GlobalState state)
         HostObject wrapped = entry.Type.Wrap(MetatableOf(entry), value);
         if (!type.IsValueType)
         {
-            _objects.Add(value, wrapped);
+            _objects.Add(wrapped);
         }
 
         return wrapped;
@@ -69,8 +68,7 @@ internal sealed class HostTypes(GlobalState state)
         _entries.ForEach(entry => tracer.Reach(entry.Metatable));
     }
 
-    /// <summary>Unties the state from the host's objects, which may live much longer.</summary>
-    public void Clear() => _objects.Clear();
+    public void Dispose() => _objects.Dispose();
 
     private Entry? Find(Type type) => _entries.Find(entry => entry.Type.Type == type);
 

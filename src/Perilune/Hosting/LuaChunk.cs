@@ -2,22 +2,24 @@ using Perilune.Bytecode;
 using Perilune.Compiler;
 using Perilune.Execution;
 using Perilune.Libraries;
+using Perilune.Runtime;
 using Perilune.Values;
 
 namespace Perilune;
 
-/// <summary>Compiled Lua source. It never changes, so any number of states, on any threads, can <see cref="LuaState.Load"/> it.</summary>
+/// <summary>Compiled Lua source, which any number of states, on any threads, can <see cref="LuaState.Load"/>.</summary>
+/// <remarks>They share its machine code, and none of their values.</remarks>
 public sealed class LuaChunk
 {
-    private LuaChunk(Prototype prototype) => Prototype = prototype;
+    private LuaChunk(Loadable loadable) => Loadable = loadable;
 
-    internal Prototype Prototype { get; }
+    internal Loadable Loadable { get; }
 
     /// <summary>Compiles source text, which may begin with a byte-order mark or a <c>#!</c> line.</summary>
     /// <param name="source">The text.</param>
     /// <param name="name">The file name that errors and tracebacks give. Without one, they quote the start of the text.</param>
     /// <exception cref="LuaException">The text is not valid Lua.</exception>
-    public static LuaChunk Compile(string source, string? name = null) => Compile(source, name, null);
+    public static LuaChunk Compile(string source, string? name = null) => Compile(source, name, isForHost: true, null);
 
     /// <summary>Compiles the contents of a file, which may begin with a byte-order mark or a <c>#!</c> line.</summary>
     /// <param name="contents">The bytes. Marked UTF-16 or UTF-32 becomes UTF-8; in any other file, strings keep their bytes.</param>
@@ -29,22 +31,22 @@ public sealed class LuaChunk
         ObjectLayouts.Demand();
         return SavedScript.Decode(contents, out ReadOnlySpan<byte> text) is { } problem
             ? throw new LuaException(name + problem) { File = name }
-            : Compile(text, LuaString.Literal("@" + name));
+            : Compile(text, LuaString.Literal("@" + name), isForHost: true, null);
     }
 
-    internal static LuaChunk Compile(string source, string? name, Action? poll)
+    internal static LuaChunk Compile(string source, string? name, bool isForHost, Action? poll)
     {
         ArgumentNullException.ThrowIfNull(source);
         ObjectLayouts.Demand();
         byte[] text = SavedScript.Encode(source);
-        return Compile(text, name is null ? LuaString.Literal(text) : LuaString.Literal("@" + name), poll);
+        return Compile(text, name is null ? LuaString.Literal(text) : LuaString.Literal("@" + name), isForHost, poll);
     }
 
-    private static LuaChunk Compile(ReadOnlySpan<byte> text, LuaString name, Action? poll = null)
+    private static LuaChunk Compile(ReadOnlySpan<byte> text, LuaString name, bool isForHost, Action? poll)
     {
         try
         {
-            return new LuaChunk(ChunkCompiler.Compile(text, name, poll));
+            return new LuaChunk(ChunkCache.Compile(text, isDump: false, name, isForHost, poll));
         }
         catch (CompileException error)
         {

@@ -99,7 +99,7 @@ public sealed class LuaState : IDisposable
         ArgumentNullException.ThrowIfNull(chunk);
         using Gate.Pass pass = _embedding.Gate.Enter();
         return (LuaFunction)_embedding.Handles.For(
-            _embedding.Machine.Load(chunk.Prototype, ((LuaValue)(environment ?? Globals)).ToValue(_embedding)));
+            _embedding.Machine.Load(chunk.Loadable, ((LuaValue)(environment ?? Globals)).ToValue(_embedding)));
     }
 
     /// <summary>Makes an empty table.</summary>
@@ -170,7 +170,7 @@ public sealed class LuaState : IDisposable
         using Gate.Pass pass = _embedding.Gate.Enter();
         try
         {
-            return LuaChunk.Compile(source, null, _embedding.Machine.Limiter?.WatchCompilation());
+            return LuaChunk.Compile(source, null, isForHost: false, _embedding.Machine.Limiter?.WatchCompilation());
         }
         catch (QuotaException)
         {

@@ -9,12 +9,9 @@ internal static class Metatables
     public static Table For(GlobalState state, HostType type)
     {
         Table metatable = New(state, type.Name);
-        var accessors = new Accessors(type);
-        metatable.Set(MetaNames.Index, accessors.HasOnlyMethods ? MethodsOf(state, type) : new Extern(accessors.Get));
-        metatable.Set(MetaNames.NewIndex, new Extern(accessors.Set));
-        foreach ((HostOperator kind, Extern function) in type.Members.Operators)
+        foreach (Metamethod metamethod in type.Metamethods ??= MetamethodsOf(type))
         {
-            metatable.Set(NameOf(kind), kind == HostOperator.Equal ? EqualityOf(type, function) : function);
+            metatable.Set(metamethod.Name, (LuaObject?)metamethod.Function ?? MethodsOf(state, type));
         }
 
         return metatable;
@@ -28,6 +25,22 @@ internal static class Metatables
         metatable.Set(MetaNames.Name, LuaString.From(name));
         metatable.Set(MetaNames.Metatable, false);
         return metatable;
+    }
+
+    private static Metamethod[] MetamethodsOf(HostType type)
+    {
+        var accessors = new Accessors(type);
+        List<Metamethod> metamethods =
+        [
+            new(MetaNames.Index, accessors.HasOnlyMethods ? null : new Extern(accessors.Get)),
+            new(MetaNames.NewIndex, new Extern(accessors.Set)),
+        ];
+        foreach ((HostOperator kind, Extern function) in type.Members.Operators)
+        {
+            metamethods.Add(new(NameOf(kind), kind == HostOperator.Equal ? EqualityOf(type, function) : function));
+        }
+
+        return [.. metamethods];
     }
 
     /// <summary>With a table for its <c>__index</c>, finding a method takes no call.</summary>
@@ -142,3 +155,6 @@ internal static class Metatables
         private Member? Find(Value key) => key.IsString && _members.TryGetValue(key.String, out Member? member) ? member : null;
     }
 }
+
+/// <summary>An entry of a host type's metatable, which all states share. Without a function, it is the table of the type's methods.</summary>
+internal sealed record Metamethod(LuaString Name, Extern? Function);

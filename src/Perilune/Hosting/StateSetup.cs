@@ -40,7 +40,7 @@ internal sealed record StateSetup(JitOptions Jit, HostEnvironment Environment, C
         Output = options.Output ?? StandardStreams.Output,
         Error = options.Error ?? StandardStreams.Error,
         IsOutputInteractive = true,
-        ModuleLoader = options.ModuleLoader is { } loader ? name => loader(name)?.Prototype : null,
+        ModuleLoader = options.ModuleLoader is { } loader ? name => loader(name)?.Loadable : null,
         Time = options.TimeProvider,
     };
 

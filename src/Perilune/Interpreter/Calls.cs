@@ -39,7 +39,7 @@ internal static class Calls
         if (isTail)
         {
             LinkedFunction caller = Unsafe.As<Closure>(fiber.Top.Function).Function;
-            caller.HasTailCalled = true;
+            caller.Feedback!.HasTailCalled = true;
             Slots.Copy(context.Stack, window, context.Stack, fiber.Top.Window, count + 1);
             window = fiber.Top.Window;
             fiber.Depth--;
@@ -83,11 +83,11 @@ internal static class Calls
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static bool ShouldEnterLoop(JitContext context, Closure closure, ref Site edge)
     {
-        int header = closure.Function.Prototype.Code[Feedback.PcOf(closure.Function, ref edge)].Target;
-        edge.Cache.Bits = context.State.OnHotLoop(closure, header, context.Fiber.Top.Base);
-        if (edge.Cache.Bits > 0)
+        int header = closure.Function.Prototype.Code[Recording.PcOf(closure.Function, ref edge)].Target;
+        edge.Countdown = context.State.OnHotLoop(closure, header, context.Fiber.Top.Base);
+        if (edge.Countdown > 0)
         {
-            edge.Cache.Bits--;
+            edge.Countdown--;
             return false;
         }
 

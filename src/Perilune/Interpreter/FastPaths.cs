@@ -16,7 +16,7 @@ internal static class FastPaths
     [MethodImpl(AggressiveInlining)]
     public static ref Value CachedSlot(ref Site site, ref Value target)
     {
-        FieldAccess access = site.CacheAs<FieldAccess>();
+        FieldAccess access = site.Access;
         if (target.Reference is not { } reference || Tags.HeaderOf(reference).LayoutId != access.SlotShapeId)
         {
             return ref NullRef<Value>();
@@ -87,7 +87,7 @@ internal static class FastPaths
 
     [MethodImpl(AggressiveInlining)]
     public static bool ApplyConstant<TMode>(Operator op, ref Site site, ref Value registers, ref Value result)
-        where TMode : struct, IMode => Apply<TMode>(op, ref site, ref registers, ref site.Cache, ref result);
+        where TMode : struct, IMode => Apply<TMode>(op, ref site, ref registers, ref site.Constant, ref result);
 
     /// <summary>An operator, which is a constant at each use, on two integers or two floats.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -208,7 +208,8 @@ internal static class FastPaths
     [MethodImpl(AggressiveInlining)]
     public static bool IsPlainCall(JitContext context, LinkedFunction callee, int window)
     {
-        if (callee.Entry is not null || callee.Heat <= 0 || callee.IsVararg || window + callee.FrameSize >= context.StackSize)
+        if (callee.Entry is not null || callee.Heat <= 0 || callee.Sites is null || callee.IsVararg
+            || window + callee.FrameSize >= context.StackSize)
         {
             return false;
         }

@@ -14,7 +14,6 @@ internal static class Frames
     {
         if (--closure.Function.Heat < 0)
         {
-            closure.Function.EnsureLinked();
             context.State.OnHotFunction(closure);
         }
     }
@@ -31,7 +30,8 @@ internal static class Frames
         }
 
         Value[] stack = context.Stack;
-        Kinds[] kinds = function.ParameterKinds;
+        Feedback feedback = function.Link();
+        Kinds[] kinds = feedback.ParameterKinds;
         for (int i = 0; i < kinds.Length; i++)
         {
             ref Value parameter = ref stack[frameBase + i];
@@ -47,10 +47,10 @@ internal static class Frames
             kinds[i] |= parameter.Kind;
         }
 
-        function.ProfiledCalls++;
+        feedback.Calls++;
         if (function.IsVararg)
         {
-            function.VarargCounts |= LinkedFunction.CountBit(Math.Max(count - parameters, 0));
+            feedback.VarargCounts |= Feedback.CountBit(Math.Max(count - parameters, 0));
         }
 
         context.Fiber.Push(closure, window, frameBase);
@@ -66,7 +66,9 @@ internal static class Frames
         ref ResumePoint frame = ref context.Fiber.Top;
         LinkedFunction function = Unsafe.As<Closure>(frame.Function).Function;
         Instruction instruction = function.Prototype.Code[frame.Pc];
-        ref Site site = ref function.Sites[frame.Pc];
+
+        // A frame that only passes through on its way back to shared code leaves the function unlinked.
+        Site[]? sites = (frame.Flags & FrameFlags.Compiled) != 0 ? function.Sites : function.Link().Sites;
         Value[] stack = context.Stack;
         int window = frame.Top, count = context.ResultCount, target = frame.Base + instruction.A;
         Value first = count > 0 ? stack[window] : default;
@@ -80,11 +82,15 @@ internal static class Frames
                     stack[window + i].SetNil();
                 }
 
-                Feedback.NoteResults(function, ref site, ref stack[window], count, wanted);
+                if (sites is not null)
+                {
+                    Recording.NoteResults(function, ref sites[frame.Pc], ref stack[window], count, wanted);
+                }
+
                 frame.Top = window + count;
                 break;
             case OpCode.GetUpvalueField or OpCode.GetField or OpCode.GetItem or OpCode.GetIndex or OpCode.Self:
-                site.Seen |= (uint)first.Kind;
+                sites?[frame.Pc].Seen |= (uint)first.Kind;
                 stack[target] = first;
                 break;
             case OpCode.Length or OpCode.Closure:

@@ -94,17 +94,17 @@ internal static class GeneralStep
         {
             case OpCode.GetUpvalueField or OpCode.GetField or OpCode.Self or OpCode.GetItem or OpCode.GetIndex:
                 Value source = op == OpCode.GetUpvalueField ? closure.Cell(instruction.B).Value : registers[instruction.B];
-                Feedback.NoteHandler(function, pc, source, MetaNames.Index);
+                Recording.NoteHandler(function, pc, source, MetaNames.Index);
                 result = Indexing.Get(context, source, op == OpCode.GetIndex ? registers[instruction.C] : constant, window);
                 break;
             case OpCode.SetUpvalueField or OpCode.SetField or OpCode.SetItem or OpCode.SetIndex:
                 Value target = op == OpCode.SetUpvalueField ? closure.Cell(instruction.A).Value : registers[instruction.A];
                 Value key = op == OpCode.SetIndex ? registers[instruction.B] : constant;
-                Feedback.NoteHandler(function, pc, target, MetaNames.NewIndex);
+                Recording.NoteHandler(function, pc, target, MetaNames.NewIndex);
                 Indexing.Set(context, target, key, registers[instruction.C], window, isComputed: op == OpCode.SetIndex);
                 break;
             case OpCode.Length:
-                Feedback.NoteHandler(function, pc, registers[instruction.B], MetaNames.Length);
+                Recording.NoteHandler(function, pc, registers[instruction.B], MetaNames.Length);
                 result = Indexing.Length(context, registers[instruction.B], window);
                 break;
             case var _ when OpTable.IsArithmetic(op):
@@ -112,14 +112,14 @@ internal static class GeneralStep
                 Value left = registers[instruction.B];
                 Value right = OpTable.HasConstant(op) ? constant : arithmetic.IsUnary() ? left : registers[instruction.C];
                 (left, right) = OpTable.HasConstant(op) && instruction.C != 0 ? (right, left) : (left, right);
-                Feedback.NoteMetamethod(context.State, function.ProfileAt(pc), MetaNames.Of(arithmetic), left, right);
+                Recording.NoteMetamethod(context.State, function.Feedback!.ProfileAt(pc), MetaNames.Of(arithmetic), left, right);
                 result = Arithmetic.Apply(context, arithmetic, left, right, window);
                 break;
             case var _ when OpTable.IsComparison(op):
                 left = registers[instruction.A];
                 right = OpTable.HasConstant(op) ? constant : registers[instruction.B];
                 (left, right) = OpTable.IsReversed(op) ? (right, left) : (left, right);
-                result = Compare(context, function.ProfileAt(pc), op, left, right, window);
+                result = Compare(context, function.Feedback!.ProfileAt(pc), op, left, right, window);
                 break;
             default:
                 throw Unhandled.Case(op);
@@ -139,7 +139,7 @@ internal static class GeneralStep
     private static bool Compare(JitContext context, SiteProfile profile, OpCode op, Value left, Value right, int window)
     {
         bool isLess = op is OpCode.Less or OpCode.LessConstant or OpCode.GreaterConstant;
-        Feedback.NoteMetamethod(context.State, profile,
+        Recording.NoteMetamethod(context.State, profile,
             op == OpCode.Equal ? MetaNames.Equal : isLess ? MetaNames.Less : MetaNames.LessEqual, left, right);
         return op == OpCode.Equal ? Comparison.Equal(context, left, right, window)
             : isLess ? Comparison.Less(context, left, right, window)

@@ -31,20 +31,20 @@ internal static class InterpreterLoop
     Reload:
         ref ResumePoint frame = ref context.Fiber.Top;
         Closure closure = As<Closure>(frame.Function);
-        ref Site site = ref closure.Function.Sites[frame.Pc];
+        ref Site site = ref closure.Function.Link().Sites[frame.Pc];
         ref Value registers = ref context.Stack[frame.Base];
         context.Top = frame.Top;
         goto Dispatch;
 
     Jump:
-        site = ref AddByteOffset(ref site, site.Number);
+        site = ref AddByteOffset(ref site, site.Distance);
         goto Dispatched;
 
     Next:
         site = ref Add(ref site, 1);
 
     Dispatched:
-        if (TMode.Steps && context.Fiber.Hook!.Arrive(closure.Function.Prototype, Feedback.PcOf(closure.Function, ref site), site.Op))
+        if (TMode.Steps && context.Fiber.Hook!.Arrive(closure.Function.Prototype, Recording.PcOf(closure.Function, ref site), site.Op))
         {
             goto Pause;
         }
@@ -57,7 +57,7 @@ internal static class InterpreterLoop
                 target.Set(AddByteOffset(ref registers, site.B));
                 goto Next;
             case OpCode.LoadConstant:
-                target.Set(site.Cache);
+                target.Set(site.Constant);
                 goto Next;
             case OpCode.LoadNil:
                 for (count = 0; count < site.B; count += Site.Scale)
@@ -125,7 +125,7 @@ internal static class InterpreterLoop
                 goto General;
 
             case OpCode.GetItem:
-                right = ref site.Cache;
+                right = ref site.Constant;
                 goto GetIndex;
             case OpCode.GetIndex:
                 right = ref AddByteOffset(ref registers, site.C);
@@ -140,7 +140,7 @@ internal static class InterpreterLoop
                 goto General;
 
             case OpCode.SetItem:
-                left = ref site.Cache;
+                left = ref site.Constant;
                 goto SetIndex;
             case OpCode.SetIndex:
                 left = ref AddByteOffset(ref registers, site.B);
@@ -211,7 +211,7 @@ internal static class InterpreterLoop
                 goto Branch;
 
             case OpCode.EqualConstant:
-                right = ref site.Cache;
+                right = ref site.Constant;
                 goto Equal;
             case OpCode.Equal:
                 right = ref AddByteOffset(ref registers, site.B);
@@ -225,16 +225,16 @@ internal static class InterpreterLoop
                 outcome = FastPaths.Order<TMode>(context, true, ref site, ref target, ref AddByteOffset(ref registers, site.B));
                 goto Branch;
             case OpCode.LessConstant:
-                outcome = FastPaths.Order<TMode>(context, false, ref site, ref target, ref site.Cache);
+                outcome = FastPaths.Order<TMode>(context, false, ref site, ref target, ref site.Constant);
                 goto Branch;
             case OpCode.LessEqualConstant:
-                outcome = FastPaths.Order<TMode>(context, true, ref site, ref target, ref site.Cache);
+                outcome = FastPaths.Order<TMode>(context, true, ref site, ref target, ref site.Constant);
                 goto Branch;
             case OpCode.GreaterConstant:
-                outcome = FastPaths.Order<TMode>(context, false, ref site, ref site.Cache, ref target);
+                outcome = FastPaths.Order<TMode>(context, false, ref site, ref site.Constant, ref target);
                 goto Branch;
             case OpCode.GreaterEqualConstant:
-                outcome = FastPaths.Order<TMode>(context, true, ref site, ref site.Cache, ref target);
+                outcome = FastPaths.Order<TMode>(context, true, ref site, ref site.Constant, ref target);
             Branch:
                 if (outcome == site.Flag)
                 {
@@ -272,7 +272,7 @@ internal static class InterpreterLoop
             case OpCode.IteratorCall:
                 if (TMode.Profiles)
                 {
-                    Feedback.NoteCallee(closure.Function, ref site, target.Reference);
+                    Recording.NoteCallee(closure.Function, ref site, target.Reference);
                 }
 
                 if (RawSteps.Iterate<TMode>(ref site, ref target))
@@ -287,14 +287,14 @@ internal static class InterpreterLoop
             case OpCode.Call or OpCode.TailCall:
                 if (TMode.Profiles)
                 {
-                    Feedback.NoteCallee(closure.Function, ref site, target.Reference);
+                    Recording.NoteCallee(closure.Function, ref site, target.Reference);
                 }
 
                 count = site.B != 0 ? (site.B / Site.Scale) - 1 : context.Top - SlotOf(context, ref target) - 1;
             Call:
                 window = SlotOf(context, ref target);
                 frame = ref context.Fiber.Top;
-                frame.Pc = Feedback.PcOf(closure.Function, ref site);
+                frame.Pc = Recording.PcOf(closure.Function, ref site);
                 frame.Top = window;
                 frame.State = FrameState.Calling;
                 if (!TMode.Steps && site.Op != OpCode.TailCall && Closure.In(target) is { } callee
@@ -311,7 +311,7 @@ internal static class InterpreterLoop
 
                     if (TMode.Profiles)
                     {
-                        Feedback.NoteParameters(closure.Function, ref registers);
+                        closure.Function.Feedback!.NoteCall(ref registers);
                     }
 
                     if ((context.Budget -= CallCost) < 0)
@@ -336,8 +336,8 @@ internal static class InterpreterLoop
                 count = site.B != 0 ? (site.B / Site.Scale) - 1 : context.Top - SlotOf(context, ref target);
                 if (TMode.Profiles)
                 {
-                    site.Seen = 1;
-                    closure.Function.NoteResults(target, count);
+                    site.Seen = Site.Ran;
+                    closure.Function.Feedback!.NoteResults(target, count);
                 }
 
                 left = ref context.Stack[context.Fiber.Top.Window];
@@ -377,7 +377,7 @@ internal static class InterpreterLoop
         }
 
         closure = As<Closure>(frame.Function);
-        site = ref closure.Function.Sites[frame.Pc];
+        site = ref closure.Function.Link().Sites[frame.Pc];
         if (site.Op == OpCode.Call && site.Flag != 0)
         {
             registers = ref context.Stack[frame.Base];
@@ -403,7 +403,7 @@ internal static class InterpreterLoop
         goto Reload;
 
     General:
-        context.Fiber.Top.Pc = Feedback.PcOf(closure.Function, ref site);
+        context.Fiber.Top.Pc = Recording.PcOf(closure.Function, ref site);
         context.Fiber.Top.State = FrameState.Ready;
         if (GeneralStep.Run(context) != JitResult.Ok)
         {
@@ -418,8 +418,8 @@ internal static class InterpreterLoop
         goto Reload;
 
     BackEdge:
-        context.Budget += (site.Number / SizeOf<Site>()) - 1;
-        if (TMode.Profiles && --site.Cache.Bits < 0 && Calls.ShouldEnterLoop(context, closure, ref site))
+        context.Budget += (site.Distance / SizeOf<Site>()) - 1;
+        if (TMode.Profiles && --site.Countdown < 0 && Calls.ShouldEnterLoop(context, closure, ref site))
         {
             return context.RequestContinue();
         }
@@ -429,7 +429,7 @@ internal static class InterpreterLoop
             goto Jump;
         }
 
-        site = ref AddByteOffset(ref site, site.Number);
+        site = ref AddByteOffset(ref site, site.Distance);
 
     Poll:
         // .NET replaces precompiled code with optimized code only at a call, so the loop leaves even if nothing interrupts it.
@@ -438,7 +438,7 @@ internal static class InterpreterLoop
 
     Pause:
         frame = ref context.Fiber.Top;
-        frame.Pc = Feedback.PcOf(closure.Function, ref site);
+        frame.Pc = Recording.PcOf(closure.Function, ref site);
         frame.Top = 0;
         frame.State = FrameState.Ready;
         return context.RequestContinue();

@@ -16,7 +16,7 @@ internal static class RawSteps
     [MethodImpl(NoInlining)]
     public static bool GetField(JitContext context, LinkedFunction function, ref Site site, Value target, ref Value result)
     {
-        FieldAccess access = site.CacheAs<FieldAccess>();
+        FieldAccess access = site.Access;
         Value value;
         if (target.IsTable)
         {
@@ -57,9 +57,10 @@ internal static class RawSteps
             return false;
         }
 
-        FieldAccess access = site.CacheAs<FieldAccess>();
+        FieldAccess access = site.Access;
         if (access.ShapeId != target.Table.LayoutId)
         {
+            site.Seen |= Site.Ran;
             access = Recache(function, ref site, (access.Cache ??= context.State.Shapes.CacheFor(access.Key, true)).Find(target.Table));
         }
 
@@ -84,7 +85,7 @@ internal static class RawSteps
         Table table = target.Table;
         Value value = table.Get(key);
         bool delegates = value.IsNil && table.Metatable is not null;
-        site.Seen |= (uint)Feedback.PathOf(table, key) | (delegates ? (uint)Paths.Delegated : (uint)value.Kind);
+        site.Seen |= (uint)Recording.PathOf(table, key) | (delegates ? (uint)Paths.Delegated : (uint)value.Kind);
         if (!delegates)
         {
             result.Set(value);
@@ -103,7 +104,7 @@ internal static class RawSteps
         }
 
         Table table = target.Table;
-        Paths path = Feedback.PathOf(table, key);
+        Paths path = Recording.PathOf(table, key);
         bool delegates = Indexing.MayIntercept(table);
         site.Seen |= (uint)(path | (delegates ? Paths.Delegated : 0)
             | (path == Paths.Packed && !ValueWord.TryPack(value, out _) ? Paths.Outside : 0));
@@ -121,7 +122,7 @@ internal static class RawSteps
         bool hasConstant = OpTable.HasConstant(site.Op);
         Operator op = OpTable.OperatorOf(site.Op);
         Value left = Unsafe.AddByteOffset(ref registers, site.B);
-        Value right = hasConstant ? site.Cache : op.IsUnary() ? left : Unsafe.AddByteOffset(ref registers, site.C);
+        Value right = hasConstant ? site.Constant : op.IsUnary() ? left : Unsafe.AddByteOffset(ref registers, site.C);
         site.Seen |= Site.Pair(left.Kind, right.Kind);
         if (!Numbers.TryApply(op, left, right, out Value value))
         {
@@ -176,13 +177,19 @@ internal static class RawSteps
     }
 
     [MethodImpl(NoInlining)]
-    public static void NewTable(ref Site site, ref Value first) =>
-        first = site.CacheAs<TableSite>().Create(MemoryMarshal.CreateReadOnlySpan(ref first, site.B / Site.Scale));
+    public static void NewTable(ref Site site, ref Value first)
+    {
+        site.Seen = Site.Ran;
+        first = site.Constructor.Create(MemoryMarshal.CreateReadOnlySpan(ref first, site.B / Site.Scale));
+    }
 
     [MethodImpl(NoInlining)]
-    public static void NewClosure(Closure parent, ref Site site, ref Value registers, ref Value result) =>
-        result = site.CacheAs<LinkedFunction>()
+    public static void NewClosure(Closure parent, ref Site site, ref Value registers, ref Value result)
+    {
+        site.Seen = Site.Ran;
+        result = parent.Function.ChildAt((int)site.Child)
             .Instantiate(parent, MemoryMarshal.CreateReadOnlySpan(ref registers, parent.Function.FrameSize));
+    }
 
     /// <summary>
     /// An <see cref="OpCode.IteratorCall"/> that needs no call; otherwise it fills the call's window. The site after it records the
@@ -214,9 +221,9 @@ internal static class RawSteps
         if (TMode.Profiles)
         {
             Paths path = !stepped ? Paths.Delegated
-                : slots[3].IsInteger ? Paths.Cursor | (Feedback.PathOf(slots[1].Table, slots[3]) & ~Paths.Outside)
+                : slots[3].IsInteger ? Paths.Cursor | (Recording.PathOf(slots[1].Table, slots[3]) & ~Paths.Outside)
                 : slots[4].IsNil ? Paths.None
-                : Feedback.PathOf(slots[1].Table, slots[2].Integer + 1);
+                : Recording.PathOf(slots[1].Table, slots[2].Integer + 1);
             Unsafe.Add(ref site, 1).Seen |= (uint)path;
             site.Seen |= !stepped ? 0 : Site.Pair(slots[4].Kind, slots[4].IsNil ? Kinds.None : slots[5].Kind);
         }
@@ -226,10 +233,10 @@ internal static class RawSteps
 
     private static FieldAccess Recache(LinkedFunction function, ref Site site, FieldAccess access)
     {
-        site.Cache.Reference = access;
+        site.Access = access;
         if ((site.Seen & (uint)Paths.ManyShapes) == 0)
         {
-            SiteProfile profile = function.ProfileAt(Feedback.PcOf(function, ref site));
+            SiteProfile profile = function.Feedback!.ProfileAt(Recording.PcOf(function, ref site));
             profile.Note(access);
             site.Seen |= profile.IsMegamorphic ? (uint)Paths.ManyShapes : 0;
         }

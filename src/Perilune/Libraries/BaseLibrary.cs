@@ -123,9 +123,8 @@ internal static class BaseLibrary
         return call.ReturnSlots(2, 3);
     }
 
-    // The callee's results land just above slot 0, where the status goes.
     private static JitResult ProtectedCall(ExternCall call) =>
-        call.Step == 0 && !(call.CheckAny(1) && call.CallBackYieldable(1, call.Count - 1, 0, Extern.ProtectedCallStep))
+        call.Step == 0 && !(call.CheckAny(1) && call.CallBackYieldable(ProtectedFrame.CalleeSlot, call.Count - 1, 0, ProtectedFrame.Step))
             ? call.Leave
             : Conclude(call);
 

@@ -20,7 +20,7 @@ internal static class EngineLibrary
     {
         if (call[1].Is(out Closure? closure))
         {
-            TierManager.KeepInterpreted(closure.Function);
+            call.Machine.Tiers.KeepInterpreted(closure.Function);
         }
 
         return call[1].IsFunction ? call.Return(call[1]) : call.TypeError(1, "function");
@@ -33,6 +33,7 @@ internal static class EngineLibrary
         Add("baseline_compiles"u8, counters.BaselineCompiles);
         Add("optimizing_compiles"u8, counters.OptimizingCompiles);
         Add("compile_failures"u8, counters.CompileFailures);
+        Add("shared_functions"u8, counters.SharedFunctions);
         Add("osr_entries"u8, counters.OsrEntries);
         Add("compiled_resumes"u8, counters.CompiledResumes);
         Add("deopts"u8, counters.Deopts);

@@ -211,8 +211,22 @@ internal sealed class ByteBuilder : ExternState
 
     public override void Trace(ITracer tracer) => tracer.Charge(_bytes.Length);
 
+    /// <summary>.NET's own fill is never precompiled, so padding does without it.</summary>
     [MethodImpl(NoInlining)]
-    private void Fill(byte value, int count) => Extend(count).Fill(value);
+    private void Fill(byte value, int count)
+    {
+        Span<byte> bytes = Extend(count);
+        if (bytes.Length > 16)
+        {
+            bytes.Fill(value);
+            return;
+        }
+
+        foreach (ref byte place in bytes)
+        {
+            place = value;
+        }
+    }
 
     [MethodImpl(NoInlining)]
     private bool Grow(int extra)
@@ -238,7 +252,7 @@ internal sealed class ByteBuilder : ExternState
     private long RoomyCapacity()
     {
         long doubled = Math.Min(2L * _bytes.Length, _state.MaxStringLength);
-        return _state.Shapes.Quota?.Affords(doubled, _bytes.Length) != false
+        return _state.Quota?.Affords(doubled, _bytes.Length) != false
             ? doubled
             : Math.Min(doubled, _bytes.Length + (_bytes.Length / 8L));
     }

@@ -15,11 +15,7 @@ internal class Closure : Function
     /// <summary>Use <see cref="InlineClosures.Create"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Closure(LinkedFunction function)
-        : base(Kinds.Closure)
-    {
-        LayoutId = function.Id;
-        Function = function;
-    }
+        : base(Kinds.Closure) => (LayoutId, Function) = (function.Id, function);
 
     public Span<UpValue> Upvalues =>
         Function.Prototype.Upvalues.Length is > 0 and int count ? MemoryMarshal.CreateSpan(ref this.Cell(0), count) : default;

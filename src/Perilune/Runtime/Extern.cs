@@ -67,9 +67,6 @@ internal sealed class Extern : Function
     /// <summary>The slots above its arguments that an extern may use without reserving them.</summary>
     public const int Headroom = 8;
 
-    /// <summary>The step at which <c>pcall</c> awaits its callee. Compiled code that has inlined it records its frame so.</summary>
-    public const int ProtectedCallStep = 1;
-
     public readonly ExternBody Body;
     public readonly ExternTraits Traits;
     public readonly Intrinsic Intrinsic;

@@ -156,33 +156,6 @@ internal readonly struct ExternCall(JitContext context, int window, int count, i
         return false;
     }
 
-    /// <summary>Puts <c>table[key]</c>, with metamethods, in <paramref name="slot"/>. It uses the three slots above too.</summary>
-    public bool GetIndex(Value table, Value key, int slot, int step) =>
-        BeginCallback() && Finish(Indexing.Get(Context, table, key, Window + slot), slot, step);
-
-    public bool SetIndex(Value table, Value key, Value value, int slot, int step)
-    {
-        if (!BeginCallback())
-        {
-            return false;
-        }
-
-        Indexing.Set(Context, table, key, value, Window + slot);
-        return EndCallback(slot, 0, step);
-    }
-
-    /// <summary>Puts <c>#value</c> in <paramref name="slot"/>.</summary>
-    public bool Length(Value value, int slot, int step) =>
-        BeginCallback() && Finish(Indexing.Length(Context, value, Window + slot), slot, step);
-
-    /// <summary>Puts a value in <paramref name="slot"/> whose truth is that of <c>left &lt; right</c>.</summary>
-    public bool Less(Value left, Value right, int slot, int step) =>
-        BeginCallback() && Finish(Comparison.Less(Context, left, right, Window + slot), slot, step);
-
-    /// <summary>Puts a value in <paramref name="slot"/> whose truth is that of <c>left == right</c>.</summary>
-    public bool Equal(Value left, Value right, int slot, int step) =>
-        BeginCallback() && Finish(Comparison.Equal(Context, left, right, Window + slot), slot, step);
-
     /// <summary>
     /// Parks the fiber until the operation, just started, is complete. The arguments and the first <paramref name="slots"/> slots
     /// survive.
@@ -236,8 +209,9 @@ internal readonly struct ExternCall(JitContext context, int window, int count, i
         return Context.Ask(CallRequest.Yield, Window + 1, Count);
     }
 
+    /// <summary>Counts a callback that is about to start. False, with the error raised, if they nest too deeply.</summary>
     [MethodImpl(AggressiveInlining)]
-    private bool BeginCallback()
+    public bool BeginCallback()
     {
         Fiber fiber = Context.Fiber;
         if (fiber.Callbacks + fiber.Nesting >= MaxNesting + State.HandlerAllowance)
@@ -250,8 +224,9 @@ internal readonly struct ExternCall(JitContext context, int window, int count, i
         return true;
     }
 
+    /// <summary>True if the callback has finished; otherwise the extern is suspended.</summary>
     [MethodImpl(AggressiveInlining)]
-    private bool EndCallback(int slot, int wanted, int step)
+    public bool EndCallback(int slot, int wanted, int step)
     {
         if (Context.Result == JitResult.Ok)
         {
@@ -262,17 +237,6 @@ internal readonly struct ExternCall(JitContext context, int window, int count, i
         Suspend(FrameState.Calling, slot, wanted, step);
         Context.Suspension.Flags = FrameFlags.InCallback;
         return false;
-    }
-
-    private bool Finish(Value result, int slot, int step)
-    {
-        if (!EndCallback(slot, 1, step))
-        {
-            return false;
-        }
-
-        Slot(slot) = result;
-        return true;
     }
 
     [MethodImpl(AggressiveInlining)]

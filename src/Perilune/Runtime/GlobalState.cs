@@ -45,8 +45,8 @@ internal abstract class GlobalState
     /// <summary>The assumption that no type gets another metatable.</summary>
     public Assumption TypeMetatablesStay => _typeMetatablesStay ??= new Assumption();
 
-    /// <summary>The assumption that <c>debug.upvaluejoin</c> has not been used.</summary>
-    public Assumption UpvaluesStayApart { get; } = new();
+    /// <summary>Null if the state has no limit on time or memory.</summary>
+    public Quota? Quota { [MethodImpl(MethodImplOptions.AggressiveInlining)] get => Shapes.Heap.Quota; }
 
     /// <summary>The slots that a fiber may use outside a message handler.</summary>
     public int MaxStackSize { get; set; } = DefaultStackLimit;
@@ -62,23 +62,26 @@ internal abstract class GlobalState
     /// <summary>How often a loop's back edge is taken before the first <see cref="OnHotLoop"/>.</summary>
     public abstract int LoopThreshold { get; }
 
+    /// <summary>Which states it shares code with, below <see cref="Loadable.Settings"/>; null if it never compiles.</summary>
+    protected abstract int? SharedSetting { get; }
+
     /// <summary>Whether a limit on time or memory is reached, so that no more Lua code may run.</summary>
     public bool IsOverLimit
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => Shapes.Quota is { IsExceeded: true };
+        get => Quota is { IsExceeded: true };
     }
 
     /// <summary>False if the memory limit refuses so many bytes. Any error that the caller raises then stops the run.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryAllocate(long bytes, long replaced = 0) =>
-        bytes < Quota.LargeSize || Shapes.Quota?.TryAllocate(bytes, replaced) != false;
+        bytes < Quota.LargeSize || Quota?.TryAllocate(bytes, replaced) != false;
 
     /// <summary>
     /// For a long step that cannot pause. False if a limit is reached, and any error that the caller raises then stops the run.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool MayGoOn() => !Context.Interrupted || Shapes.Quota?.MayGoOn() != false;
+    public bool MayGoOn() => !Context.Interrupted || Quota?.MayGoOn() != false;
 
     /// <summary>
     /// Text that stays the same for an object, and is never given to another. Real addresses move, and would tell of other states.
@@ -91,6 +94,12 @@ internal abstract class GlobalState
 
     /// <summary>Installs finished compilations. The interpreter calls it about every 1,024 instructions.</summary>
     public abstract void Poll();
+
+    /// <summary>Gives a function any shared code that is ready for it. This breaks no assumption, and never waits.</summary>
+    public abstract void OfferSharedCode(LinkedFunction function);
+
+    /// <summary>A function gave results that a typed call of it could not carry.</summary>
+    public abstract void OnMisfit(LinkedFunction function);
 
     /// <summary>A function's <see cref="LinkedFunction.Heat"/> ran out.</summary>
     public abstract void OnHotFunction(Closure closure);
@@ -115,15 +124,19 @@ internal abstract class GlobalState
     }
 
     /// <summary>A closure of a main chunk or of a dumped function: the first upvalue is the environment, and the rest are nil.</summary>
-    public Closure Load(Prototype prototype, Value environment)
+    public Closure Load(Loadable loadable, Value environment)
     {
-        Closure closure = InlineClosures.Create(new LinkedFunction(this, prototype, null));
+        Prototype prototype = loadable.Prototype;
+        var chunk = new LinkedChunk(this, SharedSetting is int setting ? loadable.SharedUnder(setting) : null);
+        var function = new LinkedFunction(chunk, prototype, chunk.Shared?.Main, null);
+        function.CountClosure();
+        Closure closure = InlineClosures.Create(function);
         for (int i = 0; i < prototype.Upvalues.Length; i++)
         {
             closure.Cell(i) = new UpValue { Value = i == 0 ? environment : default };
         }
 
-        return closure.Function.NoteClosure(closure);
+        return closure;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -11,7 +11,7 @@ internal static class InlineClosures
     public static int CapacityFor(int cells) =>
         cells <= 4 ? cells : cells <= 6 ? 6 : cells <= 8 ? 8 : cells <= 16 ? 16 : cells <= 64 ? 64 : 255;
 
-    /// <summary>The caller fills the cells. Unless the function has several closures already, <c>NoteClosure</c> must see it.</summary>
+    /// <summary>The caller fills the cells. The function must have counted the closure.</summary>
     public static Closure Create(LinkedFunction function) => function.Prototype.Upvalues.Length switch
     {
         0 => new Closure(function),

@@ -11,7 +11,13 @@ namespace Perilune.Runtime;
 /// </remarks>
 internal sealed class JitContext(GlobalState state)
 {
+    /// <summary>The most metamethods that one operation follows.</summary>
+    public const int MaxChainLength = 2000;
+
     public readonly GlobalState State = state;
+    /// <summary>The state's, where shared code finds them with one load.</summary>
+    public readonly ShapeTree Shapes = state.Shapes;
+
     public Fiber Fiber = null!;
 
     /// <summary>The fiber's stack, and how much of it may be used.</summary>
@@ -63,7 +69,13 @@ internal sealed class JitContext(GlobalState state)
     public bool HasRecordedAhead;
 
     /// <summary>The exit that compiled code took of its own accord, if that is why it is leaving.</summary>
-    public object? Exit;
+    public DeoptInfo? Exit;
+
+    /// <summary>The function that was running the code of <see cref="Exit"/>, which may be shared.</summary>
+    public LinkedFunction? ExitFunction;
+
+    /// <summary>Under <c>--jit=stress</c>, the source of forced exits.</summary>
+    public Random? Stress;
 
     /// <summary>What the next search for a pattern reuses.</summary>
     public ExternState? SpareMatcher;
@@ -111,10 +123,23 @@ internal sealed class JitContext(GlobalState state)
         if (kind == Kinds.Closure)
         {
             Closure closure = callee.As<Closure>();
-            return closure.Function.Entry is { } entry ? entry(this, closure, window, count) : RequestCall(window, count);
+            return closure.Function.Entry is { } entry ? entry(this, closure, window, count) : CallUncompiled(closure, window, count);
         }
 
         return kind == Kinds.Extern ? CallExtern(callee.As<Extern>(), window, count) : CallThroughMetamethod(window, count);
+    }
+
+    /// <summary>Calls a closure that had no entry, whose slot in the window need not be filled.</summary>
+    [MethodImpl(NoInlining)]
+    public JitResult CallUncompiled(Closure closure, int window, int count)
+    {
+        if (closure.Function.FindEntry() is { } entry)
+        {
+            return entry(this, closure, window, count);
+        }
+
+        Stack[window] = closure;
+        return RequestCall(window, count);
     }
 
     /// <summary>Runs an extern, whose slot in the window need not be filled, and records its frame if it leaves.</summary>
@@ -163,7 +188,7 @@ internal sealed class JitContext(GlobalState state)
         for (int links = 0; !Stack[window].IsFunction; links++, count++)
         {
             Value handler = State.Metamethod(Stack[window], MetaNames.Call);
-            if (handler.IsNil || links == Indexing.MaxChainLength)
+            if (handler.IsNil || links == MaxChainLength)
             {
                 Panic(handler.IsNil
                     ? new Fault(FaultKind.Callee, default, $"attempt to call a {State.TypeNameOf(Stack[window])} value{{0}}")

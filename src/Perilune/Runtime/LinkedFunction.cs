@@ -8,140 +8,121 @@ namespace Perilune.Runtime;
 /// <remarks>An OSR entry takes the frame's base in place of the count.</remarks>
 internal delegate JitResult GeneralEntry(JitContext context, Closure closure, int window, int count);
 
-/// <summary>A prototype in one state: its sites and their feedback, its closures' common part, and its compiled entry.</summary>
-internal sealed class LinkedFunction
+/// <summary>A function in one load of its chunk: what its closures have in common, and the code that their calls go to.</summary>
+/// <remarks>It is made with its first closure, and is all that a state pays for a function that runs in shared code.</remarks>
+internal sealed class LinkedFunction : TieredFunction
 {
-    /// <summary>The slots above the registers, for the window of a metamethod.</summary>
-    public const int ScratchSlots = 4;
-
-    public readonly Prototype Prototype;
+    public readonly LinkedChunk Chunk;
     public readonly LinkedFunction? Parent;
 
-    /// <summary>The layout id of its closures; 0 if the state has run out of ids.</summary>
+    /// <summary>The layout id of its closures, which private code knows them by; 0 if the state has run out of ids.</summary>
     public readonly int Id;
 
-    /// <summary>The slots that a frame needs from its base.</summary>
-    public readonly int FrameSize;
-    public readonly int ParameterCount;
-    public readonly bool IsVararg;
+    /// <summary>What shared code knows it by. Null if no such code may run it, inlined or not.</summary>
+    public SharedFunction? Shared;
 
-    /// <summary>Null until the function first runs.</summary>
+    /// <summary>The sites of its feedback, which the interpreter runs. Null until that first happens.</summary>
     public Site[] Sites = null!;
 
-    /// <summary>Null while the function is interpreted.</summary>
+    /// <summary>The code that calls go to, private or shared; null while the function is interpreted.</summary>
+    public CompiledCode? Running;
+
+    /// <summary>The entry of <see cref="Running"/>.</summary>
     public GeneralEntry? Entry;
 
     /// <summary>By the pc of a call: the final code for what follows it. This is the short way back into a frame that left there.</summary>
     public GeneralEntry?[]? AfterCalls;
 
+    /// <summary>The shared code that the state has made room for.</summary>
+    public SharedCode? Adopted;
+
     /// <summary>The most slots that any of its compiled code needs above its arguments, inlined frames included.</summary>
-    public int CompiledStackSize { get; set; }
+    public int CompiledStackSize;
 
     /// <summary>Calls left until the tier manager looks at the function again.</summary>
     public int Heat;
 
-    /// <summary>The same, for the iterations of its loops in tier 1.</summary>
+    /// <summary>The calls that the tier manager counts when <see cref="Heat"/> runs out.</summary>
+    public int HeatWorth = 1;
+
+    /// <summary>The same as <see cref="Heat"/>, for the iterations of its loops in compiled code.</summary>
     public int LoopHeat;
-
-#pragma warning disable CA1825 // As for Slots.None.
-    /// <summary>The kinds that each parameter has had.</summary>
-    public Kinds[] ParameterKinds = new Kinds[0];
-#pragma warning restore CA1825
-
-    /// <summary>The kinds of the first result, and as in <see cref="SiteProfile.Counts"/> how many there were.</summary>
-    public Kinds ResultKinds;
-    public byte ResultCounts;
-
-    /// <summary>Whether it has also returned through a tail call, whose results tier 0 does not see.</summary>
-    public bool HasTailCalled;
-
-    /// <summary>As in <see cref="SiteProfile.Counts"/>, how many extra arguments there were.</summary>
-    public byte VarargCounts;
-
-    /// <summary>Calls that tier 0 has seen, against which a call site's count is a frequency.</summary>
-    public int ProfiledCalls;
 
     /// <summary>The heap pass that last reached one of its closures.</summary>
     public byte Mark;
 
-    /// <summary>The tier manager's record.</summary>
-    public object? Tiering { get; set; }
+    /// <summary>Whether its feedback is on the state's list of what to merge.</summary>
+    public bool IsListed;
 
-    private readonly GlobalState _state;
-    private SiteProfile?[]? _profiles;
-    private Assumption? _staysSingle;
-    private Assumption? _closesNothing;
+    private byte _closures;
+    private LinkedFunction?[]? _children;
+    private FunctionFacts? _facts;
 
-    public LinkedFunction(GlobalState state, Prototype prototype, LinkedFunction? parent)
+    public LinkedFunction(LinkedChunk chunk, Prototype prototype, SharedFunction? shared, LinkedFunction? parent)
+        : base(prototype)
     {
-        _state = state;
-        Prototype = prototype;
-        Parent = parent;
-        Id = state.Shapes.NextId();
-        FrameSize = prototype.RegisterCount + ScratchSlots;
-        ParameterCount = prototype.ParameterCount;
-        IsVararg = prototype.IsVararg;
+        (Chunk, Shared, Parent, Id) = (chunk, shared, parent, chunk.State.Shapes.NextId());
+        FindEntry();
     }
 
-    /// <summary>The function's closure, while it has had only one. Weak, because a Lua value must not outlive its last use.</summary>
-    public WeakReference<Closure>? SoleClosure { get; private set; }
+    public bool HasManyClosures => _closures > 1;
 
-    public bool HasManyClosures { get; private set; }
+    public FunctionFacts Facts => _facts ??= new FunctionFacts();
 
-    /// <summary>The assumption that there will be no second closure.</summary>
-    public Assumption StaysSingle => _staysSingle ??= new Assumption();
-
-    /// <summary>The assumption that no to-be-closed variable of this function ever holds anything to close.</summary>
-    public Assumption ClosesNothing => _closesNothing ??= new Assumption();
+    /// <summary>The nested functions that have had a closure; null for the others.</summary>
+    public ReadOnlySpan<LinkedFunction?> Children => _children;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static byte CountBit(int count) => (byte)(1 << Math.Min(count, 7));
+    public LinkedFunction ChildAt(int index) => _children?[index] ?? NewChild(index);
 
-    public SiteProfile ProfileAt(int pc) => (_profiles ??= new SiteProfile[Sites.Length])[pc] ??= new SiteProfile();
-
-    public SiteProfile? FindProfile(int pc) => _profiles?[pc];
-
+    /// <summary>For a function that has no entry: the one that other loads have had compiled meanwhile, if there is one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void NoteResults(in Value first, int count)
+    public GeneralEntry? FindEntry()
     {
-        ResultKinds |= count > 0 ? first.Kind : Kinds.None;
-        ResultCounts |= CountBit(count);
-    }
-
-    /// <summary>A number that changes when a site's feedback widens.</summary>
-    public int FeedbackDigest(int pc)
-    {
-        ref Site site = ref Sites[pc];
-        int digest = Combine(site.Seen, VarargCounts, site.Op == OpCode.IteratorCall ? Sites[pc + 1].Seen : 0,
-            site.Cache.Reference switch
-            {
-                TableSite constructor => constructor.HasRun,
-                LinkedFunction child => child.HasManyClosures || child.SoleClosure is not null,
-                _ => site.Number != 0,
-            });
-        return FindProfile(pc) is { } profile ? digest + profile.Digest : digest;
-
-        static int Combine(uint seen, byte counts, uint paths, bool hasRun) =>
-            Hashing.Words(((ulong)seen << 32) | paths, counts, hasRun ? 1 : 0);
-    }
-
-    /// <summary>Counts a new closure of this function, and gives it back.</summary>
-    public Closure NoteClosure(Closure closure)
-    {
-        if (HasManyClosures)
+        if (Shared?.Offer is not null)
         {
-            return closure;
+            Chunk.State.OfferSharedCode(this);
         }
 
-        HasManyClosures = SoleClosure is not null;
-        SoleClosure = HasManyClosures ? null : new WeakReference<Closure>(closure);
-        _staysSingle?.Break();
-        return closure;
+        return Entry;
+    }
+
+    /// <summary>Counts a closure that is about to be made, which may break an assumption.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void CountClosure()
+    {
+        if (_closures < 2 && ++_closures == 2)
+        {
+            _facts?.LoseSoleClosure();
+        }
+    }
+
+    /// <summary>The same for shared code, which cannot leave here. False, with nothing counted, if the interpreter has to do it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryCountClosure()
+    {
+        if (Shared is null || _facts is { IsSingleAssumed: true })
+        {
+            return false;
+        }
+
+        CountClosure();
+        return true;
+    }
+
+    /// <summary>Lets private code find the function's closure, if this is its only one.</summary>
+    public void NoteRunning(Closure closure)
+    {
+        if (!HasManyClosures)
+        {
+            Facts.SoleClosure ??= new WeakReference<Closure>(closure);
+        }
     }
 
     /// <summary>A closure of this function, which is nested in that of <paramref name="parent"/>, whose registers are given.</summary>
     public Closure Instantiate(Closure parent, ReadOnlySpan<Value> registers)
     {
+        CountClosure();
         UpvalueDescription[] descriptions = Prototype.Upvalues;
         Closure closure = InlineClosures.Create(this);
         for (int i = 0; i < descriptions.Length; i++)
@@ -150,10 +131,10 @@ internal sealed class LinkedFunction
             closure.Cell(i) = description.InRegister ? registers[description.Index].As<UpValue>() : parent.Cell(description.Index);
         }
 
-        return NoteClosure(closure);
+        return closure;
     }
 
-    /// <summary>A closure of this function with these cells. <see cref="NoteClosure"/> has not seen it.</summary>
+    /// <summary>A closure of this function with these cells. The caller has counted it.</summary>
     public Closure Enclose(Value[] cells, int first)
     {
         Closure closure = InlineClosures.Create(this);
@@ -165,48 +146,54 @@ internal sealed class LinkedFunction
         return closure;
     }
 
-    /// <summary>Makes the sites, unless the function has run before.</summary>
+    /// <summary>Makes the function ready for the interpreter, and gives the feedback that it records.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void EnsureLinked()
-    {
-        if (Sites is null)
-        {
-            Link();
-        }
-    }
+    public Feedback Link() => Feedback ?? LinkNow();
 
-    private void Link()
+    /// <summary>Frees what the interpreter has made. No frame of the function may be in the interpreter's hands.</summary>
+    public void Unlink() => (Feedback, Sites) = (null, null!);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private LinkedFunction NewChild(int index) => (_children ??= new LinkedFunction[Prototype.Children.Length])[index] =
+        new LinkedFunction(Chunk, Prototype.Children[index], Chunk.Shared is null ? null : Origin().ChildAt(index), this);
+
+    /// <summary>Its shared function, even if it no longer runs as that.</summary>
+    private SharedFunction Origin() =>
+        Shared ?? (Parent is null ? Chunk.Shared!.Main : Parent.Origin().ChildAt(Array.IndexOf(Parent.Prototype.Children, Prototype)));
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private Feedback LinkNow()
     {
+        var feedback = new Feedback(Prototype);
         Instruction[] code = Prototype.Code;
-        var sites = new Site[code.Length];
         for (int pc = 0; pc < code.Length; pc++)
         {
-            Instruction instruction = code[pc];
-            sites[pc] = new Site
+            ref Site site = ref feedback.Sites[pc];
+            switch (Site.CacheOf(site.Op))
             {
-                Op = instruction.Op,
-                Flag = instruction.C,
-                A = (ushort)(instruction.A * Site.Scale),
-                B = (ushort)(instruction.B * Site.Scale),
-                C = (ushort)(instruction.C * Site.Scale),
-                Number = OpTable.Jumps(instruction.Op) ? checked((instruction.Target - pc) * Unsafe.SizeOf<Site>())
-                    : instruction.Op == OpCode.SetList ? instruction.K : 0,
-                Cache = CacheFor(instruction),
-            };
+                case SiteCache.Constant:
+                    site.Constant = Prototype.Constants[code[pc].K];
+                    break;
+                case SiteCache.Access:
+                    site.Access = FieldAccess.Unresolved(Prototype.Constants[code[pc].K].String);
+                    break;
+                case SiteCache.Constructor:
+                    site.Constructor = new TableSite(Chunk.State.Shapes, Prototype.Templates[code[pc].K], Shared?.FindProfile(pc)?.NewTables);
+                    break;
+                case SiteCache.Child:
+                    site.Child = code[pc].K;
+                    break;
+                case SiteCache.Countdown:
+                    site.Countdown = Chunk.State.LoopThreshold - 1;
+                    break;
+                case SiteCache.None or SiteCache.Callee:
+                    break;
+                default:
+                    throw Unhandled.Case(site.Op);
+            }
         }
 
-        ParameterKinds = new Kinds[ParameterCount];
-        Sites = sites;
+        Sites = feedback.Sites;
+        return Feedback = feedback;
     }
-
-    private Value CacheFor(in Instruction instruction) => instruction.Op switch
-    {
-        OpCode.GetUpvalueField or OpCode.SetUpvalueField or OpCode.GetField or OpCode.SetField or OpCode.Self =>
-            new Value { Reference = FieldAccess.Unresolved(Prototype.Constants[instruction.K].String) },
-        OpCode.NewTable => new Value { Reference = new TableSite(_state.Shapes, Prototype.Templates[instruction.K]) },
-        OpCode.Closure => new Value { Reference = new LinkedFunction(_state, Prototype.Children[instruction.K], this) },
-        OpCode.Loop or OpCode.ForLoop or OpCode.IteratorLoop => new Value { Bits = _state.LoopThreshold - 1 },
-        OpCode.Call or OpCode.TailCall or OpCode.IteratorCall => new Value { Bits = -1 },
-        _ => OpTable.HasConstant(instruction.Op) ? Prototype.Constants[instruction.K] : default,
-    };
 }

@@ -5,11 +5,10 @@ using Perilune.Values;
 namespace Perilune.Runtime;
 
 /// <summary>A table constructor in one state. It learns from its first tables how many inline slots they need.</summary>
-internal sealed class TableSite(ShapeTree shapes, TableTemplate template)
+/// <param name="learned">What other states have made here.</param>
+internal sealed class TableSite(ShapeTree shapes, TableTemplate template, SharedLayout? learned)
 {
     private const int Samples = 8;
-
-    public readonly TableTemplate Template = template;
 
     private Shape? _shape;
     private WeakReference<Table>? _sample;
@@ -21,30 +20,18 @@ internal sealed class TableSite(ShapeTree shapes, TableTemplate template)
     /// </summary>
     public Shape? Shape => _shape;
 
-    public bool HasRun => _made > 0;
+    /// <summary>Builds a table from a template's values, key by key, where nothing is known of its shape.</summary>
+    public static Table Create(ShapeTree shapes, TableTemplate template, ReadOnlySpan<Value> values) =>
+        Fill(InlineTables.Create(shapes.Root(template.ExpectedFields)), template, values, hasSlots: false);
 
     /// <summary>Builds a table from the template's values.</summary>
-    public Table Create(ReadOnlySpan<Value> values)
-    {
-        if (_made < Samples || _shape is null)
-        {
-            return CreateAndLearn(values);
-        }
-
-        Table table = InlineTables.Create(_shape);
-        Fill(table, values);
-        return table;
-    }
+    public Table Create(ReadOnlySpan<Value> values) =>
+        _made < Samples || _shape is null ? CreateAndLearn(values) : Fill(Table.Create(_shape), template, values, hasSlots: true);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Fill(Table table, ReadOnlySpan<Value> values)
+    private static Table Fill(Table table, TableTemplate template, ReadOnlySpan<Value> values, bool hasSlots)
     {
-        LuaString?[] keys = Template.Keys;
-        if (table.Shape.Count > table.InlineCapacity)
-        {
-            table.EnsureOverflow(table.Shape.Count - table.InlineCapacity);
-        }
-
+        LuaString?[] keys = template.Keys;
         int slot = 0, items = 0;
         for (int i = 0; i < values.Length; i++)
         {
@@ -52,12 +39,12 @@ internal sealed class TableSite(ShapeTree shapes, TableTemplate template)
             {
                 if (items == 0)
                 {
-                    table.ReserveList(Template.ListLength, LeastPackable(values));
+                    table.ReserveList(template.ListLength, LeastPackable(keys, values));
                 }
 
                 table.Set(++items, values[i]);
             }
-            else if (_shape is not null)
+            else if (hasSlots)
             {
                 table.Slot(slot++) = values[i];
             }
@@ -66,13 +53,15 @@ internal sealed class TableSite(ShapeTree shapes, TableTemplate template)
                 table.Set(keys[i]!, values[i]);
             }
         }
+
+        return table;
     }
 
-    private Value LeastPackable(ReadOnlySpan<Value> values)
+    private static Value LeastPackable(LuaString?[] keys, ReadOnlySpan<Value> values)
     {
         for (int i = 0; i < values.Length; i++)
         {
-            if (Template.Keys[i] is null && !ValueWord.TryPack(values[i], out _))
+            if (keys[i] is null && !ValueWord.TryPack(values[i], out _))
             {
                 return values[i];
             }
@@ -85,7 +74,7 @@ internal sealed class TableSite(ShapeTree shapes, TableTemplate template)
     {
         if (_made == 0)
         {
-            _shape = ShapeFor(Template.ExpectedFields);
+            _shape = learned is null ? ShapeFor(template.ExpectedFields) : shapes.ShapeOf(learned);
         }
         else if (_shape is not null && _sample!.TryGetTarget(out Table? last) && last.Shape is { Owner: null, Spills: false } grown
             && InlineTables.CapacityFor(grown.Count) > _shape.InlineCapacity)
@@ -95,11 +84,14 @@ internal sealed class TableSite(ShapeTree shapes, TableTemplate template)
             _shape = grown.IsCompiledFor ? _shape : ShapeFor(grown.Count + 2) ?? _shape;
         }
 
-        Table table = InlineTables.Create(_shape ?? shapes.Empty);
-        Fill(table, values);
-        if (_made < Samples)
+        Table table = _shape is null ? Create(shapes, template, values) : Fill(Table.Create(_shape), template, values, hasSlots: true);
+        if (_made < Samples && ++_made < Samples)
         {
-            _sample = ++_made < Samples ? new WeakReference<Table>(table) : null;
+            (_sample ??= new WeakReference<Table>(table)).SetTarget(table);
+        }
+        else
+        {
+            _sample = null;
         }
 
         return table;
@@ -108,7 +100,7 @@ internal sealed class TableSite(ShapeTree shapes, TableTemplate template)
     private Shape? ShapeFor(int expectedFields)
     {
         Shape? shape = shapes.Root(expectedFields);
-        foreach (LuaString? key in Template.Keys)
+        foreach (LuaString? key in template.Keys)
         {
             shape = key is null ? shape : shape?.With(key, isComputed: false);
         }

@@ -23,12 +23,21 @@ internal sealed class Delegation(Table? prototype, int generation) : Assumption
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Shape VariantOf(Shape withoutMetatable) => _lastModel == withoutMetatable ? _lastVariant! : FindVariant(withoutMetatable);
 
+    protected override void OnBroken() => Prototype?.Shape.Tree.Lookups.Invalidate();
+
     private Shape FindVariant(Shape model)
     {
-        _variants ??= [];
-        if (!_variants.TryGetValue(model, out Shape? variant))
+        // Many prototypes have heirs of one shape alone, and need no dictionary.
+        Shape? variant = null;
+        if (_lastModel is not null)
         {
-            _variants[model] = variant = model.NewVariant(this);
+            (_variants ??= new() { [_lastModel] = _lastVariant! }).TryGetValue(model, out variant);
+        }
+
+        if (variant is null)
+        {
+            variant = model.NewVariant(this);
+            _variants?.Add(model, variant);
         }
 
         _lastModel = model;

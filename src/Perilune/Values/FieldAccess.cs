@@ -24,7 +24,7 @@ internal enum AccessKind : byte
 /// <summary>How to read or write one key in the tables of one shape: an entry of an inline cache.</summary>
 internal sealed class FieldAccess : Assumption
 {
-    private const int MaxChainLength = 16;
+    public const int MaxChainLength = 16;
 
     /// <summary>The layout id that this applies to; -1, which matches nothing, once it is broken.</summary>
     public int ShapeId;

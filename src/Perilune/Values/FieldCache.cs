@@ -25,7 +25,7 @@ internal sealed class FieldCache(LuaString key, bool isForWrites)
     public FieldAccess Find(Table table)
     {
         FieldAccess?[] entries = _entries;
-        return entries[table.LayoutId & (entries.Length - 1)] is { } access && access.ShapeId == table.LayoutId
+        return entries[Spread(table.LayoutId) & (entries.Length - 1)] is { } access && access.ShapeId == table.LayoutId
             ? access
             : Resolve(table.Shape);
     }
@@ -35,7 +35,7 @@ internal sealed class FieldCache(LuaString key, bool isForWrites)
     public ref Value FindInlineSlot(Table table)
     {
         long[] slots = _inlineSlots;
-        long entry = slots[table.LayoutId & (slots.Length - 1)];
+        long entry = slots[Spread(table.LayoutId) & (slots.Length - 1)];
         return ref entry != 0 && (int)(entry >> 32) == table.LayoutId
             ? ref InlineTables.Slot(table, (int)entry)
             : ref Unsafe.NullRef<Value>();
@@ -43,10 +43,14 @@ internal sealed class FieldCache(LuaString key, bool isForWrites)
 
     public void Clear() => Array.Clear(_entries);
 
+    /// <summary>Both the layouts of a state and the variants of one layout tend to be neighbours.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int Spread(int id) => id + ((id >> SharedLayout.VariantBits) * 9);
+
     [MethodImpl(MethodImplOptions.NoInlining)]
     private FieldAccess Resolve(Shape shape)
     {
-        if (_entries[shape.Id & (_entries.Length - 1)] is not null && !IsSwamped && ++_collisions > _entries.Length
+        if (_entries[Spread(shape.Id) & (_entries.Length - 1)] is not null && !IsSwamped && ++_collisions > _entries.Length
             && _entries.Length < MaxSize)
         {
             _entries = new FieldAccess[_entries.Length * 2];
@@ -57,9 +61,9 @@ internal sealed class FieldCache(LuaString key, bool isForWrites)
         access.Cache = this;
         if (access.Kind == AccessKind.Own && access.Slot < shape.InlineCapacity && shape.Id != 0)
         {
-            _inlineSlots[shape.Id & (_entries.Length - 1)] = ((long)shape.Id << 32) | (uint)access.Slot;
+            _inlineSlots[Spread(shape.Id) & (_entries.Length - 1)] = ((long)shape.Id << 32) | (uint)access.Slot;
         }
 
-        return _entries[shape.Id & (_entries.Length - 1)] = access;
+        return _entries[Spread(shape.Id) & (_entries.Length - 1)] = access;
     }
 }

@@ -7,10 +7,11 @@ internal abstract class LuaObject(Kinds kind)
     /// <summary>A <see cref="Mark"/> for immutable objects that all states share. The heap pass neither writes nor counts them.</summary>
     public const byte SharedMark = byte.MaxValue;
 
-    /// <summary>
-    /// A table's shape id or a closure's function id; below <see cref="Tags.FirstLayoutId"/> for all else.
-    /// The two share one sequence, so one compare proves both the type and the layout.
-    /// </summary>
+    /// <summary>A <see cref="Mark"/> for the constants of chunks that scripts load. States share them too, but each counts what it holds.</summary>
+    public const byte CountedMark = SharedMark - 2;
+
+    /// <summary>The id of a table's shape or of a closure's function; below <see cref="Tags.FirstLayoutId"/> for all else.</summary>
+    /// <remarks>No id is both, so one compare proves the type and the layout.</remarks>
     public int LayoutId;
 
     public readonly Kinds Kind = kind;

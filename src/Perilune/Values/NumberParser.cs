@@ -98,7 +98,7 @@ internal static class NumberParser
         // One operation on two exact floats is rounded correctly.
         exponent -= point < 0 ? 0 : end - point - 1;
         number = overflowed || significand > 1UL << 53 || Math.Abs(exponent) >= ExactPowersOfTen.Length
-            ? double.Parse(text, NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent, CultureInfo.InvariantCulture)
+            ? double.Parse(text, NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent, NumberText.Invariant)
             : exponent < 0 ? significand / ExactPowersOfTen[(int)-exponent] : significand * ExactPowersOfTen[(int)exponent];
         return true;
     }

@@ -6,6 +6,9 @@ namespace Perilune.Values;
 /// <summary>Numbers as Lua writes them: a float is C's <c>%.14g</c>, with <c>.0</c> added where it would read as an integer.</summary>
 internal static class NumberText
 {
+    /// <summary>The first use of any <see cref="CultureInfo"/>, even the invariant one, loads ICU, which takes milliseconds.</summary>
+    public static readonly NumberFormatInfo Invariant = new();
+
     /// <summary>Room for any number.</summary>
     public const int MaxLength = 24;
 
@@ -124,10 +127,10 @@ internal static class NumberText
     {
         const int Kept = Precision + 1;
         Span<byte> text = stackalloc byte[64];
-        number.TryFormat(text, out int length, "E16", CultureInfo.InvariantCulture);
+        number.TryFormat(text, out int length, "E16", Invariant);
         if (text[Kept..].StartsWith("500"u8))
         {
-            number.TryFormat(text, out length, "E50", CultureInfo.InvariantCulture);
+            number.TryFormat(text, out length, "E50", Invariant);
         }
 
         ulong whole = (ulong)(text[0] - '0');
@@ -137,14 +140,14 @@ internal static class NumberText
         }
 
         int mark = text.IndexOf((byte)'E');
-        exponent = int.Parse(text[(mark + 1)..length], NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture);
+        exponent = int.Parse(text[(mark + 1)..length], NumberStyles.AllowLeadingSign, Invariant);
         bool isTie = text[Kept] == '5' && !text[(Kept + 1)..mark].ContainsAnyExcept((byte)'0');
         return (isTie ? (whole & 1) != 0 : text[Kept] >= '5') ? whole + 1 : whole;
     }
 
     private static int WriteDigits(ulong value, Span<byte> destination)
     {
-        value.TryFormat(destination, out int length, default, CultureInfo.InvariantCulture);
+        value.TryFormat(destination, out int length, default, Invariant);
         return length;
     }
 

@@ -9,6 +9,9 @@ internal sealed class Property(LuaString key, int slot) : Assumption
     public readonly LuaString Key = key;
     public readonly int Slot = slot;
     public readonly SpecialKeys Special = MetaNames.Classify(key);
+
+    /// <summary>The shared layout that ends in this key, if there is one.</summary>
+    public SharedLayout? Layout { get; set; }
 }
 
 /// <summary>

@@ -5,13 +5,12 @@ namespace Perilune.Values;
 
 /// <summary>A hidden class: which string keys a table keeps in slots, and where lookups go that it cannot answer.</summary>
 /// <remarks>
-/// A shared shape never changes: a table that gains a key or a metatable moves to another. A unique shape belongs to one
+/// Most shapes never change: a table that gains a key or a metatable moves to another. A unique shape belongs to one
 /// table (the globals, a library, a class) and changes in place, breaking the assumptions that were made about it.
 /// A slot is never taken away. A nil in it means that the key is absent.
 /// </remarks>
-internal sealed class Shape
+internal sealed class Shape : Layout
 {
-    private const int MaxSharedFields = 128;
     private const int MaxUniqueFields = 2048;
 
     /// <summary>The first tables to outgrow a shared shape are taken for namespaces. A kind that is made again and again spills.</summary>
@@ -28,20 +27,20 @@ internal sealed class Shape
 
     public readonly ShapeTree Tree;
 
-    /// <summary>0 once the state has run out of ids; nothing is cached for such a shape.</summary>
-    public readonly int Id;
-
-    /// <summary>How many of the slots are inside the table object.</summary>
-    public readonly int InlineCapacity;
+    /// <summary>What code that fits any state knows these tables by. Null if the shape is unique or spills, or if there were no ids.</summary>
+    public readonly SharedLayout? Shared;
 
     /// <summary>The one table that has this shape, if it is unique.</summary>
     public readonly Table? Owner;
 
-    public SpecialKeys SpecialKeys;
-
     private readonly Shape _withoutMetatable;
     private PropertyList.Bucket[] _buckets;
+
+    /// <summary>The shape that a table last moved to by gaining a key. Most have only one, and so need no dictionary.</summary>
+    private Shape? _successor;
+
     private Dictionary<LuaString, Shape>? _transitions;
+    private int _variants;
     private Shape? _spilling;
     private int _computedBranches;
     private int _namespaces;
@@ -49,27 +48,22 @@ internal sealed class Shape
     private Assumption? _setting;
     private long _cacheBytes;
 
-    public Shape(ShapeTree tree, int inlineCapacity)
+    public Shape(ShapeTree tree, SharedLayout root)
+        : base(root.Id, root.InlineCapacity, null)
     {
-        Tree = tree;
-        Id = tree.NextId();
-        InlineCapacity = inlineCapacity;
+        (Tree, Shared) = (tree, root);
         Properties = new PropertyList();
         _buckets = Properties.Buckets;
         _withoutMetatable = this;
     }
 
-    private Shape(Shape model, Delegation? delegation, Table? owner)
+    private Shape(Shape model, Delegation? delegation, Table? owner, SharedLayout? shared = null, int variant = 0)
+        : base(shared?.Id + variant ?? model.Tree.NextId(), model.InlineCapacity, model)
     {
-        Tree = model.Tree;
-        Id = Tree.NextId();
-        InlineCapacity = model.InlineCapacity;
+        (Tree, Shared) = (model.Tree, shared);
         Properties = owner is null ? model.Properties : model.Properties.CopyPrefix(model.Count);
         _buckets = Properties.Buckets;
-        Count = model.Count;
         Spills = model.Spills;
-        SpecialKeys = model.SpecialKeys;
-        IndexSlot = model.IndexSlot;
         Delegation = delegation;
         Owner = owner;
         _withoutMetatable = delegation is null ? this : model;
@@ -77,22 +71,19 @@ internal sealed class Shape
 
     public PropertyList Properties { get; private set; }
 
-    public int Count { get; private set; }
+    public override bool IsFixed => Owner is null;
 
     /// <summary>Whether string keys without a slot may be in the hash part. Special keys always have slots.</summary>
     public bool Spills { get; private set; }
 
-    /// <summary>The slot of <c>__index</c>, or -1.</summary>
-    public int IndexSlot { get; private set; } = -1;
-
-    /// <summary>
-    /// Whether compiled code marks a new table of this shape as a metatable at once. The object that gets it may exist only in
-    /// registers, so there is no later store that could.
-    /// </summary>
-    public bool IsBornMetatable => IndexSlot >= 0;
-
     /// <summary>Whether code has been compiled for tables of this shape.</summary>
     public bool IsCompiledFor { get; set; }
+
+    /// <summary>Whether the <see cref="LookupCache"/> may rely on a key not being here.</summary>
+    public bool IsSearched { get; set; }
+
+    /// <summary>For a unique shape: whether the <see cref="LookupCache"/> may hold its table's overflow.</summary>
+    public bool IsPointedAt { get; set; }
 
     /// <summary>Null exactly if tables of this shape have no metatable.</summary>
     public Delegation? Delegation { get; private set; }
@@ -115,6 +106,8 @@ internal sealed class Shape
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Property? Find(LuaString key) => SlotOf(key) is >= 0 and int slot ? Properties[slot] : null;
+
+    public override LuaString KeyAt(int slot) => Properties[slot].Key;
 
     /// <summary>-1 if the key has no slot.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -167,9 +160,16 @@ internal sealed class Shape
             return this;
         }
 
+        if (_successor is not null && _successor.KeyAt(Count).Equals(key))
+        {
+            return _successor;
+        }
+
         if (Delegation is not null)
         {
-            return _withoutMetatable.With(key, isComputed)?.With(Delegation);
+            Shape? variant = _withoutMetatable.With(key, isComputed)?.With(Delegation);
+            _successor = variant?.Count > Count ? variant : _successor;
+            return variant;
         }
 
         if (_transitions is not null && _transitions.TryGetValue(key, out Shape? next))
@@ -182,16 +182,32 @@ internal sealed class Shape
             return _spilling ??= new Shape(this, null, null) { Spills = true };
         }
 
-        if (Count >= MaxSharedFields)
+        if (Count >= SharedLayout.MaxFields)
         {
             _namespaces = Math.Min(_namespaces + 1, MaxNamespaces);
             return null;
         }
 
-        next = new Shape(this, null, null);
-        next.Append(key);
+        return Branch(key, Shared?.With(key, ref Tree.LayoutBudget));
+    }
+
+    /// <summary>The shape of a table that gains the last key of a layout, given that this shape has the rest.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Shape With(SharedLayout layout) => _successor is { } next && next.Shared == layout ? next : FindSuccessor(layout);
+
+    /// <summary>Makes the shape with one more key. This one has no metatable.</summary>
+    public Shape Branch(LuaString key, SharedLayout? shared)
+    {
+        var next = new Shape(this, null, null, shared);
+        next.Append(key).Layout = shared;
         Charge(ShapeSize + (long)key.Length + (FieldSize * (next.Properties == Properties ? 1 : next.Count)));
-        return (_transitions ??= [])[key] = next;
+        Tree.Register(next);
+        if (_transitions is not null || _successor is not null)
+        {
+            (_transitions ??= new() { [_successor!.KeyAt(Count)] = _successor })[key] = next;
+        }
+
+        return _successor = next;
     }
 
     /// <summary>The shape of a table whose metatable changes.</summary>
@@ -217,21 +233,19 @@ internal sealed class Shape
             Properties = Properties.CopyPrefix(Count);
         }
 
-        var property = new Property(key, Count++);
+        ForgetSearches();
+        var property = new Property(key, Count);
+        AddSlot(property.Special);
         Properties.Add(property);
         _buckets = Properties.Buckets;
-        SpecialKeys |= property.Special;
-        if (property.Special == SpecialKeys.Index)
-        {
-            IndexSlot = property.Slot;
-        }
-
         return property;
     }
 
     public Shape NewVariant(Delegation delegation)
     {
-        var variant = new Shape(this, delegation, null);
+        // The first id is kept for the delegation that says nothing, which any metatable can fall back on.
+        int number = delegation.Prototype is null ? 0 : _variants = Math.Min(_variants + 1, SharedLayout.Variants);
+        var variant = new Shape(this, delegation, null, number < SharedLayout.Variants ? Shared?.WithMetatable : null, number);
         variant.Charge(ShapeSize);
         return variant;
     }
@@ -245,6 +259,7 @@ internal sealed class Shape
             return;
         }
 
+        ForgetSearches();
         Assumption? setting = _setting;
         _setting = null;
         setting?.Break();
@@ -265,6 +280,22 @@ internal sealed class Shape
         }
 
         cache.Clear();
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private Shape FindSuccessor(SharedLayout layout)
+    {
+        Shape next = Tree.ShapeOf(layout.Bare);
+        return _successor = Delegation is null ? next : Tree.SharedVariantOf(next, Delegation);
+    }
+
+    private void ForgetSearches()
+    {
+        if (IsSearched)
+        {
+            IsSearched = false;
+            Tree.Lookups.Invalidate();
+        }
     }
 
     private void DropCaches()

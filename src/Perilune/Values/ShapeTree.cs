@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace Perilune.Values;
 
@@ -19,15 +20,34 @@ internal sealed class ShapeTree
     /// <summary>No heap pass counts the keys of the list of caches.</summary>
     private const int MaxCachedKeyLength = 128;
 
+    public readonly TableHeap Heap = new();
+
+    public LookupCache Lookups = new();
+
+    /// <summary>The special keys that any metatable of this state has had. Only <see cref="NoteMetatableKeys"/> changes it.</summary>
+    public SpecialKeys SeenInMetatables;
+
+    /// <summary>How many more shared layouts this state may add to those of the process.</summary>
+    public int LayoutBudget = 2048;
+
     private readonly Shape?[] _roots = new Shape[InlineTables.MaxCapacity + 1];
     private readonly Assumption?[] _absences = new Assumption[8];
     private readonly Delegation _opaque = new(null, 0);
     private Dictionary<LuaString, FieldCache>? _reads;
     private Dictionary<LuaString, FieldCache>? _writes;
-    private int _nextId = Tags.FirstLayoutId;
+    private int _nextId = SharedLayout.FirstPrivateId;
+
+    /// <summary>The shapes without a metatable that have a shared layout, open-addressed by its id.</summary>
+    private Shape?[] _byLayout = new Shape[32];
+
+    private int _registered;
+
+    /// <summary>The properties that private code has folded, and that shared code could assign to.</summary>
+    private HashSet<Property>? _folded;
+
+    private int _overwritesSeen;
     private int _budget = ShapeBudget;
     private int _prototypes;
-    private int _lastIdentity;
 
     public ShapeTree()
     {
@@ -38,9 +58,6 @@ internal sealed class ShapeTree
     /// <summary>The shape of a new table with no inline slots.</summary>
     public Shape Empty { get; }
 
-    /// <summary>Null if the state has no limit on time or memory. It is here because tables can reach this.</summary>
-    public Quota? Quota { get; set; }
-
     /// <summary>What shared shapes and their caches take. They last as long as the state.</summary>
     public long Bytes { get; set; }
 
@@ -49,25 +66,77 @@ internal sealed class ShapeTree
     /// </summary>
     public long MaxCacheBytes { get; set; } = 8 << 20;
 
-    /// <summary>The special keys that any metatable of this state has had.</summary>
-    public SpecialKeys SeenInMetatables { get; private set; }
+    /// <summary>Whether shared code may have appeared that assigns to what private code has folded.</summary>
+    public bool HasFoldsToReview => _folded is not null && _overwritesSeen != SharedLayout.Overwrites;
 
-    /// <summary>Called when a metatable first has a <c>__mode</c>, which it may get after it is set.</summary>
-    public Action? OnFirstWeakMode { get; set; }
-
-    /// <summary>Called with the number of entries that a weak table has made room for.</summary>
-    public Action<int>? OnWeakRoom { get; set; }
-
-    /// <summary>An id for a shape or a function; 0 when they have run out.</summary>
+    /// <summary>An id for a function, or for a shape that has no shared layout; 0 when they have run out.</summary>
     public int NextId() => _nextId < int.MaxValue ? _nextId++ : 0;
-
-    /// <summary>A <see cref="Table.Identity"/>. The later ones come round again, which only makes two keys share a bucket.</summary>
-    public int NextIdentity() => _lastIdentity = _lastIdentity == 0xFF_FFFF ? Table.FirstSharedIdentity : _lastIdentity + 1;
 
     public Shape Root(int expectedFields)
     {
         int capacity = InlineTables.CapacityFor(expectedFields);
-        return _roots[capacity] ??= new Shape(this, capacity);
+        return _roots[capacity] ??= Register(new Shape(this, SharedLayout.Root(capacity)));
+    }
+
+    /// <summary>This state's shape for a bare layout.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Shape ShapeOf(SharedLayout layout)
+    {
+        Shape?[] shapes = _byLayout;
+        return shapes[(layout.Id >> SharedLayout.VariantBits) & (shapes.Length - 1)] is { } shape && shape.Shared == layout
+            ? shape
+            : FindShape(layout);
+    }
+
+    /// <summary>This state's shape for a layout, and for a metatable that <see cref="DelegationThrough"/> has seen. It breaks nothing.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Shape ShapeOf(SharedLayout layout, Table metatable) => SharedVariantOf(ShapeOf(layout.Bare),
+        PrototypeOf(metatable)?.Shape.Heirs is { Holds: true } heirs ? heirs : _opaque);
+
+    /// <summary>A variant that keeps to the shared layout, even if its delegation came too late for one of the ids.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Shape SharedVariantOf(Shape bare, Delegation delegation) =>
+        delegation.VariantOf(bare) is { Shared: not null } variant ? variant : _opaque.VariantOf(bare);
+
+    /// <summary>Lets <see cref="ShapeOf(SharedLayout)"/> find a new shape, and gives it back.</summary>
+    public Shape Register(Shape shape)
+    {
+        if (shape.Shared is not null && ++_registered * 2 > _byLayout.Length)
+        {
+            Shape?[] old = _byLayout;
+            _byLayout = new Shape[old.Length * 4];
+            Array.ForEach(old, Place);
+        }
+
+        Place(shape);
+        return shape;
+    }
+
+    /// <summary>Whether private code may take a field of a table that it knows as a constant, for as long as the property holds.</summary>
+    public bool TryFold(Table table, Property property)
+    {
+        if (!property.Holds || table.Shape.Owner is not null || property.Layout is null)
+        {
+            return property.Holds;
+        }
+
+        (_folded ??= []).Add(property);
+        return !property.Layout.IsOverwritten;
+    }
+
+    /// <summary>Breaks the folds that shared code could make false. Call it before taking up such code.</summary>
+    public void ReviewFolds()
+    {
+        _overwritesSeen = SharedLayout.Overwrites;
+        foreach (Property property in _folded!)
+        {
+            if (property.Layout!.IsOverwritten)
+            {
+                property.Break();
+            }
+        }
+
+        _folded.RemoveWhere(static property => !property.Holds);
     }
 
     public FieldCache CacheFor(LuaString key, bool isForWrites)
@@ -90,6 +159,7 @@ internal sealed class ShapeTree
     /// <summary>Lets go of the cached accesses, which can keep dead prototypes alive.</summary>
     public void ClearCaches()
     {
+        Lookups.Clear();
         Clear(_reads);
         Clear(_writes);
 
@@ -121,7 +191,7 @@ internal sealed class ShapeTree
             NoMetatableHas(key).Break();
             if (key == SpecialKeys.Mode)
             {
-                OnFirstWeakMode?.Invoke();
+                Heap.Observer?.OnFirstWeakMode();
             }
         }
     }
@@ -136,14 +206,43 @@ internal sealed class ShapeTree
             NoteMetatableKeys(shape.SpecialKeys);
         }
 
-        if ((shape.SpecialKeys & (SpecialKeys.Index | SpecialKeys.NewIndex)) != SpecialKeys.Index)
-        {
-            return _opaque;
-        }
-
-        Value index = metatable.Slot(shape.IndexSlot);
-        return !index.IsTable ? _opaque : index.Table.Shape.Heirs is { Holds: true } heirs ? heirs : NewDelegation(index.Table);
+        return PrototypeOf(metatable) is not { } prototype ? _opaque
+            : prototype.Shape.Heirs is { Holds: true } heirs ? heirs
+            : NewDelegation(prototype);
     }
+
+    /// <summary>The table that is a metatable's <c>__index</c>, unless it has a <c>__newindex</c> too.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Table? PrototypeOf(Table metatable) =>
+        (metatable.Shape.SpecialKeys & (SpecialKeys.Index | SpecialKeys.NewIndex)) == SpecialKeys.Index
+        && metatable.Slot(metatable.Shape.IndexSlot) is { IsTable: true } index
+            ? index.Table
+            : null;
+
+    private ref Shape? PlaceOf(SharedLayout layout)
+    {
+        for (int i = layout.Id >> SharedLayout.VariantBits; ; i++)
+        {
+            ref Shape? place = ref _byLayout[i & (_byLayout.Length - 1)];
+            if (place is null || place.Shared == layout)
+            {
+                return ref place;
+            }
+        }
+    }
+
+    private void Place(Shape? shape)
+    {
+        if (shape?.Shared is { } layout)
+        {
+            PlaceOf(layout) = shape;
+        }
+    }
+
+    /// <summary>The budgets do not apply here, since shared code names only so many layouts.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private Shape FindShape(SharedLayout layout) =>
+        PlaceOf(layout) ?? (layout.Parent is null ? Root(layout.InlineCapacity) : ShapeOf(layout.Parent).Branch(layout.Key!, layout));
 
     /// <summary>Whether a table has now been the <c>__index</c> of enough new metatables.</summary>
     private static bool CountUse(Table prototype)

@@ -29,8 +29,7 @@ internal static class StandIns
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static Table NewMetatable(Shape shape, Value prototype)
     {
-        Table metatable = InlineTables.Create(shape);
-        metatable.MoveTo(shape);
+        var metatable = Table.Create(shape);
         metatable.Slot(0) = prototype;
         metatable.Flags = ObjectFlags.Metatable;
         return metatable;

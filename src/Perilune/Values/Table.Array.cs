@@ -218,7 +218,7 @@ internal partial class Table
         if ((ulong)(key - 1) < (uint)size)
         {
             // Integer keys in the hash part may be on their way into the array, and then it is too late to refuse.
-            Shape.Tree.Quota?.Demand(Hash is { IntegerKeys: > 0 } ? 0 : 16L * size, 8L * size);
+            Shape.Tree.Heap.Quota?.Demand(Hash is { IntegerKeys: > 0 } ? 0 : 16L * size, 8L * size);
             ResizeArray(size, value);
             Wide(key - 1) = value;
             return;
@@ -262,7 +262,7 @@ internal partial class Table
         int kept = Math.Min(size, ArraySize);
         if (size > kept)
         {
-            Shape.Tree.Quota?.Demand((WideSize == 0 && ValueWord.TryPack(incoming, out _) ? 8L : 16L) * size,
+            Shape.Tree.Heap.Quota?.Demand((WideSize == 0 && ValueWord.TryPack(incoming, out _) ? 8L : 16L) * size,
                 (16L * WideSize) + (8L * PackedSize));
         }
 
@@ -338,7 +338,7 @@ internal partial class Table
         int capacity = (int)Math.Max(4, BitOperations.RoundUpToPowerOf2((uint)(live + 1 + (live / 2))));
         if (capacity >= LargeWeakPart && Metatable is { } metatable && (metatable.Shape.SpecialKeys & SpecialKeys.Mode) != 0)
         {
-            Shape.Tree.OnWeakRoom?.Invoke(capacity - live);
+            Shape.Tree.Heap.Observer?.OnWeakRoom(capacity - live);
         }
 
         if (live == 0 && key.IsInteger && (ulong)(key.Integer - 1) < (uint)size)
@@ -352,7 +352,7 @@ internal partial class Table
         }
         else
         {
-            Shape.Tree.Quota?.Demand((long)HashPart.EntrySize * capacity, (long)HashPart.EntrySize * used);
+            Shape.Tree.Heap.Quota?.Demand((long)HashPart.EntrySize * capacity, (long)HashPart.EntrySize * used);
             Hash = new HashPart(capacity);
         }
 

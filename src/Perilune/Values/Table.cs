@@ -46,7 +46,7 @@ internal partial class Table : LuaObject
         {
             if ((_identityLow | _identityHigh) == 0)
             {
-                int next = Shape.Tree.NextIdentity();
+                int next = Shape.Tree.Heap.NextIdentity();
                 (_identityLow, _identityHigh) = ((ushort)next, (byte)(next >> 16));
             }
 
@@ -61,6 +61,19 @@ internal partial class Table : LuaObject
 
     public static Table Create(ShapeTree shapes, int expectedFields = 0) =>
         InlineTables.Create(expectedFields == 0 ? shapes.Empty : shapes.Root(expectedFields));
+
+    /// <summary>A table with all the slots of a shape, each of them nil. Compiled code does the same inline.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static Table Create(Shape shape)
+    {
+        Table table = InlineTables.Create(shape);
+        if (shape.Count > shape.InlineCapacity)
+        {
+            table.EnsureOverflow(shape.Count - shape.InlineCapacity);
+        }
+
+        return table;
+    }
 
     [MethodImpl(AggressiveInlining)]
     public ref Value Slot(int slot) => ref slot < InlineCapacity ? ref InlineTables.Slot(this, slot) : ref Overflow![slot - InlineCapacity];
@@ -153,6 +166,11 @@ internal partial class Table : LuaObject
             var larger = new Value[Math.Max(count, Overflow.Length * 2)];
             Array.Copy(Overflow, larger, Overflow.Length);
             Overflow = larger;
+            if (Shape is { IsPointedAt: true })
+            {
+                Shape.IsPointedAt = false;
+                Shape.Tree.Lookups.Invalidate();
+            }
         }
     }
 

@@ -20,7 +20,7 @@ internal static class Ir
         using var state = new ProgramRunner(new JitOptions(JitSetting.Auto), new HostEnvironment());
         Assert.Null(state.ErrorOf(source));
         LinkedFunction function = state.Machine.Globals.Get(LuaString.From("f")).As<Closure>().Function;
-        Graph graph = GraphBuilder.Build(state.Machine, function, null, new BuildSettings(tier));
+        Graph graph = GraphBuilder.Build(function, null, new BuildSettings(tier));
         Pipeline.Optimize(graph, passes);
         string actual = GraphPrinter.Print(graph, showsExits: expected.Contains("; exit", StringComparison.Ordinal)).TrimEnd();
         Assert.True(expected == actual, $"The graph is:\n{actual}\n");

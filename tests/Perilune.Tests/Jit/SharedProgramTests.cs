@@ -16,6 +16,7 @@ public class SharedProgramTests
     {
         var campaign = Run(mode, firstSeed);
         Assert.InRange(campaign.Share(mode, state => state is { Deopts: > 0, CompileFailures: 0 }), 0.5, 1);
+        Assert.InRange(campaign.Share(mode, SharingCampaign.LivedOnOthers), 0.3, 1);
     }
 
     [Fact]

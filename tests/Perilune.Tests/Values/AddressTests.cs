@@ -21,7 +21,7 @@ public class AddressTests
 
             for (int i = 3; i < Table.FirstSharedIdentity; i++)
             {
-                machine.Shapes.NextIdentity();
+                machine.Shapes.Heap.NextIdentity();
             }
         }
 

@@ -13,7 +13,7 @@ local lists = {
 }
 
 local check = perilune.interpret(function(usual, other)
-  local count = load "local n = 0 for index in ipairs((...)) do n = index end return n"
+  local count = load("local n = 0 for index in ipairs((...)) do n = index end return n", expect.new_name())
   for _ = 1, 12 do expect.values(count(usual))(lists[usual]) end
   assert(not tier or perilune.tier(count) == tier)
   expect.values(count(other))(lists[other])

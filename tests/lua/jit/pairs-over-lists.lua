@@ -1,5 +1,5 @@
 -- A compiled pairs loop that has seen only lists still visits what next does, in any table.
-local perilune = require "perilune"
+local expect, perilune = require "_expect", require "perilune"
 local tier = ({baseline = 1, optimizing = 2, stress = 2})[require "_setting"]
 
 local makers = {
@@ -28,7 +28,7 @@ local reference = perilune.interpret(load(SOURCE))
 perilune.interpret(function()
   for _, usual in ipairs(makers) do
     for _, other in ipairs(makers) do
-      local compiled = load(SOURCE)
+      local compiled = load(SOURCE, expect.new_name())
       for _ = 1, 12 do assert(compiled(usual(), nothing) == reference(usual(), nothing)) end
       assert(not tier or perilune.tier(compiled) == tier)
       for _, change in ipairs {nothing, widen, clear} do assert(compiled(other(), change) == reference(other(), change)) end

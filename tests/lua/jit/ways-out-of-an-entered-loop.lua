@@ -26,6 +26,7 @@ for way, results in pairs {
   none = {-1275, 5}, ["break"] = {-820, 4}, forward = {820, 4}, back = {-2915, 13}, ["return"] = {820, 3},
 } do
   local before = perilune.stats().osr_entries
-  expect.values(load(SOURCE)(way))(table.unpack(results))
+  -- Under a name of its own, the chunk has no code from an earlier load to start in.
+  expect.values(load(SOURCE, expect.new_name())(way))(table.unpack(results))
   assert(not compiles or perilune.stats().osr_entries > before)
 end

@@ -37,13 +37,11 @@ internal static class FiberScan
                     }
                 }
 
-                needed = Math.Max(needed, Math.Max(frame.Base + closure.Function.FrameSize, end + LinkedFunction.ScratchSlots));
+                needed = Math.Max(needed, Math.Max(frame.Base + closure.Function.FrameSize, end + TieredFunction.ScratchSlots));
             }
             else
             {
-                // Compiled code does not fill the function's slot, and pcall does not use it while it waits for its callee.
-                bool skipsFirst = frame is { Function: Extern { Intrinsic: Intrinsic.ProtectedCall }, Pc: Extern.ProtectedCallStep };
-                done = Keep(marker, fiber, done, frame.Window + (skipsFirst ? 1 : 0), end, clears);
+                done = Keep(marker, fiber, done, ProtectedFrame.FirstUsedSlot(frame), end, clears);
                 needed = Math.Max(needed, Math.Max(frame.Base, end) + Extern.Headroom + 1);
                 mayShrink &= !MayHaveReserved(frame);
             }

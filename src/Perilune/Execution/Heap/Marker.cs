@@ -37,6 +37,9 @@ internal sealed class Marker(byte mark, bool onlyMeasures) : ITracer
     /// <summary>If this is set, it gets the outermost function of each chunk that is reached.</summary>
     public List<LinkedFunction>? Chunks { get; init; }
 
+    /// <summary>If this is set, the constants of loaded chunks count, and it gets those that are reached.</summary>
+    public HashSet<object>? Constants { get; init; }
+
     public WeakTables Weak => _weak ??= new WeakTables(this);
 
     public bool IsReached(LuaObject target) => target.Mark == mark || target.Mark == LuaObject.SharedMark;
@@ -79,6 +82,13 @@ internal sealed class Marker(byte mark, bool onlyMeasures) : ITracer
 
     private void ReachNew(LuaObject target)
     {
+        if (target.Mark == LuaObject.CountedMark)
+        {
+            // Other states may be looking at it too, so it cannot take a mark.
+            Bytes += Constants?.Add(target) == true ? Sizes.Of(Unsafe.As<LuaString>(target)) : 0;
+            return;
+        }
+
         if (target.Mark == AwaitedMark)
         {
             Weak.Release(target);

@@ -39,9 +39,9 @@ internal static class Sizes
     /// <summary>A site is taken to have as much again in caches and feedback.</summary>
     public static long Of(LinkedFunction function) => 160 + (2L * Unsafe.SizeOf<Site>() * (function.Sites?.Length ?? 0));
 
-    public static long OfCode(LinkedFunction function) => function.Tiering is FunctionCode code
-        ? (1L + code.ContinuationCount) * (Compilation + (CompiledInstruction * (long)function.Prototype.Code.Length))
-        : 0;
+    public static long OfCode(LinkedFunction function) =>
+        (1L + (function.KnownCode?.ContinuationCount ?? 0)) * (function.KnownCode is null && function.Adopted is null ? 0 : 1)
+        * (Compilation + (CompiledInstruction * (long)function.Prototype.Code.Length));
 
     public static long OfUnique(Shape shape) => 320 + (80L * shape.Count);
 

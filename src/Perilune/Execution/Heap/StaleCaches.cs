@@ -14,15 +14,15 @@ internal sealed class StaleCaches(Marker marker)
     {
         for (int pc = 0; pc < function.Sites?.Length; pc++)
         {
-            ref Value cache = ref function.Sites[pc].Cache;
-            if (cache.Reference is LinkedFunction child)
+            ref Site site = ref function.Sites[pc];
+            if (Site.CacheOf(site.Op) == SiteCache.Callee && IsDead(site.LastCallee))
             {
-                Release(child);
+                site.LastCallee = null;
             }
-            else if (cache.Reference is FieldAccess access)
+            else if (Site.CacheOf(site.Op) == SiteCache.Access)
             {
-                access.Cache?.Clear();
-                cache.Reference = IsDead(access) ? FieldAccess.Unresolved(access.Key) : access;
+                site.Access.Cache?.Clear();
+                site.Access = IsDead(site.Access) ? FieldAccess.Unresolved(site.Access.Key) : site.Access;
             }
 
             if (function.FindProfile(pc) is { } profile)
@@ -31,7 +31,15 @@ internal sealed class StaleCaches(Marker marker)
             }
         }
 
-        if (function.Tiering is FunctionCode code)
+        foreach (LinkedFunction? child in function.Children)
+        {
+            if (child is not null)
+            {
+                Release(child);
+            }
+        }
+
+        if (function.KnownCode is { } code)
         {
             Release(code.Entry);
             Array.ForEach(code.Continuations ?? [], continuation => Release(continuation?.Code));

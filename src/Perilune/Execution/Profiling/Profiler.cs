@@ -73,7 +73,7 @@ internal sealed class Profiler(VirtualMachine machine) : Watch, IProfiler
             return;
         }
 
-        LinkedFunction function = exit.Guards.Count > 0 ? exit.Guards[0].Function : exit.Code.Function;
+        TieredFunction function = exit.Guards.Count > 0 ? exit.Guards[0].Function : exit.Code.Function;
         string place = exit.Guards.Count > 0
             ? string.Create(CultureInfo.InvariantCulture, $" at line {function.Prototype.LineAt(exit.Guards[0].Pc)}")
             : "";

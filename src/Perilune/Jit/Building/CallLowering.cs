@@ -60,15 +60,21 @@ internal static class CallLowering
         }
 
         List<object> targets = profile is { IsMegamorphic: false } && profile.Cases.Count <= (graph.Optimizes ? MaxTargets : 1)
-            ? profile.Cases
+            ? [.. profile.Cases]
             : [];
+        if (targets.Remove(SiteProfile.SomeExtern))
+        {
+            // It would also take the externs that have cases of their own.
+            targets.Add(SiteProfile.SomeExtern);
+        }
+
         foreach (object target in targets)
         {
-            Node test = target is Extern shared
-                ? graph.Test(Condition.Same, callee, graph.Constant(shared))
+            Node test = target == SiteProfile.SomeExtern ? graph.IsKind(callee, Kinds.Extern)
+                : target is Extern known ? graph.Test(Condition.Same, callee, graph.Constant(known))
                 : graph.Test(Condition.IsClosureOf, target, callee);
             Block? next = null;
-            if (target == targets[^1])
+            if (target == targets[^1] && !profile!.HasOthers)
             {
                 frame.Guard(test, true, OtherCallee);
             }
@@ -77,11 +83,15 @@ internal static class CallLowering
                 next = graph.Split(test);
             }
 
-            if (target is LinkedFunction function)
+            if (target is TieredFunction function)
             {
                 frame.CallClosure(
                     tail ?? place, VariableLowering.SoleClosure(graph, function)
                         ?? graph.Known(callee, Kinds.Closure), function, arguments);
+            }
+            else if (target == SiteProfile.SomeExtern)
+            {
+                CallInWindow(graph, place, graph.Known(callee, Kinds.Extern), arguments);
             }
             else
             {
@@ -91,7 +101,7 @@ internal static class CallLowering
             graph.Start(next);
         }
 
-        if (tail is not null && graph.IsReachable && frame.Profile?.MetatableShape is not null)
+        if (tail is not null && graph.IsReachable && frame.Profile is { HasMetamethod: true })
         {
             // The site has called tables, and which frame goes depends on the function that one stands for.
             Node count = MoveList(graph, arguments, place.Window + 1);
@@ -115,7 +125,7 @@ internal static class CallLowering
     }
 
     /// <summary>Calls a handler, which must be a closure of the function given, in the scratch window. Gives its first result.</summary>
-    public static Node CallMetamethod(this FrameBuilder frame, Node handler, LinkedFunction function, params Node[] arguments)
+    public static Node CallMetamethod(this FrameBuilder frame, Node handler, TieredFunction function, params Node[] arguments)
     {
         var place = new CallPlace(frame.Calling(frame.Scratch), frame.Scratch, [], 1);
         frame.CallClosure(place, frame.GuardClosure(handler, function), function, new ValueList(arguments));
@@ -224,10 +234,10 @@ internal static class CallLowering
 
     public static bool IsResumedOften(FrameBuilder frame) =>
         frame.Profile is { Cases: [Extern { Intrinsic: Intrinsic.Yield }] }
-        || (FunctionCode.Of(frame.Function).Continuations?[frame.Pc + 1] is { Point.IsLoop: false } after
+        || (frame.Function.Code.Continuations?[frame.Pc + 1] is { Point.IsLoop: false } after
             && (after.Code is not null || after.IsPending));
 
-    private static Node GuardClosure(this FrameBuilder frame, Node callee, LinkedFunction function)
+    private static Node GuardClosure(this FrameBuilder frame, Node callee, TieredFunction function)
     {
         frame.Guard(frame.Graph.Test(Condition.IsClosureOf, function, callee), true, OtherCallee);
         return VariableLowering.SoleClosure(frame.Graph, function) ?? frame.Graph.Known(callee, Kinds.Closure);
@@ -237,7 +247,7 @@ internal static class CallLowering
     {
         if (callee.Payload is not Extern shared)
         {
-            frame.CallClosure(tail ?? place, callee, callee.Payload as LinkedFunction ?? ((Closure)callee.Payload!).Function, arguments);
+            frame.CallClosure(tail ?? place, callee, callee.Payload as TieredFunction ?? ((Closure)callee.Payload!).Function, arguments);
         }
         else if (!frame.Speculates || !frame.Graph.IsReachable || !frame.TryOpenCode(place, shared, arguments))
         {
@@ -245,7 +255,7 @@ internal static class CallLowering
         }
     }
 
-    private static void CallClosure(this FrameBuilder frame, CallPlace place, Node closure, LinkedFunction function, ValueList arguments)
+    private static void CallClosure(this FrameBuilder frame, CallPlace place, Node closure, TieredFunction function, ValueList arguments)
     {
         if (!frame.Graph.IsReachable || !frame.Graph.Optimizes || arguments.IsOpen
             || !(frame.TryInline(place, closure, function, arguments.Values)
@@ -255,11 +265,12 @@ internal static class CallLowering
         }
     }
 
-    private static bool TryCallTyped(this FrameBuilder frame, CallPlace place, Node closure, LinkedFunction function, Node[] arguments)
+    private static bool TryCallTyped(this FrameBuilder frame, CallPlace place, Node closure, TieredFunction function, Node[] arguments)
     {
         GraphBuilder graph = frame.Graph;
-        FunctionCode code = FunctionCode.Of(function);
-        if (!frame.Speculates || !code.MayCompile.Holds || code.TypedEntryOf(function, refresh: false) is not { } entry)
+        FunctionCode code = function.Code;
+        if (!frame.Speculates || !code.MayCompile.Holds || function is SharedFunction { Chunk.IsRetired: true }
+            || code.TypedEntryOf(function, refresh: false) is not { } entry)
         {
             return false;
         }
@@ -280,7 +291,11 @@ internal static class CallLowering
             inputs[i] = frame.Cast(inputs[i], descriptor.Parameters[i]);
         }
 
-        graph.Assume(entry);
+        if (!graph.IsShared)
+        {
+            graph.Assume(entry);
+        }
+
         graph.Reserve(Math.Max(place.Window, 0) + 1 + inputs.Length);
         Node call = graph.Emit(Op.TypedCall, descriptor.Result, [closure, graph.SlotIndex(place.Window), .. inputs]);
         (call.Payload, call.Exit) = (entry, place.NewExit());

@@ -243,7 +243,7 @@ internal sealed class ControlFlow
     {
         int size = end - header;
         if (_code[end - 1].Op == OpCode.IteratorLoop
-            && _frame.Function.Sites[end - 2].Number < MinPeeledSteps * _frame.Function.ProfiledCalls)
+            && _frame.Feedback.Sites[end - 2].Calls < MinPeeledSteps * _frame.Function.ProfiledCalls)
         {
             return false;
         }
@@ -253,10 +253,10 @@ internal sealed class ControlFlow
             size += pc > header && _loopEnds[pc] != 0 ? MaxPeeledSize : 0;
             if (_code[pc].Op is OpCode.Call or OpCode.TailCall && _frame.Function.FindProfile(pc) is { } profile)
             {
-                size += profile.IsMegamorphic ? MaxPeeledSize : 0;
+                size += profile.IsMegamorphic || profile.HasOthers ? MaxPeeledSize : 0;
                 foreach (object callee in profile.Cases)
                 {
-                    size += callee is LinkedFunction function ? Inlining.EstimateSize(function)
+                    size += callee is TieredFunction function ? Inlining.EstimateSize(function)
                         : ((Extern)callee).Intrinsic is Intrinsic.None or Intrinsic.Yield ? MaxPeeledSize
                         : 0;
                 }

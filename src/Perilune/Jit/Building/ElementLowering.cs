@@ -12,7 +12,7 @@ internal static class ElementLowering
     private const int Wide = 0;
     private const int Packed = 1;
 
-    public static Node[] ItemsOf(Node allocation) => allocation.Inputs[(1 + ((Shape)allocation.Payload!).Count)..];
+    public static Node[] ItemsOf(Node allocation) => allocation.Inputs[(1 + ((Layout)allocation.Payload!).Count)..];
 
     public static Node GetIndex(this FrameBuilder frame, Node target, Node key)
     {
@@ -114,24 +114,25 @@ internal static class ElementLowering
     public static Node NewTable(this FrameBuilder frame, Node[] values)
     {
         GraphBuilder graph = frame.Graph;
-        TableSite site = frame.Site.CacheAs<TableSite>();
-        if (site.Shape is not { Id: not 0 } shape)
+        TableTemplate template = frame.Function.Prototype.Templates[frame.Instruction.K];
+        if ((graph.IsShared ? frame.Profile?.NewTables : (Layout?)frame.Site.Constructor.Shape) is not { Id: not 0 } shape)
         {
             graph.StoreSlots(frame.Scratch, values);
-            return graph.Invoke(Helpers.CreateTable, graph.Graph.Handle(site), graph.SlotIndex(frame.Scratch),
+            return graph.Invoke(graph.IsShared ? Helpers.CreateFromTemplate : Helpers.CreateTable,
+                graph.Graph.Handle(graph.IsShared ? template : frame.Site.Constructor), graph.SlotIndex(frame.Scratch),
                 graph.Constant(values.Length));
         }
 
         List<Node> fields = [], items = [];
         for (int i = 0; i < values.Length; i++)
         {
-            (site.Template.Keys[i] is null ? items : fields).Add(values[i]);
+            (template.Keys[i] is null ? items : fields).Add(values[i]);
         }
 
-        Node table = graph.Emit(Op.NewTable, Kinds.Table, items.Count == 0 ? 0 : site.Template.ListLength,
+        Node table = graph.Emit(Op.NewTable, Kinds.Table, items.Count == 0 ? 0 : template.ListLength,
             [graph.Graph.Nil, .. fields, .. items]);
         (table.Payload, table.ShapeHint) = (shape, shape);
-        if (items.Count == site.Template.ListLength)
+        if (items.Count == template.ListLength)
         {
             graph.FreshLists.Add(table);
         }

@@ -9,11 +9,12 @@ internal static class Entries
 {
     public static void Build(GraphBuilder graph)
     {
-        LinkedFunction function = graph.Graph.Function;
+        TieredFunction function = graph.Graph.Function;
         Node closure = VariableLowering.SoleClosure(graph, function) ?? graph.Emit(Op.Closure, Kinds.Closure);
         var frame = new FrameBuilder(graph, function, closure,
             new CallPlace(null, function.IsVararg ? Exit.NoSlot : -1, null, -1), 0, null);
         int pc = graph.Graph.Osr?.Pc ?? 0;
+        frame.MayHaveClosables = graph.Graph.Osr is not null;
         frame.MoveTo(pc, fallsThrough: false);
         if (graph.Graph.Typed is { } typed)
         {
@@ -121,7 +122,7 @@ internal static class Entries
         var unchanged = new ExitFrame(0, frame.Place.Window, 0, frame.Pc, 0, takesOpenList ? TopSource.Context : TopSource.Fixed,
             FrameState.Ready, FrameFlags.None);
         Exit exit = FrameSnapshot.ToExit(new FrameSnapshot(null, frame.Closure, unchanged), ExitKind.Entry);
-        Kinds[] seen = osr?.Locals ?? frame.Function.ParameterKinds;
+        Kinds[] seen = osr?.Locals ?? frame.Feedback.ParameterKinds;
         for (int register = 0; register < seen.Length; register++)
         {
             if (!frame.Liveness.IsLive(frame.Pc, register))

@@ -7,10 +7,15 @@ namespace Perilune.Jit;
 /// <summary>Reads and writes of constant string keys: a test of the shape for each case that the site has seen, and then a slot.</summary>
 internal static class FieldLowering
 {
-    private const string OtherShape = "a table of another shape";
+    public const string OtherShape = "a table of another shape";
     public static Node GetField(this FrameBuilder frame, Node target)
     {
         GraphBuilder graph = frame.Graph;
+        if (graph.IsShared)
+        {
+            return frame.GetSharedField(target);
+        }
+
         LuaString key = frame.Constant.Value.String;
         Kinds expected = frame.Expect(frame.Site.First);
         if (frame.Speculates && frame.Site.Paths == Paths.StringReceiver && frame.Profile is null && StringMethods(graph) is { } methods
@@ -58,19 +63,31 @@ internal static class FieldLowering
                 return frame.Cast(graph.Invoke(Helpers.LookUp, target, cache), expected & ~Kinds.Internal);
             }
 
-            FrameSnapshot snapshot = frame.Calling(frame.Scratch);
-            if (frame.Instruction.Op == OpCode.Self)
-            {
-                snapshot.Add(frame.Base + frame.Instruction.A + 1, target);
-            }
-
-            return graph.Invoke(Helpers.GetField, FrameSnapshot.ToExit(snapshot), target, cache, graph.SlotIndex(frame.Scratch));
+            return graph.Invoke(Helpers.GetField, frame.ExitOfRead(target), target, cache, graph.SlotIndex(frame.Scratch));
         }
+    }
+
+    /// <summary>The exit for a read that calls a metamethod. A method's receiver is already in place by then.</summary>
+    public static Exit ExitOfRead(this FrameBuilder frame, Node target)
+    {
+        FrameSnapshot snapshot = frame.Calling(frame.Scratch);
+        if (frame.Instruction.Op == OpCode.Self)
+        {
+            snapshot.Add(frame.Base + frame.Instruction.A + 1, target);
+        }
+
+        return FrameSnapshot.ToExit(snapshot);
     }
 
     public static void SetField(this FrameBuilder frame, Node target, Node value)
     {
         GraphBuilder graph = frame.Graph;
+        if (graph.IsShared)
+        {
+            frame.SetSharedField(target, value);
+            return;
+        }
+
         LuaString key = frame.Constant.Value.String;
         if (frame.Speculates && target is { IsConstant: true, Kinds: Kinds.Table } && (frame.Site.Paths & Paths.Delegated) == 0
             && target.Value.Table.Shape is var shape && shape.Find(key) is { Holds: false, Special: SpecialKeys.None } property)
@@ -141,7 +158,7 @@ internal static class FieldLowering
     }
 
     /// <summary>Guards that a table has a shape, and gives the table with that as its hint.</summary>
-    public static Node GuardShape(this FrameBuilder frame, Node table, Shape shape)
+    public static Node GuardShape(this FrameBuilder frame, Node table, Layout shape)
     {
         frame.Guard(frame.Graph.Test(Condition.HasShape, new[] { shape }, table), true, OtherShape);
         return frame.Graph.Known(table, Kinds.Table, shape);
@@ -163,13 +180,18 @@ internal static class FieldLowering
     public static Node? LoadMetamethod(this FrameBuilder frame, Node table, LuaString name)
     {
         GraphBuilder graph = frame.Graph;
+        if (graph.IsShared)
+        {
+            return graph.Invoke(Helpers.FindMetamethod, graph.Emit(Op.LoadMetatable, Kinds.Table | Kinds.Nil, table), graph.Constant(name));
+        }
+
         if (frame.Profile?.MetatableShape is not { Id: not 0 } shape || shape.Find(name) is not { } property)
         {
             return null;
         }
 
         Node metatable = graph.Emit(Op.LoadMetatable, Kinds.Table | Kinds.Nil, table);
-        Node test = graph.Test(Condition.HasSlot, new[] { shape }, metatable);
+        Node test = graph.Test(Condition.HasSlot, new Layout[] { shape }, metatable);
         test.Field = FieldSlot.Of(shape, name, property.Slot);
         frame.Guard(test, true, "another metatable");
         return frame.LoadField(graph.Known(metatable, Kinds.Table), test.Field, Kinds.Any);
@@ -204,14 +226,41 @@ internal static class FieldLowering
     }
 
     /// <summary>The function that a metamethod of the site's tables has always been, if <see cref="LoadMetamethod"/> can find it.</summary>
-    public static LinkedFunction? SoleHandler(this FrameBuilder frame, LuaString name) =>
+    public static TieredFunction? SoleHandler(this FrameBuilder frame, LuaString name) =>
         frame.Graph.Optimizes && frame.Speculates && (frame.Site.Paths & (Paths.OtherReceiver | Paths.StringReceiver)) == 0
-        && frame.Profile is { MetamethodVaries: false, MetatableShape: { Id: not 0 } shape } profile && shape.Find(name) is not null
+        && frame.Profile is { MetamethodVaries: false } profile
+        && (frame.Graph.IsShared || (profile.MetatableShape is { Id: not 0 } shape && shape.Find(name) is not null))
             ? profile.Metamethod
             : null;
 
-    private static void StoreField(this FrameBuilder frame, Node table, FieldSlot field, Node value) =>
+    public static void StoreField(this FrameBuilder frame, Node table, FieldSlot field, Node value) =>
         frame.Graph.Emit(Op.StoreField, Kinds.None, table, value).Field = field;
+
+    /// <summary>Tests a table for each arm in turn. Unless those are all that the site has needed, what is left takes the general way.</summary>
+    public static Node Dispatch(this FrameBuilder frame, Node target, List<LayoutArm> arms, bool isComplete, Func<Node> general)
+    {
+        GraphBuilder graph = frame.Graph;
+        var join = new Join(graph);
+        foreach (LayoutArm arm in arms)
+        {
+            Node test = graph.Test(arm.OnlySlot is null ? Condition.HasShape : Condition.HasSlot, arm.Layouts, target);
+            test.Field = arm.OnlySlot;
+            Block? next = null;
+            if (isComplete && ReferenceEquals(arm, arms[^1]))
+            {
+                frame.Guard(test, true, OtherShape);
+            }
+            else
+            {
+                next = graph.Split(test);
+            }
+
+            Node table = graph.Known(target, Kinds.Table, arm.Layouts is [var only] ? only : null);
+            join.Add(next, arm.Access(isComplete && arms.Count == 1 ? frame.Rename(target, table) : table));
+        }
+
+        return join.Finish(graph.IsReachable ? general() : null);
+    }
 
     private static Table? StringMethods(GraphBuilder graph) =>
         graph.State.StringMetatable is { } metatable && metatable.Shape.Find(MetaNames.Index) is { } index
@@ -227,7 +276,8 @@ internal static class FieldLowering
             : null;
 
     private static Node LoadKnownSlot(this FrameBuilder frame, Table table, Property property, Kinds kinds) =>
-        frame.Graph.Optimizes && table.Slot(property.Slot) is { IsNil: false } value && frame.Graph.Assume(property)
+        frame.Graph.Optimizes && table.Slot(property.Slot) is { IsNil: false } value && table.Shape.Tree.TryFold(table, property)
+        && frame.Graph.Assume(property)
             ? frame.Graph.Constant(value)
             : frame.LoadField(frame.Graph.Constant(table), FieldSlot.Of(table.Shape, property.Key, property.Slot), kinds);
 
@@ -242,7 +292,7 @@ internal static class FieldLowering
         }
 
         List<Shape> shapes = profile.Cases.ConvertAll(seen => ((FieldAccess)seen).Shape);
-        Shape? hint = target is { IsConstant: true, Kinds: Kinds.Table } ? target.Value.Table.Shape : target.ShapeHint;
+        Shape? hint = target is { IsConstant: true, Kinds: Kinds.Table } ? target.Value.Table.Shape : target.ShapeHint as Shape;
         bool followsHint = hint is not null && profile.Deopts == 0 && (profile.IsMegamorphic || shapes.Contains(hint));
         bool isComplete = followsHint || (!profile.IsMegamorphic && (frame.Site.Paths & (Paths.StringReceiver | Paths.OtherReceiver)) == 0);
         List<Case> cases = [];
@@ -276,37 +326,19 @@ internal static class FieldLowering
         this FrameBuilder frame, Node target, List<Case> cases, bool isComplete, Predicate<FieldAccess> needsOnlySlot,
             Func<Node, FieldAccess, Node> access, Func<Node> general)
     {
-        GraphBuilder graph = frame.Graph;
-        var join = new Join(graph);
-        foreach (Case group in cases)
+        List<LayoutArm> arms = cases.ConvertAll(group =>
         {
-            Shape[] shapes = [.. group.Members.ConvertAll(member => member.Shape)];
-            Array.ForEach(shapes, static shape => shape.IsCompiledFor = true);
-            Node test = graph.Test(Condition.HasShape, shapes, target);
-            if (needsOnlySlot(group.Access))
+            group.Members.ForEach(static member => member.Shape.IsCompiledFor = true);
+            FieldAccess first = group.Access;
+            FieldSlot? slot = needsOnlySlot(first) ? FieldSlot.Of(first.Shape, first.Key, first.Slot) : null;
+            if (slot is null)
             {
-                (test.Condition, test.Field) = (Condition.HasSlot, FieldSlot.Of(group.Access.Shape, group.Access.Key, group.Access.Slot));
-            }
-            else
-            {
-                group.Members.ForEach(member => graph.Assume(member));
+                group.Members.ForEach(member => frame.Graph.Assume(member));
             }
 
-            Block? next = null;
-            if (isComplete && group == cases[^1])
-            {
-                frame.Guard(test, true, OtherShape);
-            }
-            else
-            {
-                next = graph.Split(test);
-            }
-
-            Node table = graph.Known(target, Kinds.Table, shapes.Length == 1 ? shapes[0] : null);
-            join.Add(next, access(isComplete && cases.Count == 1 ? frame.Rename(target, table) : table, group.Access));
-        }
-
-        return join.Finish(graph.IsReachable ? general() : null);
+            return new LayoutArm([.. group.Members.ConvertAll(static member => member.Shape)], slot, table => access(table, first));
+        });
+        return frame.Dispatch(target, arms, isComplete, general);
     }
 
     private sealed class Case(List<FieldAccess> members)
@@ -316,3 +348,7 @@ internal static class FieldLowering
         public FieldAccess Access => members[0];
     }
 }
+
+/// <summary>What a site does with the tables of some layouts.</summary>
+/// <param name="OnlySlot">Set if that needs nothing of them but this slot.</param>
+internal sealed record LayoutArm(Layout[] Layouts, FieldSlot? OnlySlot, Func<Node, Node> Access);

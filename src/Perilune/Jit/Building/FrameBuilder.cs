@@ -17,20 +17,34 @@ internal sealed class FrameBuilder
     private int _checkpointLine;
     private int _effectsBefore;
 
-    public FrameBuilder(GraphBuilder graph, LinkedFunction function, Node closure, CallPlace place, int frameBase, FrameBuilder? outer)
+    public FrameBuilder(GraphBuilder graph, TieredFunction function, Node closure, CallPlace place, int frameBase, FrameBuilder? outer)
     {
         (Graph, Function, Closure, Place, Base, Outer) = (graph, function, closure, place, frameBase, outer);
         Registers = new Node[function.Prototype.RegisterCount];
         Liveness = Liveness.Of(function.Prototype);
         graph.Reserve(frameBase + function.FrameSize);
-        graph.Assume(FunctionCode.Of(function).MayCompile);
+        if (!graph.IsShared)
+        {
+            graph.Assume(function.Code.MayCompile);
+        }
     }
 
     public GraphBuilder Graph { get; }
 
-    public LinkedFunction Function { get; }
+    public TieredFunction Function { get; }
+
+    public Feedback Feedback => Function.Feedback!;
 
     public Node Closure { get; }
+
+    /// <summary>The <see cref="LinkedFunction"/> that is running, which shared code has to ask its closure for.</summary>
+    public Node Linked =>
+        !Graph.IsShared ? Graph.Graph.Handle(Function)
+        : Closure.Origin is { Op: Op.NewClosure } made ? made.Inputs[0]
+        : Graph.Emit(Op.LoadFunction, Kinds.Internal, Closure);
+
+    /// <summary>Whether a variable of this frame may be waiting to be closed, by what has been built so far.</summary>
+    public bool MayHaveClosables { get; set; }
 
     /// <summary>The call that made the frame.</summary>
     public CallPlace Place { get; }
@@ -57,7 +71,7 @@ internal sealed class FrameBuilder
 
     public Instruction Instruction => Function.Prototype.Code[Pc];
 
-    public ref readonly Site Site => ref Function.Sites[Pc];
+    public ref Site Site => ref Feedback.Sites[Pc];
 
     public SiteProfile? Profile => Function.FindProfile(Pc);
 
@@ -105,7 +119,7 @@ internal sealed class FrameBuilder
     /// <summary>Notes that this instruction speculates through an exit.</summary>
     public Exit Blame(Exit exit, string reason)
     {
-        exit.Guards.Add(new GuardSite(Function, Pc, reason, Function.FeedbackDigest(Pc), Profile?.Deopts ?? 0));
+        exit.Guards.Add(new GuardSite(Function, Pc, reason, Feedback.DigestAt(Pc), Profile?.Deopts ?? 0));
         return exit;
     }
 
@@ -149,6 +163,20 @@ internal sealed class FrameBuilder
         {
             Graph.Guard(test, expected, Checkpoint(reason));
         }
+    }
+
+    /// <summary>Whether the code that follows may take it that no metatable has a key. Private code assumes that, and shared code tests it.</summary>
+    public bool EnsureNoMetatableHas(SpecialKeys key)
+    {
+        if (Function is not SharedFunction shared || !Speculates || (shared.Chunk.SeenInMetatables & key) != 0)
+        {
+            return Graph.AssumeNoMetatableHas(key);
+        }
+
+        Node test = Graph.Test(Condition.AnyMetatableHas);
+        test.Number = (long)key;
+        Guard(test, false, "a new kind of metamethod");
+        return true;
     }
 
     /// <summary>The value, once it is checked to be of some kinds.</summary>

@@ -5,7 +5,7 @@ namespace Perilune.Jit;
 
 /// <summary>The settings of the one pipeline.</summary>
 /// <param name="Tier">2 adds inlining, constants from the heap, typed calls, loop peeling and the later passes.</param>
-/// <param name="CountsHeat">Whether tier 1 code counts its calls and iterations, to move on to tier 2.</param>
+/// <param name="CountsHeat">Whether the code counts its calls and iterations, to move on to better code.</param>
 /// <param name="Stress">The source of forced exits, if any.</param>
 internal sealed record BuildSettings(int Tier, bool CountsHeat = false, Random? Stress = null);
 
@@ -26,16 +26,18 @@ internal sealed class GraphBuilder
 
     private readonly FunctionCode _code;
 
-    private GraphBuilder(GlobalState state, Graph graph, BuildSettings settings)
+    private GraphBuilder(Graph graph, BuildSettings settings)
     {
-        State = state;
         Graph = graph;
         Settings = settings;
-        _code = FunctionCode.Of(graph.Function);
+        _code = graph.Function.Code;
         Start(NewBlock());
     }
 
-    public GlobalState State { get; }
+    /// <summary>The state that private code is for. Shared code has none.</summary>
+    public GlobalState State => ((LinkedFunction)Graph.Function).Chunk.State;
+
+    public bool IsShared => Graph.IsShared;
 
     public Graph Graph { get; }
 
@@ -50,7 +52,7 @@ internal sealed class GraphBuilder
     /// <summary>Whether instructions that have never run are compiled, instead of leaving for the interpreter.</summary>
     public bool CoversAll => _code.CoversAll;
 
-    /// <summary>Whether tier 2's speculation across functions and on the heap's contents is on.</summary>
+    /// <summary>Whether tier 2's speculation across functions is on.</summary>
     public bool Optimizes => Settings.Tier == 2 && Speculates;
 
     /// <summary>Counts the nodes that must not run twice. An exit made before one cannot serve after it.</summary>
@@ -60,9 +62,9 @@ internal sealed class GraphBuilder
     public HashSet<Node> FreshLists { get; } = [];
 
     /// <summary>Turns a function's bytecode and feedback into a graph.</summary>
-    public static Graph Build(GlobalState state, LinkedFunction function, OsrEntryPoint? osr, BuildSettings settings)
+    public static Graph Build(TieredFunction function, OsrEntryPoint? osr, BuildSettings settings)
     {
-        FunctionCode code = FunctionCode.Of(function);
+        FunctionCode code = function.Code;
         code.Reconsider();
         var graph = new Graph(function, settings.Tier)
         {
@@ -71,8 +73,8 @@ internal sealed class GraphBuilder
             CountsHeat = settings.CountsHeat,
             IsVerified = IsDebugBuild || settings.Stress is not null,
         };
-        var builder = new GraphBuilder(state, graph, settings);
-        if (graph.Typed is not null)
+        var builder = new GraphBuilder(graph, settings);
+        if (graph.Typed is not null && !graph.IsShared)
         {
             builder.Assume(graph.Typed);
         }
@@ -114,9 +116,9 @@ internal sealed class GraphBuilder
         return assumption.Holds;
     }
 
-    public bool AssumeNoMetatableHas(SpecialKeys key) => Speculates && Assume(State.Shapes.NoMetatableHas(key));
+    public bool AssumeNoMetatableHas(SpecialKeys key) => Speculates && !IsShared && Assume(State.Shapes.NoMetatableHas(key));
 
-    public void Reserve(int slots) => Graph.StackSize = Math.Max(Graph.StackSize, slots + LinkedFunction.ScratchSlots);
+    public void Reserve(int slots) => Graph.StackSize = Math.Max(Graph.StackSize, slots + TieredFunction.ScratchSlots);
 
     public Node Constant(Value value) => Graph.Constant(value);
 
@@ -169,7 +171,7 @@ internal sealed class GraphBuilder
         number.Is(Kinds.Float) ? number : number.IsConstant ? Constant(number.Value.Number) : Emit(Op.ToFloat, Kinds.Float, number);
 
     /// <summary>A value that a test just made has shown to be of some kinds, and perhaps of a shape.</summary>
-    public Node Known(Node value, Kinds kinds, Shape? shape = null)
+    public Node Known(Node value, Kinds kinds, Layout? shape = null)
     {
         if (value.IsConstant || (value.Is(kinds) && shape is null))
         {

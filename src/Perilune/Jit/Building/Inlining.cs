@@ -15,16 +15,17 @@ internal static class Inlining
     private const int LargeSize = 130;
 
     /// <summary>The instructions of a function and of the callees that would come with it.</summary>
-    public static int EstimateSize(LinkedFunction function, int depth = 0)
+    public static int EstimateSize(TieredFunction function, int depth = 0)
     {
         int size = function.Prototype.Code.Length;
-        for (int pc = 0; function.Sites is not null && pc < function.Sites.Length && size <= LargeSize; pc++)
+        Site[] sites = function.Feedback?.Sites ?? [];
+        for (int pc = 0; pc < sites.Length && size <= LargeSize; pc++)
         {
-            if (function.Sites[pc].Op is OpCode.Call or OpCode.TailCall && function.FindProfile(pc) is { } profile)
+            if (sites[pc].Op is OpCode.Call or OpCode.TailCall && function.FindProfile(pc) is { } profile)
             {
                 foreach (object callee in profile.Cases)
                 {
-                    size += callee is not LinkedFunction inner ? 0 : depth < 2 ? EstimateSize(inner, depth + 1) : SmallSize;
+                    size += callee is not TieredFunction inner ? 0 : depth < 2 ? EstimateSize(inner, depth + 1) : SmallSize;
                 }
             }
         }
@@ -32,12 +33,12 @@ internal static class Inlining
         return size;
     }
 
-    public static bool TryInline(this FrameBuilder caller, CallPlace place, Node closure, LinkedFunction function, Node[] arguments)
+    public static bool TryInline(this FrameBuilder caller, CallPlace place, Node closure, TieredFunction function, Node[] arguments)
     {
         GraphBuilder graph = caller.Graph;
         bool isCall = caller.Instruction.Op is OpCode.Call or OpCode.TailCall or OpCode.IteratorCall;
-        double frequency = caller.Frequency * (isCall ? (double)(uint)caller.Site.Number / Math.Max(1, caller.Function.ProfiledCalls) : 1);
-        if (place.Window == Exit.NoSlot || function.ProfiledCalls == 0 || !FunctionCode.Of(function).MayCompile.Holds
+        double frequency = caller.Frequency * (isCall ? (double)caller.Site.Calls / Math.Max(1, caller.Function.ProfiledCalls) : 1);
+        if (place.Window == Exit.NoSlot || function.ProfiledCalls == 0 || !function.Code.MayCompile.Holds
             || !IsWorthIt(caller, function, frequency))
         {
             return false;
@@ -56,7 +57,7 @@ internal static class Inlining
         return true;
     }
 
-    private static bool IsWorthIt(FrameBuilder caller, LinkedFunction function, double frequency)
+    private static bool IsWorthIt(FrameBuilder caller, TieredFunction function, double frequency)
     {
         int depth = 0, recursions = 0;
         for (FrameBuilder? frame = caller; frame is not null; frame = frame.Outer)

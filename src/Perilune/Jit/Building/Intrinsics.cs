@@ -296,9 +296,8 @@ internal static class Intrinsics
     private static void ProtectedCall(this FrameBuilder frame, CallPlace place, Extern pcall, ValueList arguments)
     {
         GraphBuilder graph = frame.Graph;
-        int window = place.Window + 1;
-        var protector = new ExitFrame(0, place.Window, window + 1, Extern.ProtectedCallStep, window, TopSource.Fixed, FrameState.Calling,
-            FrameFlags.Catching);
+        ExitFrame protector = ProtectedFrame.In(place.Window);
+        int window = protector.Top;
         var inner = new CallPlace(new FrameSnapshot(place.Caller, graph.Constant(pcall), protector), window, [],
             place.Wanted <= 0 ? place.Wanted : place.Wanted - 1);
         graph.Reserve(window + Extern.Headroom + 1);
@@ -314,7 +313,12 @@ internal static class Intrinsics
     private static Node SetMetatable(this FrameBuilder frame, CallPlace place, Node table, Node metatable)
     {
         GraphBuilder graph = frame.Graph;
-        if (!(frame.Profile?.Deopts > 0) && table.ShapeHint is { Owner: null, Delegation: null } from
+        if (!(frame.Profile?.Deopts > 0) && table.ShapeHint is SharedLayout { HasMetatable: false } layout)
+        {
+            return frame.SetSharedMetatable(table, layout, metatable);
+        }
+
+        if (!(frame.Profile?.Deopts > 0) && table.ShapeHint is Shape { Owner: null, Delegation: null } from
             && frame.DelegationThrough(metatable) is { } delegation
             && from.With(delegation) is { Id: not 0 } to)
         {

@@ -92,7 +92,7 @@ internal static class LoopLowering
         Extern? iterator = SoleIterator(frame, call);
         if (frame.Speculates && frame.Site.First == Kinds.Nil && frame.Function.FindProfile(call) is { } profile
             && (iterator?.Intrinsic == Intrinsic.Next
-                ? (frame.Function.Sites[call + 1].Paths & ~InArray) == Paths.Cursor : !profile.Cases.Exists(IsNext)))
+                ? (frame.Feedback.Sites[call + 1].Paths & ~InArray) == Paths.Cursor : !profile.Cases.Exists(IsNext)))
         {
             frame.Cast(frame[a + 3], Kinds.Nil);
             if (iterator is not null)
@@ -110,7 +110,8 @@ internal static class LoopLowering
         }
 
         graph.StoreSlots(frame.Base + a, frame.List(a, 4).Values);
-        graph.Invoke(Helpers.PrepareIteration, frame.ScratchExit(), graph.Graph.Handle(frame.Function), graph.SlotIndex(frame.Base + a));
+        graph.Invoke(Helpers.PrepareIteration, frame.ScratchExit(), frame.Linked, graph.SlotIndex(frame.Base + a));
+        frame.MayHaveClosables = true;
         frame[a + 3] = graph.LoadSlot(frame.Base + a + 3);
     }
 
@@ -119,7 +120,7 @@ internal static class LoopLowering
         GraphBuilder graph = frame.Graph;
         (int a, int wanted) = (frame.Instruction.A, frame.Instruction.C);
         Extern? iterator = frame.Speculates ? SoleIterator(frame, frame.Pc) : null;
-        Paths paths = frame.Function.Sites[frame.Pc + 1].Paths;
+        Paths paths = frame.Feedback.Sites[frame.Pc + 1].Paths;
         if (iterator is not null && (paths & Paths.Delegated) == 0)
         {
             frame.GuardIterator(iterator);
@@ -166,6 +167,7 @@ internal static class LoopLowering
         frame.Function.FindProfile(pc) is
         {
             IsMegamorphic: false,
+            HasOthers: false,
             Cases: [Extern { Intrinsic: Intrinsic.Next or Intrinsic.IPairsStep } iterator]
         }
             ? iterator

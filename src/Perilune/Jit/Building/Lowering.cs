@@ -12,12 +12,12 @@ internal static class Lowering
         GraphBuilder graph = frame.Graph;
         if (graph.Settings.Stress is { } random && random.Next(8) == 0)
         {
-            Node deopts = graph.Invoke(Helpers.Disturb, graph.Graph.Handle(random));
+            Node deopts = graph.Invoke(Helpers.Disturb);
             graph.Guard(graph.Test(Condition.IsTruthy, deopts), false, FrameSnapshot.ToExit(frame.Ready(), ExitKind.Forced));
         }
 
         ValueList? taken = frame.OpenList;
-        if (!frame.LeaveUnless(HasRun(frame)))
+        if (!frame.LeaveUnless(frame.Site.HasRun))
         {
             Dispatch(frame, flow, frame.Instruction);
         }
@@ -27,18 +27,6 @@ internal static class Lowering
             frame.OpenList = null;
         }
     }
-
-    private static bool HasRun(FrameBuilder frame) => frame.Instruction.Op switch
-    {
-        OpCode.SetField or OpCode.SetUpvalueField or OpCode.GetField or OpCode.GetUpvalueField or OpCode.Self =>
-            frame.Site.Seen != 0 || frame.Profile is not null,
-        OpCode.GetUpvalue or OpCode.GetCell or OpCode.GetItem or OpCode.SetItem or OpCode.GetIndex or OpCode.SetIndex or OpCode.Length
-            or OpCode.Concat or OpCode.ForPrepare or OpCode.IteratorPrepare or OpCode.Return => frame.Site.Seen != 0,
-        OpCode.Call or OpCode.TailCall or OpCode.IteratorCall => frame.Site.Number != 0,
-        OpCode.NewTable => frame.Site.CacheAs<TableSite>().HasRun,
-        OpCode.Closure => frame.Site.CacheAs<LinkedFunction>() is { HasManyClosures: true } or { SoleClosure: not null },
-        var op => !(OpTable.IsArithmetic(op) || OpTable.IsComparison(op)) || frame.Site.Seen != 0,
-    };
 
     private static void Dispatch(FrameBuilder frame, ControlFlow flow, Instruction i)
     {

@@ -90,8 +90,8 @@ internal static class OperatorLowering
         }
 
         // Only two tables or two userdata can have a metamethod to ask.
-        Kinds askable = Kinds.Userdata
-            | ((left.Kinds & right.Kinds & Kinds.Table) != 0 && graph.AssumeNoMetatableHas(SpecialKeys.Equal) ? 0 : Kinds.Table);
+        bool mayBeTables = (left.Kinds & right.Kinds & Kinds.Table) != 0 && !(graph.IsShared && (leftSeen & rightSeen & Kinds.Table) == 0);
+        Kinds askable = Kinds.Userdata | (mayBeTables && frame.EnsureNoMetatableHas(SpecialKeys.Equal) ? 0 : Kinds.Table);
         if (frame.Speculates && (left.Kinds & right.Kinds & askable) != 0)
         {
             left = leftSeen != 0 && (leftSeen & askable) == 0 ? frame.Narrow(left, Exclude(leftSeen, askable)) : left;
@@ -221,7 +221,7 @@ internal static class OperatorLowering
         // The right operand's handler is used only because the left one has none.
         if (profile.MetatableOperand == 1)
         {
-            if (graph.State.MetatableOf(0) is not null || !graph.Assume(graph.State.TypeMetatablesStay))
+            if (graph.IsShared || graph.State.MetatableOf(0) is not null || !graph.Assume(graph.State.TypeMetatablesStay))
             {
                 return null;
             }

@@ -9,8 +9,9 @@ namespace Perilune.Jit;
 internal static class VariableLowering
 {
     /// <summary>The function's closure as a constant, if it has only one.</summary>
-    public static Node? SoleClosure(GraphBuilder graph, LinkedFunction function) =>
-        graph.Optimizes && function.SoleClosure is { } weak && weak.TryGetTarget(out Closure? closure) && graph.Assume(function.StaysSingle)
+    public static Node? SoleClosure(GraphBuilder graph, TieredFunction function) =>
+        graph.Optimizes && function is LinkedFunction { Facts: { SoleClosure: { } weak } facts } && weak.TryGetTarget(out Closure? closure)
+        && graph.Assume(facts.StaysSingle)
             ? graph.Constant(closure)
             : null;
 
@@ -20,14 +21,12 @@ internal static class VariableLowering
         Node closure = frame.Closure.Origin;
         if (closure.Op == Op.NewClosure)
         {
-            return closure.Inputs[index];
+            return closure.Inputs[1 + index];
         }
 
         // A cell that comes down from a function with one closure is the same in every closure below that.
-        LinkedFunction? function = frame.Function;
-        for (int at = index;
-            graph.Optimizes && function is not null && graph.Assume(graph.State.UpvaluesStayApart);
-            function = function.Parent)
+        var function = frame.Function as LinkedFunction;
+        for (int at = index; graph.Optimizes && function is not null && graph.Assume(function.Facts.KeepsCells); function = function.Parent)
         {
             if ((function == frame.Function && closure.IsConstant ? closure : SoleClosure(graph, function)) is { } known)
             {
@@ -89,16 +88,30 @@ internal static class VariableLowering
     public static Node NewClosure(this FrameBuilder frame)
     {
         GraphBuilder graph = frame.Graph;
-        LinkedFunction function = frame.Site.CacheAs<LinkedFunction>();
-        Node[] cells = Array.ConvertAll(function.Prototype.Upvalues,
+        int index = frame.Instruction.K;
+        Node[] cells = Array.ConvertAll(frame.Function.Prototype.Children[index].Upvalues,
             upvalue => upvalue.InRegister ? graph.Known(frame[upvalue.Index], Kinds.Internal) : frame.CellOf(upvalue.Index));
-        if (!function.HasManyClosures)
+        TieredFunction function;
+        Node linked;
+        if (frame.Function is SharedFunction shared)
         {
-            graph.StoreSlots(frame.Scratch, cells);
-            return frame.General(Helpers.Instantiate, graph.Graph.Handle(function), graph.SlotIndex(frame.Scratch));
+            function = shared.ChildAt(index);
+            linked = graph.Invoke(Helpers.ClaimChild, frame.Linked, graph.Constant(index));
+            graph.Guard(graph.IsKind(linked, Kinds.Nil), false, FrameSnapshot.ToExit(frame.Ready(), ExitKind.Interpret));
+            linked = graph.Known(linked, Kinds.Internal);
+        }
+        else
+        {
+            LinkedFunction child = ((LinkedFunction)frame.Function).ChildAt(index);
+            (function, linked) = (child, graph.Graph.Handle(child));
+            if (!child.HasManyClosures)
+            {
+                graph.StoreSlots(frame.Scratch, cells);
+                return frame.General(Helpers.Instantiate, linked, graph.SlotIndex(frame.Scratch));
+            }
         }
 
-        Node closure = graph.Emit(Op.NewClosure, Kinds.Closure, cells);
+        Node closure = graph.Emit(Op.NewClosure, Kinds.Closure, [linked, .. cells]);
         closure.Payload = function;
         return closure;
     }
@@ -112,7 +125,7 @@ internal static class VariableLowering
         {
             Node first = graph.Arithmetic(Operator.Add, graph.SlotIndex(Exit.NoSlot), graph.Constant(frame.Function.ParameterCount + 1)),
                 end = graph.SlotIndex(0);
-            int count = SoleCount(frame, frame.Function.VarargCounts);
+            int count = SoleCount(frame, frame.Feedback.VarargCounts);
             if (wanted < 0 && frame.TrySelect(flow, first, end))
             {
                 return;
@@ -149,7 +162,7 @@ internal static class VariableLowering
         GraphBuilder graph = frame.Graph;
         int callee = frame.Instruction.A - 2;
         if (!frame.Speculates || frame.Function.Prototype.Code[frame.Pc + 1] is not { Op: OpCode.Call, C: 2 } call || call.A != callee
-            || frame.Function.FindProfile(frame.Pc + 1) is not { IsMegamorphic: false } profile
+            || frame.Function.FindProfile(frame.Pc + 1) is not { IsMegamorphic: false, HasOthers: false } profile
             || profile.Cases is not [Extern { Intrinsic: Intrinsic.Select } select])
         {
             return false;
@@ -181,13 +194,13 @@ internal static class VariableLowering
     {
         GraphBuilder graph = frame.Graph;
         int register = frame.Instruction.A;
-        graph.Invoke(Helpers.MarkClosable, frame.ScratchExit(), graph.Graph.Handle(frame.Function), frame[register],
-            graph.SlotIndex(frame.Base + register));
+        graph.Invoke(Helpers.MarkClosable, frame.ScratchExit(), frame.Linked, frame[register], graph.SlotIndex(frame.Base + register));
+        frame.MayHaveClosables = true;
     }
 
     public static void Close(this FrameBuilder frame)
     {
-        if (!frame.Graph.Assume(frame.Function.ClosesNothing))
+        if (!frame.ClosesNothing())
         {
             frame.General(Helpers.CloseFrom, frame.Graph.SlotIndex(frame.Base + frame.Instruction.A));
         }
@@ -196,7 +209,7 @@ internal static class VariableLowering
     public static void CloseBeforeReturn(this FrameBuilder frame, ValueList results)
     {
         GraphBuilder graph = frame.Graph;
-        if (frame.Instruction.C == 0 || graph.Assume(frame.Function.ClosesNothing))
+        if (frame.Instruction.C == 0 || frame.ClosesNothing())
         {
             return;
         }
@@ -218,4 +231,8 @@ internal static class VariableLowering
 
         graph.Invoke(Helpers.CloseAboveResults, FrameSnapshot.ToExit(snapshot), graph.SlotIndex(frame.Base), graph.SlotIndex(end));
     }
+
+    /// <summary>A variable is marked before, in the order of the code, any instruction that closes it.</summary>
+    private static bool ClosesNothing(this FrameBuilder frame) =>
+        !frame.MayHaveClosables || (frame.Function is LinkedFunction own && frame.Graph.Assume(own.Facts.ClosesNothing));
 }

@@ -155,7 +155,19 @@ internal sealed class CallEmitter(Operands operands, ExitEmitter exits, Graph gr
     {
         var entry = (TypedEntry)node.Payload!;
         bool isRecursive = entry == graph.Typed;
-        (isRecursive ? _il.Argument(Operands.Constants) : operands.PushObject(entry).Field(Members.TypedTarget)).Argument(Operands.Context);
+        Delegate? bridge = isRecursive ? null : code.Bridges[entry] = Adapters.BridgeFor(entry.Descriptor);
+        if (bridge is not null && graph.IsShared)
+        {
+            operands.PushReference(node.Inputs[0]);
+            operands.PushObject(entry);
+            operands.PushObject(bridge).Call(Members.SharedHelper(nameof(SharedHelpers.TypedTarget)));
+        }
+        else
+        {
+            _ = isRecursive ? _il.Argument(Operands.Constants) : operands.PushObject(entry).Field(Members.TypedTarget);
+        }
+
+        _il.Argument(Operands.Context);
         operands.PushReference(node.Inputs[0]);
         operands.PushInt(node.Inputs[1]);
         for (int i = 0; i < entry.Descriptor.Parameters.Length; i++)
@@ -163,16 +175,7 @@ internal sealed class CallEmitter(Operands operands, ExitEmitter exits, Graph gr
             operands.Push(node.Inputs[2 + i], SlotKinds.Of(entry.Descriptor.Parameters[i]));
         }
 
-        if (isRecursive)
-        {
-            _il.Call(_il.Method);
-        }
-        else
-        {
-            code.Bridges[entry] = Adapters.BridgeFor(entry.Descriptor);
-            _il.Invoke(Adapters.InvokeOf(code.Bridges[entry]));
-        }
-
+        _ = bridge is null ? _il.Call(_il.Method) : _il.Invoke(Adapters.InvokeOf(bridge));
         return Adapters.ReturnTypeOf(entry.Descriptor);
     }
 }

@@ -40,10 +40,17 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
                 Order(test.Condition == Condition.Less, first, last, to);
                 break;
             case Condition.HasShape or Condition.HasSlot:
-                Layout(first, Array.ConvertAll((Shape[])test.Payload!, static shape => shape.Id), to);
+                HasLayout(first, (Layout[])test.Payload!, to);
+                break;
+            case Condition.IsClosureOf when test.Payload is LinkedFunction { Id: not 0 } function:
+                JumpOnKind(() => operands.PushReference(first), first.Kinds, Kinds.NotNil, false, to.IfFalse);
+                operands.PushReference(first).Field(Members.LayoutId).Int(function.Id).Op(to.Pick(OpCodes.Beq, OpCodes.Bne_Un), target);
                 break;
             case Condition.IsClosureOf:
-                Layout(first, [((LinkedFunction)test.Payload!).Id], to);
+                JumpOnKind(() => operands.PushReference(first), first.Kinds, Kinds.Closure, false, to.IfFalse);
+                operands.PushReference(first).Field(Members.Function);
+                _ = graph.IsShared ? _il.Field(Members.SharedFunction) : _il;
+                operands.PushObject(test.Payload!).Op(to.Pick(OpCodes.Beq, OpCodes.Bne_Un), target);
                 break;
             case Condition.InBounds:
                 operands.PushBits(first).Long(1).Op(OpCodes.Sub);
@@ -70,6 +77,10 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
                 operands.PushReference(first).Field(Members.Metatable).Field(Members.Shape).Field(Members.SpecialKeys);
                 to.IfNonZero(_il.Int((int)test.Number).Op(OpCodes.And));
                 break;
+            case Condition.AnyMetatableHas:
+                to.IfNonZero(_il.Argument(Operands.Context).Field(Members.Shapes).Field(Members.SeenInMetatables).Int((int)test.Number)
+                    .Op(OpCodes.And));
+                break;
             case Condition.IsWatched:
                 to.IfNonZero(operands.PushReference(first).Field(Members.Flags).Int((int)ObjectFlags.Watched).Op(OpCodes.And));
                 break;
@@ -80,9 +91,10 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
                 to.IfNonZero(_il.Argument(Operands.Context).Field(Members.Invalidated));
                 break;
             case Condition.IsHot:
-                CountDown(graph.Function, Members.LoopHeat).Op(to.Pick(OpCodes.Blt, OpCodes.Bge), target);
+                CountDown(graph, Members.LoopHeat).Op(to.Pick(OpCodes.Blt, OpCodes.Bge), target);
                 break;
             case Condition.HasRoom:
+                CountCall(graph, to.IfFalse);
                 JumpIfNoRoom(graph.StackSize + 1, addsCount: false, to.IfFalse);
 
                 if (truth)
@@ -98,11 +110,16 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
         _il.Mark(after);
     }
 
-    /// <summary>Decrements a counter of a function, and pushes it and zero.</summary>
-    public IlWriter CountDown(LinkedFunction function, System.Reflection.FieldInfo counter)
+    /// <summary>Counts a call, if the code does that. It jumps if what the tier manager then did means that the call cannot start here.</summary>
+    public void CountCall(Graph graph, Label bounce)
     {
-        operands.PushObject(function).Op(OpCodes.Dup).Op(OpCodes.Dup).Field(counter).Int(1).Op(OpCodes.Sub).SetField(counter);
-        return _il.Field(counter).Int(0);
+        if (graph.CountsHeat)
+        {
+            Label cool = _il.NewLabel();
+            CountDown(graph, Members.Heat).Op(OpCodes.Bge, cool);
+            _il.Argument(Operands.Context).Argument(Operands.Closure).Call(Members.Helper(nameof(JitHelpers.ReportHeat)))
+                .Op(OpCodes.Brfalse, bounce).Mark(cool);
+        }
     }
 
     /// <summary>
@@ -198,6 +215,13 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
         }
     }
 
+    /// <summary>Decrements a counter of the running function, and pushes it and zero. No two states ever write the same one.</summary>
+    private IlWriter CountDown(Graph graph, System.Reflection.FieldInfo counter)
+    {
+        operands.PushRunning(graph.Function).Op(OpCodes.Dup).Op(OpCodes.Dup).Field(counter).Int(1).Op(OpCodes.Sub).SetField(counter);
+        return _il.Field(counter).Int(0);
+    }
+
     private void Truthy(Node value, Targets to)
     {
         if (value.Is(Kinds.Boolean))
@@ -220,25 +244,29 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
         }
     }
 
-    private void Layout(Node value, int[] ids, Targets to)
+    private void HasLayout(Node value, Layout[] layouts, Targets to)
     {
         if (value.MayBe(Kinds.Nil) || value == Unchecked)
         {
             operands.PushReference(value).Op(OpCodes.Brfalse, to.IfFalse);
         }
 
-        for (int i = 0; i < ids.Length; i++)
+        for (int i = 0; i < layouts.Length; i++)
         {
-            operands.PushReference(value).Field(Members.LayoutId).Int(ids[i]);
+            operands.PushReference(value).Field(Members.LayoutId).Int(layouts[i].Id);
+            (OpCode matches, OpCode differs) = (OpCodes.Beq, OpCodes.Bne_Un);
+            if (layouts[i] is SharedLayout shared)
+            {
+                // The ids are this layout's only while it lives.
+                operands.Keep(shared);
+                if (shared.HasMetatable)
+                {
+                    _il.Op(OpCodes.Sub).Int(SharedLayout.Variants);
+                    (matches, differs) = (OpCodes.Blt_Un, OpCodes.Bge_Un);
+                }
+            }
 
-            if (i < ids.Length - 1)
-            {
-                _il.Op(OpCodes.Beq, to.IfTrue);
-            }
-            else
-            {
-                _il.Op(to.Pick(OpCodes.Beq, OpCodes.Bne_Un), to.Target);
-            }
+            _ = i < layouts.Length - 1 ? _il.Op(matches, to.IfTrue) : _il.Op(to.Pick(matches, differs), to.Target);
         }
     }
 

@@ -127,7 +127,8 @@ internal sealed class ExitEmitter(Operands operands, CompiledCode code, Func<IlW
         }
 
         operands.Pool[0] = infos.ToArray();
-        _il.Mark(root.Label).Argument(Operands.Constants).Argument(Operands.Context).Load(index).Argument(Operands.Window);
+        _il.Mark(root.Label).Argument(Operands.Constants).Argument(Operands.Context).Load(index);
+        operands.PushRunning(code.Function).Argument(Operands.Window);
         pushBase();
         _il.Call(Members.Helper(nameof(JitHelpers.Leave)));
         return true;

@@ -29,6 +29,7 @@ internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions
         _ = node.Op switch
         {
             Op.LoadMetatable => _il.Field(Members.Metatable),
+            Op.LoadFunction => _il.Field(Members.Function),
             Op.Elements => _il.Field(Members.Elements),
             Op.ArraySize => _il.Field(node.IsPacked ? Members.PackedSize : Members.WideSize).Op(OpCodes.Conv_U8),
             Op.LoadUpvalue => _il.Op(OpCodes.Ldflda, Members.InlineCells).Plus((int)node.Number * IntPtr.Size).Op(OpCodes.Ldind_Ref),
@@ -66,9 +67,14 @@ internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions
             case Op.StoreElement:
                 operands.StoreTo(inputs[2], Keep(() => PushElementAddress(operands, node)));
                 break;
+            case Op.SetLayout when node.Payload is Transition { To: SharedLayout layout } transition:
+                MakeRoom(inputs[0], layout, transition.From.Count);
+                operands.PushReference(inputs[0]);
+                operands.PushObject(layout).Call(Members.SharedHelper(nameof(SharedHelpers.Extend)));
+                break;
             case Op.SetLayout or Op.SetMetatable:
-                SetShape(inputs[0], ((Transition)node.Payload!).To, ((Transition)node.Payload!).From.Count);
-                SetMetatable(inputs[0], node.Op == Op.SetMetatable ? inputs[1] : null);
+                MakeRoom(inputs[0], ((Transition)node.Payload!).To, ((Transition)node.Payload!).From.Count);
+                SetShape(inputs[0], ((Transition)node.Payload!).To, node.Op == Op.SetMetatable ? inputs[1] : null);
                 break;
             case Op.NewCell:
                 _il.New(Members.NewCell);
@@ -192,7 +198,7 @@ internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions
                 .Call(Members.Helper(value.Is(Kinds.Number) ? nameof(JitHelpers.PackNumber) : nameof(JitHelpers.Pack))),
         };
 
-    private void SetShape(Node table, Shape shape, int slotsBefore)
+    private void MakeRoom(Node table, Layout shape, int slotsBefore)
     {
         int room = slotsBefore <= shape.InlineCapacity
             ? shape.InlineCapacity
@@ -201,37 +207,46 @@ internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions
         {
             operands.PushReference(table).Int(shape.Count - shape.InlineCapacity).Call(Members.EnsureOverflow);
         }
-
-        operands.PushReference(table).Int(shape.Id).SetField(Members.LayoutId);
-        operands.PushReference(table);
-        operands.PushObject(shape).SetField(Members.Shape);
     }
 
-    private void SetMetatable(Node table, Node? metatable)
+    /// <param name="metatable">Null to leave it as it is.</param>
+    private void SetShape(Node table, Layout shape, Node? metatable)
     {
-        if (metatable is null || metatable.Is(Kinds.Nil))
+        operands.PushReference(table);
+        if (shape is SharedLayout)
         {
+            _il.Argument(Operands.Context);
+            operands.PushObject(shape);
+            _ = metatable is null
+                ? _il.Call(Members.SharedHelper(nameof(SharedHelpers.GiveShape)))
+                : operands.PushReference(metatable).Call(Members.SharedHelper(nameof(SharedHelpers.GiveMetatable)));
             return;
         }
 
+        _il.Int(shape.Id).SetField(Members.LayoutId);
         operands.PushReference(table);
-        operands.PushReference(metatable).SetField(Members.Metatable);
+        operands.PushObject(shape).SetField(Members.Shape);
+        if (metatable is not null)
+        {
+            operands.PushReference(table);
+            operands.PushReference(metatable).SetField(Members.Metatable);
+        }
     }
 
     private void NewClosure(Node node)
     {
-        operands.PushObject(node.Payload!).New(InlineClosures.ConstructorFor(node.Inputs.Length));
+        operands.PushReference(node.Inputs[0]).New(InlineClosures.ConstructorFor(node.Inputs.Length - 1));
         operands.PopParts(node);
-        for (int i = 0; i < node.Inputs.Length; i++)
+        for (int i = 1; i < node.Inputs.Length; i++)
         {
-            operands.PushReference(node).Op(OpCodes.Ldflda, Members.InlineCells).Plus(i * IntPtr.Size);
+            operands.PushReference(node).Op(OpCodes.Ldflda, Members.InlineCells).Plus((i - 1) * IntPtr.Size);
             operands.PushReference(node.Inputs[i]).Op(OpCodes.Stind_Ref);
         }
     }
 
     private void NewTable(Node node)
     {
-        var shape = (Shape)node.Payload!;
+        var shape = (Layout)node.Payload!;
         _il.New(InlineTables.ConstructorFor(shape.InlineCapacity));
         operands.PopParts(node);
 
@@ -245,11 +260,11 @@ internal sealed class HeapEmitter(Operands operands, ConditionEmitter conditions
             operands.PushReference(node).Int((int)ObjectFlags.Metatable).SetField(Members.Flags);
         }
 
-        SetShape(node, shape, slotsBefore: 0);
-        SetMetatable(node, node.Inputs[0]);
+        MakeRoom(node, shape, slotsBefore: 0);
+        SetShape(node, shape, node.Inputs[0].Is(Kinds.Nil) ? null : node.Inputs[0]);
         for (int slot = 0; slot < shape.Count; slot++)
         {
-            Initialize(node.Inputs[1 + slot], FieldAddress(node, FieldSlot.Of(shape, shape.Properties[slot].Key, slot)));
+            Initialize(node.Inputs[1 + slot], FieldAddress(node, FieldSlot.Of(shape, shape.KeyAt(slot), slot)));
         }
 
         Node[] items = ElementLowering.ItemsOf(node);

@@ -36,7 +36,7 @@ internal static class Members
     public static readonly FieldInfo LengthHint = Field(typeof(Table), nameof(Table.LengthHint));
     public static readonly FieldInfo InlineSlots = Field(typeof(InlineTables.With1), nameof(InlineTables.With1.Slots));
     public static readonly MethodInfo EnsureOverflow = Helper(nameof(JitHelpers.EnsureOverflow));
-    public static readonly FieldInfo SpecialKeys = Field(typeof(Shape), nameof(Values.Shape.SpecialKeys));
+    public static readonly FieldInfo SpecialKeys = Field(typeof(Layout), nameof(Layout.SpecialKeys));
 
     public static readonly FieldInfo CellValue = Field(typeof(UpValue), nameof(UpValue.Value));
     public static readonly ConstructorInfo NewCell = typeof(UpValue).GetConstructor([])!;
@@ -45,6 +45,9 @@ internal static class Members
     public static readonly FieldInfo Entry = Field(typeof(LinkedFunction), nameof(LinkedFunction.Entry));
     public static readonly FieldInfo Heat = Field(typeof(LinkedFunction), nameof(LinkedFunction.Heat));
     public static readonly FieldInfo LoopHeat = Field(typeof(LinkedFunction), nameof(LinkedFunction.LoopHeat));
+    public static readonly FieldInfo SharedFunction = Field(typeof(LinkedFunction), nameof(LinkedFunction.Shared));
+    public static readonly FieldInfo Shapes = Field(typeof(JitContext), nameof(JitContext.Shapes));
+    public static readonly FieldInfo SeenInMetatables = Field(typeof(ShapeTree), nameof(ShapeTree.SeenInMetatables));
     public static readonly FieldInfo TypedTarget = Field(typeof(TypedEntry), nameof(TypedEntry.Target));
     public static readonly MethodInfo InvokeEntry = typeof(GeneralEntry).GetMethod(nameof(GeneralEntry.Invoke))!;
 
@@ -79,6 +82,8 @@ internal static class Members
     private delegate ref T DataOf<T>(T[] array);
 
     public static MethodInfo Helper(string name) => Method(typeof(JitHelpers), name);
+
+    public static MethodInfo SharedHelper(string name) => Method(typeof(SharedHelpers), name);
 
     public static FieldInfo TagOf(Kinds kind) => kind == Kinds.Integer ? Integer : kind == Kinds.Float ? Float : Boolean;
 

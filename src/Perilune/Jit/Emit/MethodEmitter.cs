@@ -70,14 +70,9 @@ internal sealed class MethodEmitter
     /// <summary>Makes the frame of a general call. Gives the label for a call that cannot start here.</summary>
     private Label EmitPrologue()
     {
-        LinkedFunction function = _graph.Function;
-        Label bounce = _il.NewLabel(), cool = _il.NewLabel(), padded = _il.NewLabel();
-        if (_graph.CountsHeat)
-        {
-            _conditions.CountDown(function, Members.Heat).Op(OpCodes.Bge, cool);
-            _il.Argument(Operands.Context).Argument(Operands.Closure).Call(Members.Helper(nameof(JitHelpers.ReportHeat)))
-                .Op(OpCodes.Brfalse, bounce).Mark(cool);
-        }
+        TieredFunction function = _graph.Function;
+        Label bounce = _il.NewLabel(), padded = _il.NewLabel();
+        _conditions.CountCall(_graph, bounce);
 
         _conditions.JumpIfNoRoom(_graph.StackSize + 1 + (function.IsVararg ? function.ParameterCount : 0), function.IsVararg, bounce);
         if (function.ParameterCount > 0)
@@ -186,7 +181,7 @@ internal sealed class MethodEmitter
             case Op.Arithmetic or Op.ToFloat:
                 _numbers.Push(node);
                 break;
-            case Op.LoadMetatable or Op.ArraySize or Op.Elements or Op.LoadUpvalue:
+            case Op.LoadMetatable or Op.ArraySize or Op.Elements or Op.LoadUpvalue or Op.LoadFunction:
                 _heap.Push(node);
                 break;
             default:
@@ -224,7 +219,8 @@ internal sealed class MethodEmitter
             case Op.Arithmetic:
                 _numbers.Emit(node);
                 break;
-            case Op.Closure or Op.ResultCount or Op.ToFloat or Op.LoadMetatable or Op.ArraySize or Op.Elements or Op.LoadUpvalue:
+            case Op.Closure or Op.ResultCount or Op.ToFloat or Op.LoadMetatable or Op.ArraySize or Op.Elements or Op.LoadUpvalue
+                or Op.LoadFunction:
                 Push(node);
                 _operands.PopParts(node);
                 break;

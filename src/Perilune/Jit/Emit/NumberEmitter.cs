@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Reflection.Emit;
+using Perilune.Runtime;
 using Perilune.Values;
 
 namespace Perilune.Jit;
@@ -63,7 +64,16 @@ internal sealed class NumberEmitter(Operands operands)
         number.Is(Kinds.Float) ? operands.Push(number, SlotKind.Float64)
         : number.IsConstant ? _il.Double(number.Number)
         : number.Is(Kinds.Integer) ? operands.PushBits(number).Op(OpCodes.Conv_R8)
-        : operands.Push(number, SlotKind.Unknown).Call(Members.Helper(nameof(JitHelpers.ToFloat)));
+        : PushEitherAsFloat(number);
+
+    /// <summary>Written out, as a square is below, because .NET stops inlining helpers in a large method.</summary>
+    private IlWriter PushEitherAsFloat(Node number)
+    {
+        Label isInteger = _il.NewLabel(), done = _il.NewLabel();
+        operands.PushReference(number).Op(OpCodes.Ldsfld, Members.Integer).Op(OpCodes.Beq, isInteger);
+        operands.Push(number, SlotKind.Float64).Goto(done).Mark(isInteger);
+        return operands.PushBits(number).Op(OpCodes.Conv_R8).Mark(done);
+    }
 
     private void PushInteger(Node node)
     {
@@ -110,6 +120,12 @@ internal sealed class NumberEmitter(Operands operands)
 
     private void PushFloat(Node node)
     {
+        if (node is { Operator: Operator.Power, Inputs: [var root, { IsConstant: true, Value.Number: 2 }] })
+        {
+            PushAsFloat(root).Op(OpCodes.Dup).Op(OpCodes.Mul);
+            return;
+        }
+
         Array.ForEach(node.Inputs, input => PushAsFloat(input));
         _ = node.Operator switch
         {

@@ -1,5 +1,6 @@
 using System.Reflection.Emit;
 using System.Runtime.CompilerServices;
+using Perilune.Runtime;
 using Perilune.Values;
 
 namespace Perilune.Jit;
@@ -167,7 +168,15 @@ internal sealed class Operands(IlWriter il)
 
     public IlWriter PushInt(Node node) => node.IsConstant ? il.Int((int)node.Number) : PushBits(node).Op(OpCodes.Conv_I4);
 
-    public IlWriter PushObject(object target)
+    public IlWriter PushObject(object target) =>
+        il.Argument(Constants).Op(OpCodes.Ldflda, Members.FirstElement).Plus(Keep(target) * IntPtr.Size).Op(OpCodes.Ldind_Ref);
+
+    /// <summary>Pushes the <see cref="LinkedFunction"/> that is running the code.</summary>
+    public IlWriter PushRunning(TieredFunction function) =>
+        function is LinkedFunction ? PushObject(function) : il.Argument(Closure).Field(Members.Function);
+
+    /// <summary>Has the code keep an object alive, and gives its place in the pool.</summary>
+    public int Keep(object target)
     {
         if (!_indices.TryGetValue(target, out int index))
         {
@@ -175,7 +184,7 @@ internal sealed class Operands(IlWriter il)
             Pool.Add(target);
         }
 
-        return il.Argument(Constants).Op(OpCodes.Ldflda, Members.FirstElement).Plus(index * IntPtr.Size).Op(OpCodes.Ldind_Ref);
+        return index;
     }
 
     /// <summary>Loads the parts of a <see cref="Value"/> that a node's form has.</summary>

@@ -13,8 +13,8 @@ internal sealed class Block
     public int Order;
     public Block? Dominator;
 
-    /// <summary>Scratch for the pass that is running.</summary>
-    public object? Note;
+    /// <summary>Set by a pass that has found that nothing leads here, until it can remove the block.</summary>
+    public bool IsDead;
 
     /// <summary>A dominator further up. The distances are skew-binary, so a search up the tree takes logarithmic time.</summary>
     private Block? _shortcut;

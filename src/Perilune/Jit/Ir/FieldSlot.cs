@@ -7,5 +7,5 @@ internal sealed record FieldSlot(LuaString Key, int Slot, int OverflowIndex)
 {
     public bool IsInline => OverflowIndex < 0;
 
-    public static FieldSlot Of(Shape shape, LuaString key, int slot) => new(key, slot, Math.Max(slot - shape.InlineCapacity, -1));
+    public static FieldSlot Of(Layout shape, LuaString key, int slot) => new(key, slot, Math.Max(slot - shape.InlineCapacity, -1));
 }

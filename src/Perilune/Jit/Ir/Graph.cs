@@ -5,17 +5,22 @@ namespace Perilune.Jit;
 
 /// <summary>One compilation in SSA form.</summary>
 /// <remarks>
-/// It is built on the state's own thread, and holds all that the feedback and the heap had to say. Passes and the emitter run
-/// on another thread, so of the objects that nodes name they may read only what never changes.
+/// It holds all that the feedback and the heap had to say. States run on while the passes and the emitter do, so of the objects that
+/// nodes name those may read only what never changes.
 /// </remarks>
-internal sealed class Graph(LinkedFunction function, int tier)
+internal sealed class Graph(TieredFunction function, int tier)
 {
     private readonly Dictionary<ConstantKey, Node> _constants = [];
     private readonly List<Node> _taken = [];
 
-    public LinkedFunction Function { get; } = function;
+    public TieredFunction Function { get; } = function;
+
+    /// <summary>Whether the code is for any state. It then assumes nothing, and names only what belongs to none.</summary>
+    public bool IsShared => Function is SharedFunction;
 
     public int Tier { get; } = tier;
+
+    public IEnumerable<Node> Constants => _constants.Values;
 
     /// <summary>The objects that it names or relies on.</summary>
     public object?[] Referents => [.. _constants.Keys.Select(static key => key.Reference), .. Assumptions];
@@ -35,7 +40,7 @@ internal sealed class Graph(LinkedFunction function, int tier)
     /// <summary>The entry that the code is for, if it takes typed calls.</summary>
     public TypedEntry? Typed { get; init; }
 
-    /// <summary>Whether the code counts its calls and iterations, to move on to tier 2.</summary>
+    /// <summary>Whether the code counts its calls and iterations, to move on to better code.</summary>
     public bool CountsHeat { get; init; }
 
     /// <summary>Whether it is checked after each pass.</summary>

@@ -13,6 +13,10 @@ internal sealed class Helper([DynamicallyAccessedMembers(DynamicallyAccessedMemb
     private readonly Type _owner = owner;
     private MethodInfo? _method;
 
+    /// <summary>For a method that has overloads.</summary>
+    public Helper(string name, Delegate function, Kinds result)
+        : this(typeof(Helper), name, result) => _method = function.Method;
+
     public string Name { get; } = name;
 
     public Kinds Result { get; } = result;
@@ -24,6 +28,9 @@ internal sealed class Helper([DynamicallyAccessedMembers(DynamicallyAccessedMemb
     public Effects Reads { get; init; }
 
     public Effects Writes { get; init; }
+
+    /// <summary>Of the fields of tables, it reads only those under the constant key that is its last input.</summary>
+    public bool IsByKey { get; init; }
 
     /// <summary>It writes slots, or may move the stack.</summary>
     public bool UsesStack { get; init; }

@@ -54,6 +54,18 @@ internal static class Helpers
     public static readonly Helper Append = Writing(nameof(JitHelpers.Append), ArrayPart);
     public static readonly Helper Pop = Writing(nameof(JitHelpers.Pop), ArrayPart, Kinds.Any);
 
+    // For shared code.
+    public static readonly Helper Find = ByKey(nameof(SharedHelpers.Find));
+    public static readonly Helper FindInherited = ByKey(nameof(SharedHelpers.FindInherited));
+    public static readonly Helper FindStringMethod = ByKey(nameof(SharedHelpers.FindStringMethod));
+    public static readonly Helper FindInAny = ByKey(nameof(SharedHelpers.FindInAny));
+    public static readonly Helper FindMetamethod = ByKey(nameof(SharedHelpers.FindMetamethod));
+    public static readonly Helper SetNamed = new(typeof(SharedHelpers), nameof(SharedHelpers.SetNamed)) { Writes = Effects.All };
+    public static readonly Helper CreateFromTemplate = new(typeof(SharedHelpers), nameof(SharedHelpers.CreateFromTemplate), Kinds.Table);
+    public static readonly Helper ClaimChild = new(typeof(SharedHelpers), nameof(SharedHelpers.ClaimChild), Kinds.Internal | Kinds.Nil);
+    public static readonly Helper PrepareMetatable =
+        new(typeof(SharedHelpers), nameof(SharedHelpers.PrepareMetatable), Kinds.Boolean) { Writes = Effects.Shapes };
+
     // Windows.
     public static readonly Helper Vararg = Plain(nameof(JitHelpers.Vararg), Kinds.Any);
     public static readonly Helper CopyVarargs = OnStack(nameof(JitHelpers.CopyVarargs));
@@ -78,15 +90,18 @@ internal static class Helpers
     public static readonly Helper LoopRuns = new(typeof(Loops), nameof(Loops.Runs), Kinds.Boolean) { IsPure = true };
     public static readonly Helper LoopContinues = new(typeof(Loops), nameof(Loops.Continues), Kinds.Boolean) { IsPure = true };
     public static readonly Helper IntegerMagnitude = Pure(nameof(JitHelpers.IntegerMagnitude), Kinds.Integer);
-    public static readonly Helper Floor = OnFloat(nameof(FloatFunctions.Floor));
-    public static readonly Helper Ceiling = OnFloat(nameof(FloatFunctions.Ceiling));
-    public static readonly Helper Magnitude = OnFloat(nameof(FloatFunctions.Magnitude));
-    public static readonly Helper SquareRoot = OnFloat(nameof(FloatFunctions.SquareRoot));
-    public static readonly Helper Sine = OnFloat(nameof(FloatFunctions.Sine));
-    public static readonly Helper Cosine = OnFloat(nameof(FloatFunctions.Cosine));
-    public static readonly Helper Tangent = OnFloat(nameof(FloatFunctions.Tangent));
-    public static readonly Helper Exponential = OnFloat(nameof(FloatFunctions.Exponential));
-    public static readonly Helper Logarithm = OnFloat(nameof(FloatFunctions.Logarithm));
+    public static readonly Helper Floor = OnFloat("Floor", Math.Floor);
+    public static readonly Helper Ceiling = OnFloat("Ceiling", Math.Ceiling);
+    public static readonly Helper Magnitude = OnFloat("Magnitude", Math.Abs);
+    public static readonly Helper SquareRoot = OnFloat("SquareRoot", Math.Sqrt);
+    public static readonly Helper Sine = OnFloat("Sine", Math.Sin);
+    public static readonly Helper Cosine = OnFloat("Cosine", Math.Cos);
+    public static readonly Helper Tangent = OnFloat("Tangent", Math.Tan);
+    public static readonly Helper Exponential = OnFloat("Exponential", Math.Exp);
+    public static readonly Helper Logarithm = OnFloat("Logarithm", Math.Log);
+
+    private static Helper ByKey(string name) =>
+        new(typeof(SharedHelpers), name, Kinds.Any) { Reads = Effects.Fields | Effects.Metatables | Effects.Other, IsByKey = true };
 
     private static Helper Plain(string name, Kinds result) => new(typeof(JitHelpers), name, result);
 
@@ -99,5 +114,5 @@ internal static class Helpers
 
     private static Helper OnStack(string name, Kinds result = Kinds.None) => new(typeof(JitHelpers), name, result) { UsesStack = true };
 
-    private static Helper OnFloat(string name) => new(typeof(FloatFunctions), name, Kinds.Float) { IsPure = true };
+    private static Helper OnFloat(string name, Func<double, double> function) => new(name, function, Kinds.Float) { IsPure = true };
 }

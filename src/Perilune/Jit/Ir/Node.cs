@@ -1,3 +1,4 @@
+using Perilune.Runtime;
 using Perilune.Values;
 
 namespace Perilune.Jit;
@@ -28,7 +29,7 @@ internal sealed class Node(Op op, Kinds kinds, Node[] inputs)
     public Node? Replacement;
 
     /// <summary>The shape that the builder last saw for this table. It only picks what to guard for.</summary>
-    public Shape? ShapeHint;
+    public Layout? ShapeHint;
 
     /// <summary>As <see cref="DeadCode"/> last counted them.</summary>
     public int Uses;
@@ -92,7 +93,7 @@ internal sealed class Node(Op op, Kinds kinds, Node[] inputs)
 
     /// <summary>Whether equal inputs always give an equal value, at no other cost than time.</summary>
     public bool IsPure =>
-        Op is Op.Arithmetic or Op.ToFloat or Op.LoadUpvalue or Op.SlotIndex or Op.WindowIndex or Op.Closure
+        Op is Op.Arithmetic or Op.ToFloat or Op.LoadUpvalue or Op.LoadFunction or Op.SlotIndex or Op.WindowIndex or Op.Closure
         || (Op == Op.Invoke && Helper.IsPure);
 
     /// <summary>Whether the node must stay even if nothing uses its value.</summary>
@@ -113,7 +114,7 @@ internal sealed class Node(Op op, Kinds kinds, Node[] inputs)
             or Op.ToFloat or Op.LoadField or Op.LoadMetatable or Op.ArraySize or Op.Elements or Op.LoadElement or Op.LoadUpvalue
             or Op.LoadCell or Op.NewCell or Op.NewTable or Op.NewClosure or Op.SlotIndex or Op.WindowIndex or Op.LoadSlot or Op.StoreSlot
             or Op.StoreResult or Op.ResultCount or Op.SetResultCount or Op.Jump or Op.Branch or Op.Return or Op.Leave
-            or Op.Unreachable => Effects.None,
+            or Op.Unreachable or Op.LoadFunction => Effects.None,
         _ => throw Unhandled.Case(Op),
     };
 
@@ -168,4 +169,4 @@ internal sealed class Node(Op op, Kinds kinds, Node[] inputs)
     }
 }
 
-internal sealed record Transition(Shape From, Shape To);
+internal sealed record Transition(Layout From, Layout To);

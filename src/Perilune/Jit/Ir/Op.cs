@@ -1,3 +1,5 @@
+using Perilune.Runtime;
+
 namespace Perilune.Jit;
 
 /// <summary>What a <see cref="Node"/> does. A slot is an offset from the base of the outermost frame.</summary>
@@ -63,6 +65,9 @@ internal enum Op : byte
     /// <summary>(closure): the cell of upvalue Number.</summary>
     LoadUpvalue,
 
+    /// <summary>(closure): its <see cref="Runtime.LinkedFunction"/>.</summary>
+    LoadFunction,
+
     /// <summary>(cell): checked load.</summary>
     LoadCell,
     StoreCell,
@@ -73,7 +78,7 @@ internal enum Op : byte
     /// <summary>(metatable, a value for each slot of the shape in Payload, list items), with room for Number items.</summary>
     NewTable,
 
-    /// <summary>(cells): a closure of the function in Payload.</summary>
+    /// <summary>(linked function, cells): a closure of the function in Payload.</summary>
     NewClosure,
 
     /// <summary>The position of slot Number in the stack.</summary>
@@ -136,7 +141,7 @@ internal enum Condition : byte
     Less,
     LessEqual,
 
-    /// <summary>The value is a table with one of the shapes in Payload.</summary>
+    /// <summary>The value is a table with one of the layouts in Payload.</summary>
     HasShape,
 
     /// <summary>
@@ -168,6 +173,9 @@ internal enum Condition : byte
     /// <summary>(table): its metatable has one of the special keys in Number.</summary>
     MetatableHas,
 
+    /// <summary>Some metatable of the state has had one of the special keys in Number.</summary>
+    AnyMetatableHas,
+
     /// <summary>(cell): some compiled code has folded its value.</summary>
     IsWatched,
     IsInterrupted,
@@ -175,9 +183,9 @@ internal enum Condition : byte
     /// <summary>Some compiled code, perhaps this, has become invalid.</summary>
     IsInvalidated,
 
-    /// <summary>Counts an iteration of a tier 1 loop, and says whether the function is now hot.</summary>
+    /// <summary>Counts an iteration, and says whether the function is now hot.</summary>
     IsHot,
 
-    /// <summary>Both stacks have room for this code.</summary>
+    /// <summary>Both stacks have room for this code. It also counts the call, if the code does that.</summary>
     HasRoom,
 }

@@ -27,7 +27,9 @@ internal static class ConstantFolding
             case Op.ToFloat:
                 return inputs[0].Kinds == Kinds.Float ? inputs[0] : inputs[0].IsConstant ? graph.Constant(inputs[0].Value.Number) : null;
             case Op.LoadUpvalue when inputs[0].Origin is { Op: Op.NewClosure } closure:
-                return closure.Inputs[node.Number].Resolved;
+                return closure.Inputs[1 + node.Number].Resolved;
+            case Op.LoadFunction when inputs[0].Origin is { Op: Op.NewClosure } closure:
+                return closure.Inputs[0].Resolved;
             case Op.Invoke when node.Helper == Helpers.StringLength && inputs[0].IsConstant:
                 return graph.Constant(inputs[0].Value.String.Length);
             case Op.Invoke when node.Helper == Helpers.TypeName && inputs[0].Kinds != Kinds.None

@@ -276,12 +276,12 @@ internal sealed class EscapeAnalysis
     private int InputOf(Node node, State state) =>
         Array.LastIndexOf(node.Inputs, _allocation) != 0 ? -1
         : node.Op is Op.LoadCell or Op.StoreCell or Op.LoadMetatable ? 0
-        : node.Op is Op.LoadField or Op.StoreField && state.Model is Shape shape && node.Field!.Slot < shape.Count ? 1 + node.Field.Slot
+        : node.Op is Op.LoadField or Op.StoreField && state.Model is Layout shape && node.Field!.Slot < shape.Count ? 1 + node.Field.Slot
         : -1;
 
     private bool? Decide(Node test, State state) => test.Condition switch
     {
-        Condition.HasShape or Condition.HasSlot => Array.IndexOf((Shape[])test.Payload!, state.Model) >= 0,
+        Condition.HasShape or Condition.HasSlot => Array.IndexOf((Layout[])test.Payload!, state.Model) >= 0,
         Condition.Equal or Condition.Same => test.Inputs[0] == test.Inputs[1],
         Condition.IsWatched => false,
         Condition.MetatableHas or Condition.IsFinal when test.Inputs[0] == _allocation && state.Inputs[0].Is(Kinds.Nil) =>

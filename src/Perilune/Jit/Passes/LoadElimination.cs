@@ -65,7 +65,7 @@ internal sealed class LoadElimination(Graph graph) : Reducer
             return known is null ? null : known.Value!.Number != 0;
         }
 
-        int accepted = Array.FindAll(possible, shape => Array.IndexOf((Shape[])test.Payload!, shape) >= 0).Length;
+        int accepted = Array.FindAll(possible, shape => Array.IndexOf((Layout[])test.Payload!, shape) >= 0).Length;
         return accepted == possible.Length ? true : accepted == 0 ? false : null;
     }
 
@@ -83,12 +83,12 @@ internal sealed class LoadElimination(Graph graph) : Reducer
                 Remember(new Fact(Op.Guard, Effects.Other, node, detail: (long)Condition.IsWatched), graph.Constant(false));
                 break;
             case Op.NewTable:
-                var shape = (Shape)node.Payload!;
+                var shape = (Layout)node.Payload!;
                 RememberShapes(node, [shape]);
                 Remember(new Fact(Op.LoadMetatable, Effects.Metatables, node), node.Inputs[0]);
                 for (int slot = 0; slot < shape.Count; slot++)
                 {
-                    Remember(new Fact(Op.LoadField, Effects.Fields, node, key: shape.Properties[slot].Key), node.Inputs[1 + slot]);
+                    Remember(new Fact(Op.LoadField, Effects.Fields, node, key: shape.KeyAt(slot)), node.Inputs[1 + slot]);
                 }
 
                 break;
@@ -110,8 +110,8 @@ internal sealed class LoadElimination(Graph graph) : Reducer
     {
         if (test.Condition is Condition.HasShape or Condition.HasSlot)
         {
-            Shape[] tested = (Shape[])test.Payload!;
-            Shape[]? possible = Find(Describe(test, Op.Guard)!)?.Shapes ?? (truth ? tested : null);
+            Layout[] tested = (Layout[])test.Payload!;
+            Layout[]? possible = Find(Describe(test, Op.Guard)!)?.Shapes ?? (truth ? tested : null);
             if (possible is not null)
             {
                 RememberShapes(test.Inputs[0].Origin, Array.FindAll(possible, shape => Array.IndexOf(tested, shape) >= 0 == truth));
@@ -139,6 +139,8 @@ internal sealed class LoadElimination(Graph graph) : Reducer
             Op.Guard => node.Condition switch
             {
                 Condition.HasShape or Condition.HasSlot => ShapeOf(inputs[0].Origin),
+                Condition.AnyMetatableHas =>
+                    new Fact(op, Effects.Shapes | Effects.Other, null, detail: (long)node.Condition + (node.Number << 8)),
                 Condition.IsWatched => new Fact(op, Effects.Other, inputs[0].Origin, detail: (long)node.Condition),
                 Condition.MetatableHas or Condition.IsFinal =>
                     new Fact(op, Effects.Metatables | Effects.Other, inputs[0].Origin, inputs[^1].Origin,
@@ -167,7 +169,7 @@ internal sealed class LoadElimination(Graph graph) : Reducer
         return null;
     }
 
-    private void RememberShapes(Node table, Shape[] shapes)
+    private void RememberShapes(Node table, Layout[] shapes)
     {
         Fact fact = ShapeOf(table);
         fact.Shapes = shapes;
@@ -207,9 +209,20 @@ internal sealed class LoadElimination(Graph graph) : Reducer
 
     private static bool MayChange(Node writer, Fact fact)
     {
+        if (fact.Key is Helper { IsByKey: true } && writer.Op == Op.StoreField)
+        {
+            return writer.Field!.Key.Equals(fact.Index!.Value.String);
+        }
+
         if (fact.Op == Op.Invoke || writer.IsCall)
         {
             return true;
+        }
+
+        if (fact.Target is null)
+        {
+            // Only a call can give a metatable a special key.
+            return false;
         }
 
         return ConstantFolding.MayBeSame(writer.Inputs[0].Origin, fact.Target) && writer.Op switch
@@ -222,13 +235,13 @@ internal sealed class LoadElimination(Graph graph) : Reducer
     }
 
     /// <summary>What one place holds. Facts are compared by identity, so one survives a merge if it was learned before the split.</summary>
-    private sealed class Fact(Op op, Effects reads, Node target, Node? index = null, object? key = null, long detail = 0)
+    private sealed class Fact(Op op, Effects reads, Node? target, Node? index = null, object? key = null, long detail = 0)
     {
         public Op Op { get; } = op;
 
         public Effects Reads { get; } = reads;
 
-        public Node Target { get; } = target;
+        public Node? Target { get; } = target;
 
         public Node? Index { get; } = index;
 
@@ -238,6 +251,6 @@ internal sealed class LoadElimination(Graph graph) : Reducer
 
         public Node? Value { get; set; }
 
-        public Shape[]? Shapes { get; set; }
+        public Layout[]? Shapes { get; set; }
     }
 }

@@ -37,7 +37,7 @@ internal sealed class Reduction(Graph graph, Reducer[] reducers)
             if (block.Order > 0 && !block.Predecessors.Exists(predecessor => predecessor.Order < block.Order))
             {
                 block.Disconnect();
-                block.Note = this;
+                block.IsDead = true;
                 continue;
             }
 
@@ -45,7 +45,7 @@ internal sealed class Reduction(Graph graph, Reducer[] reducers)
             Visit(block);
         }
 
-        graph.Blocks.ForEach(block => (block.Order, block.Note) = (block.Note == this ? -1 : block.Order, null));
+        graph.Blocks.ForEach(static block => block.Order = block.IsDead ? -1 : block.Order);
         graph.Renumber();
     }
 

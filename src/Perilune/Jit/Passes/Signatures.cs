@@ -40,13 +40,14 @@ internal static class Signatures
         Op.SetMetatable => [Table, Table],
         Op.LoadElement => [Internal, Integer],
         Op.StoreElement => [Internal, Integer, Any],
-        Op.LoadUpvalue => [Kinds.Closure],
+        Op.LoadUpvalue or Op.LoadFunction => [Kinds.Closure],
         Op.LoadCell => [Internal],
         Op.StoreCell => [Internal, Any],
-        Op.NewTable => [Table | Kinds.Nil, .. Repeat(Any, Math.Max(node.Inputs.Length - 1, ((Shape)node.Payload!).Count))],
-        Op.NewClosure => Repeat(Internal, ((LinkedFunction)node.Payload!).Prototype.Upvalues.Length),
+        Op.NewTable => [Table | Kinds.Nil, .. Repeat(Any, Math.Max(node.Inputs.Length - 1, ((Layout)node.Payload!).Count))],
+        Op.NewClosure => Repeat(Internal, 1 + ((TieredFunction)node.Payload!).Prototype.Upvalues.Length),
         Op.LoadSlot => Repeat(Integer, Math.Min(node.Inputs.Length, 1)),
         Op.SetResultCount => [Integer],
+        Op.Invoke when node.Helper == Helpers.FindMetamethod => [Table | Kinds.Nil, Kinds.String],
         Op.Invoke => InputsOf(node.Helper.Method),
         Op.Call => [Any, Integer, Integer],
         Op.TypedCall => [Kinds.Closure, Integer, .. ((TypedEntry)node.Payload!).Descriptor.Parameters],
@@ -57,7 +58,8 @@ internal static class Signatures
 
     private static Kinds[] InputsOf(Condition condition) => condition switch
     {
-        Condition.EntersLoop or Condition.IsInterrupted or Condition.IsInvalidated or Condition.IsHot or Condition.HasRoom => [],
+        Condition.EntersLoop or Condition.IsInterrupted or Condition.IsInvalidated or Condition.IsHot or Condition.HasRoom
+            or Condition.AnyMetatableHas => [],
         Condition.IsKind or Condition.IsTruthy or Condition.HasShape or Condition.HasSlot or Condition.IsClosureOf
             or Condition.IsPackable => [Any],
         Condition.Equal or Condition.Same => [Any, Any],

@@ -63,7 +63,7 @@ internal sealed class ValueNumbering : Reducer, IEqualityComparer<Node>
         else if (node.Op is Op.NewTable or Op.SetLayout or Op.SetMetatable)
         {
             Add(_shapes, node.Op == Op.NewTable ? node : node.Inputs[0].Origin, node).Shapes =
-                [node.Payload as Shape ?? ((Transition)node.Payload!).To];
+                [node.Payload as Layout ?? ((Transition)node.Payload!).To];
         }
     }
 
@@ -75,7 +75,7 @@ internal sealed class ValueNumbering : Reducer, IEqualityComparer<Node>
         }
         else if (truth && test.Condition is Condition.HasShape or Condition.HasSlot)
         {
-            Add(_shapes, test.Inputs[0].Origin, test).Shapes = (Shape[])test.Payload!;
+            Add(_shapes, test.Inputs[0].Origin, test).Shapes = (Layout[])test.Payload!;
         }
     }
 
@@ -108,8 +108,8 @@ internal sealed class ValueNumbering : Reducer, IEqualityComparer<Node>
         or Condition.LessEqual or Condition.IsClosureOf or Condition.InBounds or Condition.IsPackable;
 
     /// <summary>A unique shape may be changing on the state's thread, so for one of those only the slot that was tested counts.</summary>
-    private static bool HasSlot(Shape shape, FieldSlot field, FieldSlot? tested) =>
-        field == tested || (shape.Owner is null && field.Slot < shape.Count && shape.Properties[field.Slot].Key.Equals(field.Key)
+    private static bool HasSlot(Layout shape, FieldSlot field, FieldSlot? tested) =>
+        field == tested || (shape.IsFixed && field.Slot < shape.Count && shape.KeyAt(field.Slot).Equals(field.Key)
             && FieldSlot.Of(shape, field.Key, field.Slot) == field);
 
     private Fact Add(Dictionary<Node, Fact> facts, Node key, Node node) =>
@@ -136,6 +136,6 @@ internal sealed class ValueNumbering : Reducer, IEqualityComparer<Node>
 
         public bool Truth { get; set; }
 
-        public Shape[]? Shapes { get; set; }
+        public Layout[]? Shapes { get; set; }
     }
 }

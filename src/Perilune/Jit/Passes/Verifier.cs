@@ -1,3 +1,5 @@
+using Perilune.Bytecode;
+using Perilune.Runtime;
 using Perilune.Values;
 
 namespace Perilune.Jit;
@@ -30,6 +32,24 @@ internal sealed class Verifier
 
         graph.Blocks.ForEach(verifier.CheckNodes);
         graph.Blocks.ForEach(verifier.CheckPhis);
+    }
+
+    /// <summary>Checks that shared code will lead to no state, and rely on none. This is cheap, and is done in every build.</summary>
+    public static void CheckIsolation(Graph graph)
+    {
+        foreach (Node constant in graph.Constants)
+        {
+            if (constant.Payload is not (null or string or TableTemplate or Extern { Intrinsic: not Intrinsic.None, Upvalue: null }
+                or LuaString { Mark: LuaObject.SharedMark or LuaObject.CountedMark }))
+            {
+                throw new InternalErrorException($"shared code names a {constant.Payload.GetType().Name} of one state");
+            }
+        }
+
+        if (graph.Assumptions.Count > 0)
+        {
+            throw new InternalErrorException("shared code relies on an assumption");
+        }
     }
 
     private void CheckEdges(Block block, int order)

@@ -57,7 +57,7 @@ internal static class UpvalueAccess
             return call.ArgumentError(target is Closure ? 3 : 1, "Lua function expected");
         }
 
-        call.State.UpvaluesStayApart.Break();
+        joined.Function.Facts.KeepsCells.Break();
         joined.Upvalues[targetIndex] = owner.Upvalues[sourceIndex];
         return call.Return();
     }

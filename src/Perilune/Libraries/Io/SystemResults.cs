@@ -48,9 +48,9 @@ internal static class SystemResults
     /// <summary>Holds the thread until a task is complete, however it ends. False if the state's time is up first.</summary>
     public static bool Block(this Task task, GlobalState state)
     {
-        while (!task.IsCompleted && Task.WaitAny([task], state.Shapes.Quota is null ? Timeout.Infinite : 1) < 0)
+        while (!task.IsCompleted && Task.WaitAny([task], state.Quota is null ? Timeout.Infinite : 1) < 0)
         {
-            if (!state.Shapes.Quota!.MayGoOn())
+            if (!state.Quota!.MayGoOn())
             {
                 return false;
             }

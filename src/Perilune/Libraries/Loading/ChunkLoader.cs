@@ -1,5 +1,6 @@
 using Perilune.Bytecode;
 using Perilune.Compiler;
+using Perilune.Runtime;
 using Perilune.Values;
 
 namespace Perilune.Libraries;
@@ -26,13 +27,7 @@ internal static class ChunkLoader
         try
         {
             Action? poll = host.Machine.Limiter?.WatchCompilation();
-            Prototype prototype = isBinary ? ChunkDump.Read(chunk, name, poll) : ChunkCompiler.Compile(chunk, name, poll);
-            if (host.Machine.Limiter is { LimitsMemory: true })
-            {
-                CountConstants(prototype);
-            }
-
-            return host.Machine.Load(prototype, environment);
+            return host.Machine.Load(ChunkCache.Compile(chunk, isBinary, name, isForHost: false, poll), environment);
         }
         catch (QuotaException)
         {
@@ -88,18 +83,6 @@ internal static class ChunkLoader
         ReadOnlySpan<byte> contents = input.Unread;
         input.Skip(contents.Length);
         return LoadSaved(host, contents, name, mode, environment);
-    }
-
-    /// <summary>No other state shares this chunk, and its strings can outlive it. So the heap pass has to count them.</summary>
-    private static void CountConstants(Prototype prototype)
-    {
-        foreach (Value constant in prototype.Constants)
-        {
-            (constant.Reference as LuaString)?.Mark = 0;
-        }
-
-        Array.ForEach(prototype.Templates, static template => Array.ForEach(template.Keys, static key => key?.Mark = 0));
-        Array.ForEach(prototype.Children, CountConstants);
     }
 
     private static LuaString Failure(string action, LuaString name, string reason) =>

@@ -60,7 +60,7 @@ internal sealed class Searchers(HostAccess host, Table package, Table preload, B
         {
             if (call.Step == 0 && Host.Environment.ModuleLoader?.Invoke(name.ToString()) is { } chunk)
             {
-                return call.Return(call.State.Load(chunk, call.State.Globals), LuaString.From(ChunkNames.File(chunk.ChunkName)));
+                return call.Return(call.State.Load(chunk, call.State.Globals), LuaString.From(ChunkNames.File(chunk.Prototype.ChunkName)));
             }
         }
         catch (Exception exception)

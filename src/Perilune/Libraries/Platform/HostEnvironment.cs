@@ -1,4 +1,4 @@
-using Perilune.Bytecode;
+using Perilune.Runtime;
 
 namespace Perilune.Libraries;
 
@@ -17,7 +17,7 @@ internal sealed record HostEnvironment
     /// <summary>
     /// Finds a module for <c>require</c>, before <c>package.path</c> is tried. Null means that the host has none of that name.
     /// </summary>
-    public Func<string, Prototype?>? ModuleLoader { get; init; }
+    public Func<string, Loadable?>? ModuleLoader { get; init; }
 
     public TimeProvider Time { get; init; } = TimeProvider.System;
 

@@ -43,7 +43,7 @@ internal abstract class KeySort : ExternState
     public abstract KeySortResult Run(JitContext context, Table table);
 
     private static bool MayCopy(Table table, int length) =>
-        length <= table.ArraySize && table.Shape.Tree.Quota?.Affords(32L * length) != false;
+        length <= table.ArraySize && table.Shape.Tree.Heap.Quota?.Affords(32L * length) != false;
 
     private readonly struct IntegerKey(long number) : IKey<IntegerKey>
     {

@@ -14,7 +14,7 @@ internal static class Closing
             return JitResult.Ok;
         }
 
-        function.ClosesNothing.Break();
+        function.Facts.ClosesNothing.Break();
         if (context.State.Metamethod(value, MetaNames.Close).IsNil)
         {
             return context.Panic(new Fault(FaultKind.Variable, default, "variable '{0}' got a non-closable value", slot));
@@ -29,7 +29,7 @@ internal static class Closing
     {
         while (context.Fiber.HasClosableFrom(slot))
         {
-            if (!context.Reserve(window + LinkedFunction.ScratchSlots))
+            if (!context.Reserve(window + TieredFunction.ScratchSlots))
             {
                 return JitResult.Panic;
             }

@@ -27,6 +27,30 @@ internal static class Fields
         return methods.IsTable && TryGet(cache.Find(methods.Table), methods.Table, out Value value) ? value : default;
     }
 
+    /// <summary>What the tables behind a metatable have for a key, found with no cache. False if a function has a say.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool TryInherit(Table? metatable, LuaString key, out Value value)
+    {
+        for (int links = 0; links < FieldAccess.MaxChainLength; links++)
+        {
+            value = Indexing.IndexHandler(metatable);
+            if (!value.IsTable)
+            {
+                return value.IsNil;
+            }
+
+            metatable = value.Table.Metatable;
+            value = value.Table.GetString(key);
+            if (!value.IsNil)
+            {
+                return true;
+            }
+        }
+
+        value = default;
+        return false;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TrySet(FieldAccess access, Table table, Value value)
     {

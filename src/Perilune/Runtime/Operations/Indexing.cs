@@ -6,7 +6,7 @@ namespace Perilune.Runtime;
 /// <summary>The general meaning of indexing and of <c>#</c>. <see cref="Metamethods"/> explains the window.</summary>
 internal static class Indexing
 {
-    public const int MaxChainLength = 2000;
+    public const int MaxChainLength = JitContext.MaxChainLength;
 
     public static Value Get(JitContext context, Value target, Value key, int window)
     {

@@ -12,7 +12,7 @@ internal static class Varargs
     public static JitResult Copy(JitContext context, int first, int end, int target, int wanted)
     {
         int count = wanted < 0 ? end - first : wanted;
-        if (!context.Reserve(target + count + LinkedFunction.ScratchSlots))
+        if (!context.Reserve(target + count + TieredFunction.ScratchSlots))
         {
             return JitResult.Panic;
         }

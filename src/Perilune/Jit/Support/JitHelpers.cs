@@ -11,12 +11,20 @@ namespace Perilune.Jit;
 /// <remarks>.NET takes several times as long to inline a helper as to call it, so only those that gain much allow it.</remarks>
 internal static class JitHelpers
 {
-    public static readonly GeneralEntry Uncompiled = Bounce;
-    private static readonly UpValue Undecided = new();
+    /// <summary>
+    /// Only compiled code calls these, so .NET may as well optimize them at once. Left to its tiers, they would spend the first seconds
+    /// of an application counting their branches, at a third of their speed.
+    /// </summary>
+    public const MethodImplOptions OutOfLine = NoInlining | AggressiveOptimization;
 
-    [MethodImpl(NoInlining)]
-    public static JitResult Leave(object[] constants, JitContext context, int exit, int window, int frameBase) =>
-        Unsafe.As<DeoptInfo[]>(constants[0])[exit].Leave(context, window, frameBase);
+    public static readonly GeneralEntry Uncompiled = static (context, closure, window, count) =>
+        context.CallUncompiled(closure, window, count);
+    /// <summary>What a lookup gives if a metamethod has a say. No guard for a Lua value lets it through.</summary>
+    public static readonly UpValue Undecided = new();
+
+    [MethodImpl(OutOfLine)]
+    public static JitResult Leave(object[] constants, JitContext context, int exit, LinkedFunction running, int window, int frameBase) =>
+        Unsafe.As<DeoptInfo[]>(constants[0])[exit].Leave(context, running, window, frameBase);
 
     /// <summary>Records the frame of compiled code whose callee has left, or is about to.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -40,15 +48,15 @@ internal static class JitHelpers
     public static Exception Unreachable() => new InternalErrorException("compiled code went where its types said that it could not");
 
     /// <summary>Hands the dispatcher results, which are in the window, that a typed call cannot carry.</summary>
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static void Misfit(JitContext context, Closure closure, int window)
     {
-        closure.Function.NoteResults(context.Stack[window], context.ResultCount);
-        FunctionCode.Of(closure.Function).TypedEntryOf(closure.Function, refresh: true);
+        closure.Function.Link().NoteResults(context.Stack[window], context.ResultCount);
+        context.State.OnMisfit(closure.Function);
         context.RequestContinue();
     }
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static JitResult Bounce(JitContext context, Closure closure, int window, int count)
     {
         context.Stack[window] = closure;
@@ -56,7 +64,7 @@ internal static class JitHelpers
     }
 
     /// <summary>Reports a hot function. True if the compiled code on the native stack may go on.</summary>
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static bool ReportHeat(JitContext context, Closure closure)
     {
         context.State.OnHotFunction(closure);
@@ -64,19 +72,19 @@ internal static class JitHelpers
     }
 
     /// <summary>Starts a call in the interpreter, because its arguments do not fit the function's descriptor.</summary>
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static JitResult Reject(JitContext context, Closure closure, int window, int count, object[] constants)
     {
         if (Frames.Enter(context, closure, window, count))
         {
-            (context.Exit, context.HasLeftCompiledCode) = (constants[^1], true);
+            (context.Exit, context.ExitFunction, context.HasLeftCompiledCode) = ((DeoptInfo)constants[^1], closure.Function, true);
             context.Result = JitResult.Deopt;
         }
 
         return context.Result;
     }
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static void PadArguments(JitContext context, int window, int count, int parameters) =>
         context.Stack.AsSpan(window + 1 + count, parameters - count).Clear();
 
@@ -90,7 +98,7 @@ internal static class JitHelpers
 
     public static Value Vararg(JitContext context, int slot, int end) => slot < end ? context.Stack[slot] : default;
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static JitResult CopyVarargs(JitContext context, int first, int end, int target)
     {
         context.ResultCount = end - first;
@@ -99,11 +107,11 @@ internal static class JitHelpers
 
     public static void CountOpenList(JitContext context, int first) => context.ResultCount = context.Top - first;
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static void MoveSlots(JitContext context, int from, int to, int count) =>
         Slots.Copy(context.Stack, from, context.Stack, to, count);
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static JitResult Call(JitContext context, Value callee, int window, int count)
     {
         if (callee.Kind == Kinds.Closure)
@@ -121,7 +129,7 @@ internal static class JitHelpers
     }
 
     /// <summary>The usual case of <c>coroutine.yield</c>: it records the frame that the extern would leave.</summary>
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static JitResult Yield(JitContext context, Extern callee, int window, int count)
     {
         Fiber fiber = context.Fiber;
@@ -136,7 +144,7 @@ internal static class JitHelpers
     }
 
     /// <summary>Follows <c>__call</c>, leaving the function in the window and the number of its arguments as the result count.</summary>
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static JitResult ResolveCallee(JitContext context, int window, int count)
     {
         context.ResultCount = Math.Max(context.ResolveCallee(window, count), 0);
@@ -145,9 +153,9 @@ internal static class JitHelpers
 
     [MethodImpl(AggressiveInlining)]
     public static JitResult CallClosure(JitContext context, Closure closure, int window, int count) =>
-        closure.Function.Entry is { } entry ? entry(context, closure, window, count) : Bounce(context, closure, window, count);
+        closure.Function.Entry is { } entry ? entry(context, closure, window, count) : context.CallUncompiled(closure, window, count);
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static Value GetField(JitContext context, Value target, FieldCache cache, int window)
     {
         Value value = LookUp(context, target, cache);
@@ -155,7 +163,7 @@ internal static class JitHelpers
     }
 
     /// <summary>Reads a field if that needs no metamethod; otherwise gives an object of <see cref="Kinds.Internal"/>.</summary>
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static Value LookUp(JitContext context, Value target, FieldCache cache)
     {
         if (target.IsTable)
@@ -177,7 +185,7 @@ internal static class JitHelpers
         return Fields.MethodOf(context.State, target, cache) is { IsNil: false } method ? method : Undecided;
     }
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static JitResult SetField(JitContext context, Value target, FieldCache cache, Value value, int window)
     {
         ref Value slot = ref target.IsTable ? ref cache.FindInlineSlot(target.Table) : ref Unsafe.NullRef<Value>();
@@ -192,56 +200,56 @@ internal static class JitHelpers
             : Indexing.Set(context, target, cache.Key, value, window, isComputed: false);
     }
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static Value GetAny(Table table, Value key) => table.Get(key);
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static Value GetString(Table table, LuaString key) => table.GetString(key);
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static Value GetHashed(Table table, LuaString key) => table.GetHashed(key);
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static Value GetInteger(Table table, long key) => table.Get(key);
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static void SetInteger(Table table, long key, Value value) => table.Set(key, value);
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static void SetHashed(Table table, LuaString key, Value value) => table.SetHashed(key, value);
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static JitResult SetAny(JitContext context, Table table, Value key, Value value) =>
         Indexing.RawSet(context, table, key, value) == JitResult.Ok ? context.LeaveIfInvalidated() : JitResult.Panic;
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static void SetList(JitContext context, Table table, int offset, int first, int count) =>
         table.SetList(offset, context.Stack.AsSpan(first, count));
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static Table CreateTable(JitContext context, TableSite site, int first, int count) =>
         site.Create(context.Stack.AsSpan(first, count));
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static long TableLength(Table table) => table.Length();
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static void Append(Table table, Value value) => Sequences.Append(table, value);
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static Value Pop(Table table) => Sequences.Pop(table);
 
     /// <summary>Whether <c>ipairs</c> stops at a key without asking a metamethod.</summary>
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static bool EndsAt(Table table, long key) => table.Get(key).IsNil && Sequences.Lacks(table, SpecialKeys.Index);
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static Value KeyAt(Table table, long cursor) => table.KeyAt(cursor);
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static Value ValueAt(Table table, long cursor) => table.ValueAt(cursor);
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static void EnsureOverflow(Table table, int count) => table.EnsureOverflow(count);
 
     public static long StringLength(LuaString text) => text.Length;
@@ -253,27 +261,27 @@ internal static class JitHelpers
     [MethodImpl(AggressiveInlining)]
     public static LuaString Character(long code) => LuaString.FromByte((byte)code);
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static long CompareStrings(LuaString left, LuaString right) => LuaString.Compare(left, right);
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static LuaString? JoinTwo(JitContext context, Value first, Value second) =>
         first.IsString && second.IsString && LuaString.TryConcatShort(first.String, second.String) is { } joined
             ? joined
             : Concatenation.JoinText(context, [first, second]);
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static LuaString? JoinThree(JitContext context, Value first, Value second, Value third) =>
         Concatenation.JoinText(context, [first, second, third]);
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static LuaString? JoinSlots(JitContext context, int first, int count) =>
         Concatenation.JoinText(context, context.Stack.AsSpan(first, count));
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static bool RawEquals(Value left, Value right) => Value.RawEquals(left, right);
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static bool SameObject(object? left, object? right) =>
         left == right || (IsText(left) && IsText(right) && Unsafe.As<LuaString>(left).Equals(Unsafe.As<LuaString>(right)));
 
@@ -283,28 +291,25 @@ internal static class JitHelpers
     public static bool SameText(LuaString left, LuaString right) => left.Equals(right);
 
     [MethodImpl(AggressiveInlining)]
-    public static double ToFloat(Value number) => number.Number;
-
-    [MethodImpl(AggressiveInlining)]
     public static long IntegerMagnitude(long number) => (number ^ (number >> 63)) - (number >> 63);
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static bool HasPairs(Table table) => table.Metatable is { } metatable && !GetString(metatable, MetaNames.Pairs).IsNil;
 
     [MethodImpl(AggressiveInlining)]
     public static bool IsProtected(Table table) => table.Metatable is { } metatable && !GetString(metatable, MetaNames.Metatable).IsNil;
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static bool IsPackable(Value value) => ValueWord.TryPack(value, out _);
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static ulong Pack(Value value) => ValueWord.TryPack(value, out ulong word) ? word : ValueWord.Nil;
 
     [MethodImpl(AggressiveInlining)]
     public static ulong PackNumber(Value number) =>
         number.IsInteger ? (ulong)number.Bits + ValueWord.IntegerBias : ValueWord.PackFloat(number.Float);
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static Value Unpack(ulong word) => ValueWord.Unpack(word);
 
     /// <summary>A float's integer value, if <see cref="IsInteger"/>.</summary>
@@ -317,28 +322,29 @@ internal static class JitHelpers
     [MethodImpl(AggressiveInlining)]
     public static LuaString TypeName(Value value) => TypeNames.Of(value.Kind);
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static Value VisibleMetatable(JitContext context, Value value) => Metamethods.Visible(context.State.ExposeMetatableOf(value));
 
     /// <summary>What <c>setmetatable</c> does to a table whose metatable is not protected.</summary>
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static JitResult SetMetatable(JitContext context, Table table, Table metatable, int window)
     {
         context.State.SetMetatable(table, metatable);
         return context.Invalidated ? LeaveWith(context, table, window) : JitResult.Ok;
     }
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static JitResult SetCell(JitContext context, UpValue cell, Value value)
     {
         cell.Set(context.State, value);
         return context.LeaveIfInvalidated();
     }
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static Closure Instantiate(JitContext context, LinkedFunction function, int firstCell, int window)
     {
-        Closure closure = function.NoteClosure(function.Enclose(context.Stack, firstCell));
+        function.CountClosure();
+        Closure closure = function.Enclose(context.Stack, firstCell);
         if (context.Invalidated)
         {
             LeaveWith(context, closure, window);
@@ -348,7 +354,7 @@ internal static class JitHelpers
     }
 
     /// <summary>Closes a frame's variables above its open list of results.</summary>
-    [MethodImpl(NoInlining)]
+    [MethodImpl(OutOfLine)]
     public static JitResult CloseAboveResults(JitContext context, int frameBase, int first)
     {
         int count = context.ResultCount;
@@ -362,10 +368,10 @@ internal static class JitHelpers
     }
 
     /// <summary>Under <c>--jit=stress</c>: now and then moves the stack, asks for a side exit, or says to deoptimize.</summary>
-    [MethodImpl(NoInlining)]
-    public static bool Disturb(JitContext context, Random random)
+    [MethodImpl(OutOfLine)]
+    public static bool Disturb(JitContext context)
     {
-        int roll = random.Next(64);
+        int roll = context.Stress!.Next(64);
         if (roll == 0 && context.Stack.Length < 4096)
         {
             context.Fiber.Stack = [.. context.Stack];

@@ -18,7 +18,7 @@ internal sealed class JitLog(JitOptions options)
 
     public void Compiled(CompilationResult result)
     {
-        CompiledCode code = result.Request.Code;
+        CompiledCode code = result.Code;
         if (options.Dumps != JitDumps.None)
         {
             string bytecode = options.Dumps.HasFlag(JitDumps.Bytecode) ? Disassembler.Disassemble(code.Function.Prototype) : "";
@@ -29,7 +29,7 @@ internal sealed class JitLog(JitOptions options)
         {
             string what = code.Osr is null ? "the function" : "an entry";
             Write(code.Function, code.Osr?.Pc, string.Create(CultureInfo.InvariantCulture,
-                $"compiled {what} for tier {code.Tier} in {result.Time.TotalMilliseconds:0.0} ms"));
+                $"compiled {what} for tier {code.Tier} in {result.Time.TotalMilliseconds:0.0} ms{(code.IsShared ? ", to share" : "")}"));
         }
     }
 
@@ -48,13 +48,13 @@ internal sealed class JitLog(JitOptions options)
 
     public void Invalidated(CompiledCode code) => Write(code.Function, code.Osr?.Pc, "code discarded");
 
-    public void Refused(LinkedFunction function, string reason) => Write(function, null, "refused: " + reason);
+    public void Refused(TieredFunction function, string reason) => Write(function, null, "refused: " + reason);
 
-    private static string Position(LinkedFunction function, int? pc) =>
+    private static string Position(TieredFunction function, int? pc) =>
         string.Create(CultureInfo.InvariantCulture,
             $"{ChunkNames.Short(function.Prototype.ChunkName)}:{(pc is int at ? function.Prototype.LineAt(at) : function.Prototype.LineDefined)}:");
 
-    private void Write(LinkedFunction function, int? pc, string text)
+    private void Write(TieredFunction function, int? pc, string text)
     {
         if (options.LogsEvents)
         {

@@ -1,8 +1,7 @@
 using Perilune.Bytecode;
-using Perilune.Runtime;
 using Perilune.Values;
 
-namespace Perilune.Jit;
+namespace Perilune.Runtime;
 
 /// <summary>How a value travels in compiled code. Function entry, OSR entry and deoptimization all go by it.</summary>
 internal enum SlotKind : byte
@@ -57,7 +56,7 @@ internal sealed record FrameDescriptor(Kinds[] Parameters, ResultForm Form, Kind
     private const int MaxParameters = 8;
 
     /// <summary>The descriptor that a function's feedback suggests; null if it takes only general calls.</summary>
-    public static FrameDescriptor? Of(LinkedFunction function, bool speculates)
+    public static FrameDescriptor? Of(TieredFunction function, bool speculates)
     {
         if (function.IsVararg || function.ParameterCount > MaxParameters || function.ProfiledCalls == 0 || !speculates)
         {
@@ -67,33 +66,33 @@ internal sealed record FrameDescriptor(Kinds[] Parameters, ResultForm Form, Kind
         Kinds kinds = Kinds.None;
         int counts = 0;
         CollectResults(function, [], ref kinds, ref counts);
-        ResultForm form = counts == LinkedFunction.CountBit(0) ? ResultForm.Nothing
-            : counts == LinkedFunction.CountBit(1) ? ResultForm.Single
+        ResultForm form = counts == Feedback.CountBit(0) ? ResultForm.Nothing
+            : counts == Feedback.CountBit(1) ? ResultForm.Single
             : ResultForm.Window;
-        return new(Array.ConvertAll(function.ParameterKinds, SlotKinds.Speculate), form,
+        return new(Array.ConvertAll(function.Feedback!.ParameterKinds, SlotKinds.Speculate), form,
             form == ResultForm.Single ? SlotKinds.Speculate(kinds) : Kinds.None);
     }
 
     public bool Matches(FrameDescriptor? other) =>
         other is not null && Form == other.Form && Result == other.Result && Parameters.AsSpan().SequenceEqual(other.Parameters);
 
-    private static void CollectResults(LinkedFunction function, HashSet<LinkedFunction> visited, ref Kinds kinds, ref int counts)
+    private static void CollectResults(TieredFunction function, HashSet<TieredFunction> visited, ref Kinds kinds, ref int counts)
     {
-        if (!visited.Add(function))
+        if (!visited.Add(function) || function.Feedback is not { } feedback)
         {
             return;
         }
 
-        kinds |= function.ResultKinds;
-        counts |= visited.Count > 16 ? byte.MaxValue : function.ResultCounts;
-        for (int pc = 0; function.HasTailCalled && counts != byte.MaxValue && pc < function.Sites.Length; pc++)
+        kinds |= feedback.ResultKinds;
+        counts |= visited.Count > 16 ? byte.MaxValue : feedback.ResultCounts;
+        for (int pc = 0; feedback.HasTailCalled && counts != byte.MaxValue && pc < feedback.Sites.Length; pc++)
         {
-            if (function.Sites[pc].Op == OpCode.TailCall && function.FindProfile(pc) is { } profile)
+            if (feedback.Sites[pc].Op == OpCode.TailCall && function.FindProfile(pc) is { } profile)
             {
-                counts |= profile.IsMegamorphic ? byte.MaxValue : 0;
+                counts |= profile.IsMegamorphic || profile.HasOthers ? byte.MaxValue : 0;
                 foreach (object callee in profile.Cases)
                 {
-                    if (callee is LinkedFunction other)
+                    if (callee is TieredFunction other)
                     {
                         CollectResults(other, visited, ref kinds, ref counts);
                     }
@@ -108,7 +107,7 @@ internal sealed class TypedEntry(FrameDescriptor descriptor) : Assumption
 {
     public readonly FrameDescriptor Descriptor = descriptor;
 
-    /// <summary>The function's tier 2 code, or else <see cref="Bridge"/>. Set before any caller is installed.</summary>
+    /// <summary>For private callers: the function's tier 2 code, or else <see cref="Bridge"/>. Set before any caller is installed.</summary>
     public Delegate? Target;
 
     /// <summary>Code with this signature that makes a general call.</summary>

@@ -6,7 +6,7 @@ using Perilune.Values;
 namespace Perilune.Interpreter;
 
 /// <summary>The recording that is too long to do inside the interpreter's loop. <see cref="Site"/> says where each part is kept.</summary>
-internal static class Feedback
+internal static class Recording
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int PcOf(LinkedFunction function, ref Site site) =>
@@ -16,8 +16,9 @@ internal static class Feedback
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void NoteCallee(LinkedFunction function, ref Site site, object? callee)
     {
-        site.Number++;
-        if (callee is null || (callee != site.Cache.Reference && Tags.HeaderOf(callee).LayoutId != site.Cache.Bits))
+        site.Calls++;
+        if (callee is null
+            || site.LastCallee != (Tags.HeaderOf(callee).Kind == Kinds.Closure ? Unsafe.As<Closure>(callee).Function : callee))
         {
             NoteOtherCallee(function, ref site, callee);
         }
@@ -30,17 +31,7 @@ internal static class Feedback
         site.Seen |= Site.Pair(present > 0 ? first.Kind : Kinds.Nil, present > 1 ? Unsafe.Add(ref first, 1).Kind : Kinds.None);
         if (wanted < 0)
         {
-            function.ProfileAt(PcOf(function, ref site)).Counts |= LinkedFunction.CountBit(count);
-        }
-    }
-
-    public static void NoteParameters(LinkedFunction function, ref Value first)
-    {
-        function.ProfiledCalls++;
-        Kinds[] kinds = function.ParameterKinds;
-        for (int i = 0; i < kinds.Length; i++)
-        {
-            kinds[i] |= Unsafe.Add(ref first, i).Kind;
+            function.Feedback!.ProfileAt(PcOf(function, ref site)).Counts |= Feedback.CountBit(count);
         }
     }
 
@@ -62,7 +53,7 @@ internal static class Feedback
     /// <summary>Notes the metamethod, or the lack of it, of a table that has a metatable.</summary>
     public static void NoteHandler(LinkedFunction function, int pc, Value source, LuaString name)
     {
-        SiteProfile profile = function.ProfileAt(pc);
+        SiteProfile profile = function.Feedback!.ProfileAt(pc);
         if (source.IsTable && source.Table.Metatable is { } metatable)
         {
             profile.NoteMetamethod(metatable, 0, metatable.Get(name));
@@ -80,15 +71,15 @@ internal static class Feedback
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void NoteOtherCallee(LinkedFunction function, ref Site site, object? callee)
     {
-        SiteProfile profile = function.ProfileAt(PcOf(function, ref site));
-        if (callee is Closure { LayoutId: not 0 } closure)
+        SiteProfile profile = function.Feedback!.ProfileAt(PcOf(function, ref site));
+        if (callee is Closure closure)
         {
-            site.Cache.Bits = closure.LayoutId;
+            site.LastCallee = closure.Function;
             profile.Note(closure.Function);
         }
         else if (callee is Extern shared && (shared.Upvalue is null || shared.Typed is not null))
         {
-            site.Cache.Reference = shared;
+            site.LastCallee = shared;
             profile.Note(shared);
         }
         else if (callee is Table { Metatable: { } metatable })

@@ -1,9 +1,7 @@
 using System.Runtime.CompilerServices;
-using Perilune.Interpreter;
-using Perilune.Runtime;
 using Perilune.Values;
 
-namespace Perilune.Jit;
+namespace Perilune.Runtime;
 
 /// <summary>Where an exit finds one value: among the spills, as a constant, or by making an object that compiled code never made.</summary>
 internal readonly struct ValueSource(int spill, Value constant, int made)
@@ -15,7 +13,7 @@ internal readonly struct ValueSource(int spill, Value constant, int made)
     public readonly int Object = made;
 }
 
-/// <summary>An object to make at an exit, as the node that <see cref="Op.Virtual"/> stands for would have.</summary>
+/// <summary>An object to make at an exit, which compiled code had put off: a table of a layout, a closure or a cell.</summary>
 internal sealed record ObjectRecipe(object? Model, int ListLength, ValueSource[] Inputs);
 
 /// <summary>
@@ -35,7 +33,7 @@ internal sealed class DeoptInfo
     private readonly int _count;
     private readonly int? _tailWindow;
 
-    public DeoptInfo(CompiledCode code, Exit exit, ValueSource[] sources, ObjectRecipe[] objects)
+    public DeoptInfo(CompiledCode code, ExitPlan exit, ValueSource[] sources, ObjectRecipe[] objects)
     {
         (Code, Kind, Guards, _frames, _objects, _count, _tailWindow) =
             (code, exit.Kind, exit.Guards, exit.Frames, objects, exit.Count, exit.TailWindow);
@@ -43,11 +41,11 @@ internal sealed class DeoptInfo
         List<SlotMove> others = [];
         for (int i = 0; i < sources.Length; i++)
         {
-            if (exit.Slots[i] != Exit.NoSlot && sources[i].Spill != ValueSource.None)
+            if (exit.Slots[i] != ExitPlan.NoSlot && sources[i].Spill != ValueSource.None)
             {
                 spilled.Add(new SpillMove(exit.Slots[i], sources[i].Spill, sources[i].Constant.Reference));
             }
-            else if (exit.Slots[i] != Exit.NoSlot)
+            else if (exit.Slots[i] != ExitPlan.NoSlot)
             {
                 others.Add(new SlotMove(exit.Slots[i], sources[i]));
             }
@@ -63,11 +61,13 @@ internal sealed class DeoptInfo
 
     public List<GuardSite> Guards { get; }
 
+    public int FrameCount => _frames.Length;
+
     public int Failures { get; set; }
 
     /// <summary>Leaves compiled code whose outermost frame has this window and base.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public JitResult Leave(JitContext context, int window, int frameBase)
+    public JitResult Leave(JitContext context, LinkedFunction running, int window, int frameBase)
     {
         Value[] stack = context.Stack, spills = context.Spills;
         foreach (ref readonly SpillMove move in _spilled.AsSpan())
@@ -79,17 +79,17 @@ internal sealed class DeoptInfo
         Value[]? made = _objects.Length == 0 ? null : new Value[_objects.Length];
         foreach (ref readonly SlotMove move in _others.AsSpan())
         {
-            stack[frameBase + move.Slot].Set(ReferenceOf(move.Source, spills, made), move.Source.Constant.Bits);
+            stack[frameBase + move.Slot].Set(ReferenceOf(context, move.Source, spills, made), move.Source.Constant.Bits);
         }
 
         FrameFlags resumption = FrameFlags.Compiled;
         if (context.Result == JitResult.Ok)
         {
-            resumption = Decide(context, window, frameBase) ? FrameFlags.None : resumption;
+            resumption = Decide(context, running, window, frameBase) ? FrameFlags.None : resumption;
         }
         else if (_tailWindow is int tail)
         {
-            context.MarkTailCall(tail == Exit.NoSlot ? window : frameBase + tail);
+            context.MarkTailCall(tail == ExitPlan.NoSlot ? window : frameBase + tail);
         }
 
         context.HasLeftCompiledCode = true;
@@ -97,9 +97,9 @@ internal sealed class DeoptInfo
         for (int i = 0; i < _frames.Length; i++)
         {
             ref readonly ExitFrame frame = ref _frames[i];
-            var function = Unsafe.As<Function>(ReferenceOf(_functions[i], spills, made)!);
+            var function = Unsafe.As<Function>(ReferenceOf(context, _functions[i], spills, made)!);
             ref ResumePoint point =
-                ref fiber.Push(function, frame.Window == Exit.NoSlot ? window : frameBase + frame.Window, frameBase + frame.Base);
+                ref fiber.Push(function, frame.Window == ExitPlan.NoSlot ? window : frameBase + frame.Window, frameBase + frame.Base);
             point.Pc = frame.Pc;
             point.Top = frame.TopSource == TopSource.Fixed ? frameBase + frame.Top
                 : frame.TopSource == TopSource.Context ? context.Top
@@ -115,29 +115,28 @@ internal sealed class DeoptInfo
     }
 
     /// <summary>Picks the result of an exit that no callee caused. True if the innermost frame must go on in the interpreter.</summary>
-    private bool Decide(JitContext context, int window, int frameBase)
+    private bool Decide(JitContext context, LinkedFunction function, int window, int frameBase)
     {
-        LinkedFunction function = Code.Function;
         if (Kind == ExitKind.Bounce)
         {
             context.RequestCall(window, _count);
             return false;
         }
 
-        context.Exit = this;
+        (context.Exit, context.ExitFunction) = (this, function);
         context.ResultCount = _count >= 0 ? _count : context.ResultCount;
         if (Kind == ExitKind.Result)
         {
-            function.NoteResults(context.Stack[window], context.ResultCount);
+            function.Link().NoteResults(context.Stack[window], context.ResultCount);
         }
         else if (Kind == ExitKind.Entry && Code.Osr is null)
         {
-            Feedback.NoteParameters(function, ref context.Stack[frameBase]);
+            function.Link().NoteCall(ref context.Stack[frameBase]);
         }
 
         // A loop polls through the exit of its first guards. If one of those failed too, it fails again after the dispatcher's turn.
         bool polled = Kind == ExitKind.Guard && _frames is [{ State: FrameState.Ready }, ..]
-            && (context.Interrupted || (Code.Tier == 1 && function.LoopHeat < 0));
+            && (context.Interrupted || (Code.CountsHeat && function.LoopHeat < 0));
         context.RequestContinue();
         context.Result = polled || Kind == ExitKind.Interpret ? JitResult.Call : JitResult.Deopt;
         return !polled;
@@ -145,29 +144,31 @@ internal sealed class DeoptInfo
 
     /// <summary>For a raw number or boolean among the spills, the constant supplies the tag.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private object? ReferenceOf(in ValueSource source, Value[] spills, Value[]? made) =>
-        source.Object != ValueSource.None ? made![source.Object].Reference ??= Make(_objects[source.Object], spills, made)
+    private object? ReferenceOf(JitContext context, in ValueSource source, Value[] spills, Value[]? made) =>
+        source.Object != ValueSource.None ? made![source.Object].Reference ??= Make(context, _objects[source.Object], spills, made)
         : source.Spill == ValueSource.None ? source.Constant.Reference
         : source.Constant.Reference ?? spills[source.Spill].Reference;
 
-    private LuaObject Make(ObjectRecipe recipe, Value[] spills, Value[] made)
+    private LuaObject Make(JitContext context, ObjectRecipe recipe, Value[] spills, Value[] made)
     {
         var inputs = new Value[recipe.Inputs.Length];
         for (int i = 0; i < inputs.Length; i++)
         {
             ValueSource source = recipe.Inputs[i];
-            inputs[i].Set(ReferenceOf(source, spills, made),
+            inputs[i].Set(ReferenceOf(context, source, spills, made),
                 source.Spill == ValueSource.None ? source.Constant.Bits : spills[source.Spill].Bits);
         }
 
         switch (recipe.Model)
         {
-            case LinkedFunction function:
-                return function.Enclose(inputs, 0);
-            case Shape shape:
-                Table table = InlineTables.Create(shape);
-                table.MoveTo(shape);
-                table.Metatable = inputs[0].IsNil ? null : inputs[0].Table;
+            case TieredFunction:
+                return ((LinkedFunction)inputs[0].Reference!).Enclose(inputs, 1);
+            case Layout layout:
+                Table? metatable = inputs[0].IsNil ? null : inputs[0].Table;
+                Shape shape = layout as Shape
+                    ?? (metatable is null ? context.Shapes.ShapeOf((SharedLayout)layout) : context.Shapes.ShapeOf((SharedLayout)layout, metatable));
+                var table = Table.Create(shape);
+                table.Metatable = metatable;
                 table.Flags = shape.IsBornMetatable ? ObjectFlags.Metatable : ObjectFlags.None;
                 for (int slot = 0; slot < shape.Count; slot++)
                 {

@@ -9,6 +9,9 @@ internal sealed class Counters
 
     public long CompileFailures { get; set; }
 
+    /// <summary>Functions that started in shared code, without being interpreted first.</summary>
+    public long SharedFunctions { get; set; }
+
     /// <summary>Entries into compiled code at a loop's header.</summary>
     public long OsrEntries { get; set; }
 
@@ -23,4 +26,10 @@ internal sealed class Counters
     public long WaitIoExits { get; set; }
 
     public long FibersStarted { get; set; }
+
+    public void CountCompilation(int tier)
+    {
+        BaselineCompiles += tier == 1 ? 1 : 0;
+        OptimizingCompiles += tier == 2 ? 1 : 0;
+    }
 }

@@ -1,15 +1,14 @@
 using Perilune.Bytecode;
-using Perilune.Runtime;
 using Perilune.Values;
 
-namespace Perilune.Jit;
+namespace Perilune.Runtime;
 
 /// <summary>
 /// A place in the middle of a function where compiled code takes over a frame: a loop's header, or the instruction after a call
 /// that left.
 /// </summary>
 /// <remarks>If the frame's values are not of these kinds, the interpreter goes on from the same pc.</remarks>
-internal sealed class OsrEntryPoint(LinkedFunction function, int pc)
+internal sealed class OsrEntryPoint(Prototype prototype, int pc)
 {
     public int Pc { get; } = pc;
 
@@ -17,20 +16,22 @@ internal sealed class OsrEntryPoint(LinkedFunction function, int pc)
     public bool IsLoop { get; set; }
 
     /// <summary>For each register, the kinds that it has had here; None unless it is live.</summary>
-    public Kinds[] Locals { get; } = new Kinds[function.Prototype.RegisterCount];
+    public Kinds[] Locals { get; } = new Kinds[prototype.RegisterCount];
 
     /// <summary>For each register, the cell that it has held every time.</summary>
-    public UpValue?[] Cells { get; } = new UpValue[function.Prototype.RegisterCount];
+    public UpValue?[] Cells { get; } = new UpValue[prototype.RegisterCount];
 
     /// <summary>Widens the entry so that it admits a frame.</summary>
-    public void Admit(ReadOnlySpan<Value> registers)
+    /// <param name="notesCells">False for shared code, which must not hold any.</param>
+    public void Admit(ReadOnlySpan<Value> registers, bool notesCells)
     {
-        Liveness liveness = Liveness.Of(function.Prototype);
+        Liveness liveness = Liveness.Of(prototype);
         for (int i = 0; i < Locals.Length; i++)
         {
             if (liveness.IsLive(Pc, i))
             {
-                Cells[i] = Locals[i] == Kinds.None || Cells[i] == registers[i].Reference ? registers[i].Reference as UpValue : null;
+                bool isSame = Locals[i] == Kinds.None || Cells[i] == registers[i].Reference;
+                Cells[i] = notesCells && isSame ? registers[i].Reference as UpValue : null;
                 Locals[i] |= registers[i].Kind;
             }
         }
