@@ -40,7 +40,7 @@ local function read_request(client)
   if not length then return nil, 400 end
   if length > LONGEST_BODY then return nil, 413 end
   if headers.expect == "100-continue" then client:send("HTTP/1.1 100 Continue\r\n\r\n") end
-  local body = client:receive(length)
+  local body = length == 0 and "" or client:receive(length) -- asking for no bytes would wait for one
   if not body then return end
 
   local path, query = target:match("^([^?]*)%??(.*)")

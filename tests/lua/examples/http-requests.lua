@@ -27,7 +27,7 @@ local function read_response(client, has_no_body)
     local line = client:receive()
     length = length or line:match("^Content%-Length: (%d+)")
   until line == ""
-  return status .. " " .. (has_no_body and length or client:receive(length))
+  return status .. " " .. (has_no_body and length or length == "0" and "" or client:receive(length))
 end
 
 local function is_closed(client) return select(2, client:receive()) == "closed" end
