@@ -11,11 +11,15 @@ namespace Perilune.Execution;
 internal sealed class SynchronousCalls(VirtualMachine machine)
 {
     private const int MostSlotsKept = 16 * 1024;
+    /// <summary>What the thread must have allocated for each slot before a stack is swept, so that small calls do not pay for that.</summary>
+    private const int SweepBytesPerSlot = 8;
+
     private const string CannotWait = "attempt to wait inside a synchronous call from the host (use CallAsync or RunAsync)";
 
     private readonly CallDispatcher _dispatcher = machine.Dispatcher;
     private Fiber?[] _fibers = [null];
     private CancellationTokenSource? _cancellation;
+    private long _allocatedAtSweep;
 
     public int Depth { get; private set; }
 
@@ -64,6 +68,12 @@ internal sealed class SynchronousCalls(VirtualMachine machine)
         }
 
         Depth--;
+        long allocated = GC.GetAllocatedBytesForCurrentThread();
+        if ((ulong)(allocated - _allocatedAtSweep) > (ulong)fiber.Stack.Length * SweepBytesPerSlot)
+        {
+            Sweep(fiber, allocated);
+        }
+
         return true;
     }
 
@@ -102,6 +112,19 @@ internal sealed class SynchronousCalls(VirtualMachine machine)
         {
             tracer.Reach(fiber);
         }
+    }
+
+    /// <summary>
+    /// Lets go of what a finished call left in its slots. A state may be idle for long, and with many of them all the garbage of their
+    /// last calls would grow old.
+    /// </summary>
+    private void Sweep(Fiber fiber, long allocated)
+    {
+        JitContext context = machine.Context;
+        _allocatedAtSweep = allocated;
+        Array.Clear(fiber.Stack, context.ResultCount, fiber.Stack.Length - context.ResultCount);
+        Array.Clear(fiber.Frames);
+        Array.Clear(context.Spills);
     }
 
     private Fiber Renew(int arguments)

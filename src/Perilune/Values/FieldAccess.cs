@@ -63,10 +63,11 @@ internal sealed class FieldAccess : Assumption
 
     public static FieldAccess ForRead(Shape shape, LuaString key)
     {
-        shape.Reads ??= [];
-        if (!shape.Reads.TryGetValue(key, out FieldAccess? access) || !access.Holds)
+        FieldAccess? access = shape.Reads?.GetValueOrDefault(key);
+        if (access is not { Holds: true })
         {
-            shape.Reads[key] = access = Replace(access, shape, key);
+            access = Replace(access, shape, key);
+            (shape.Reads ??= [])[key] = access;
             access.ResolveRead();
         }
 
@@ -76,10 +77,11 @@ internal sealed class FieldAccess : Assumption
     /// <summary>Asking for a write to an existing slot counts as overwriting it.</summary>
     public static FieldAccess ForWrite(Shape shape, LuaString key)
     {
-        shape.Writes ??= [];
-        if (!shape.Writes.TryGetValue(key, out FieldAccess? access) || !access.Holds)
+        FieldAccess? access = shape.Writes?.GetValueOrDefault(key);
+        if (access is not { Holds: true })
         {
-            shape.Writes[key] = access = Replace(access, shape, key);
+            access = Replace(access, shape, key);
+            (shape.Writes ??= [])[key] = access;
             access.ResolveWrite();
         }
 

@@ -43,6 +43,9 @@ internal sealed class FieldCache(LuaString key, bool isForWrites)
 
     public void Clear() => Array.Clear(_entries);
 
+    /// <summary>Drops all the caches of the shapes that it has entries for.</summary>
+    public void DropShapeCaches() => Array.ForEach(_entries, static access => access?.Shape.DropCaches());
+
     /// <summary>Both the layouts of a state and the variants of one layout tend to be neighbours.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int Spread(int id) => id + ((id >> SharedLayout.VariantBits) * 9);

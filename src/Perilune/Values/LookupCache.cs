@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
@@ -11,7 +10,7 @@ namespace Perilune.Values;
 /// </remarks>
 internal struct LookupCache()
 {
-    private const int FirstSize = 128;
+    private const int FirstSize = 64;
     private const int MaxSize = 2048;
     private const long Epoch = 1L << 32;
 
@@ -41,7 +40,7 @@ internal struct LookupCache()
     /// <summary>Lets go of the prototypes that it names.</summary>
     public void Clear() => _entries = Empty;
 
-    /// <summary>The value for a key, if that is known to be in an overflow slot of a unique shape's table; otherwise nil.</summary>
+    /// <summary>The value for a key, if the cache knows its very place; otherwise nil.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly Value FindQuickly(Table table, LuaString key)
     {
@@ -51,9 +50,8 @@ internal struct LookupCache()
             return default;
         }
 
-        // The index was within the array when it was noted.
-        Debug.Assert(entry.Index < entry.Slots!.Length);
-        return Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(entry.Slots!), (nuint)entry.Index);
+        // Safe because the offset was measured in this same object, or in another table of this shape.
+        return Unsafe.As<int, Value>(ref Unsafe.AddByteOffset(ref StartOf(entry.Storage ?? table), (nuint)entry.Offset));
     }
 
     /// <summary>What a table or its prototypes have for a key. False if their shapes cannot tell.</summary>
@@ -106,9 +104,9 @@ internal struct LookupCache()
             return ref Unsafe.NullRef<Entry>();
         }
 
-        if (_entries == Empty || (_evictions > _entries.Length / 2 && _entries.Length < MaxSize))
+        if (_entries == Empty || (_evictions > _entries.Length / 4 && _entries.Length < MaxSize))
         {
-            (_entries, _evictions) = (new Entry[_entries == Empty ? FirstSize : _entries.Length * 4], 0);
+            (_entries, _evictions) = (new Entry[_entries == Empty ? FirstSize : _entries.Length * 2], 0);
         }
 
         ref Entry entry = ref EntryFor(table, key, way: 0);
@@ -119,25 +117,35 @@ internal struct LookupCache()
             other = entry;
         }
 
-        bool isDirect = last.Owner is not null && slot >= last.InlineCapacity;
+        bool isInline = slot < last.InlineCapacity;
         last.IsSearched |= slot < 0;
-        last.IsPointedAt |= isDirect;
+        last.IsPointedAt |= !isInline && last.Owner is not null;
         (entry.Tag, entry.Key, entry.Links, entry.Slot) = (_epoch + (uint)table.LayoutId, key, (short)links, (short)slot);
-        (entry.Slots, entry.Index) = isDirect ? (holder.Overflow, (uint)(slot - last.InlineCapacity)) : (Nothing, 0);
+        object storage = slot < 0 || (!isInline && last.Owner is null) ? Nothing : isInline ? holder : holder.Overflow!;
+        ref Value place = ref storage == Nothing ? ref Nothing[0] : ref holder.Slot(slot);
+        entry.Offset = (uint)Unsafe.ByteOffset(ref StartOf(storage), ref Unsafe.As<Value, int>(ref place));
+        entry.Storage = storage == table ? null : storage;
         return ref entry;
     }
+
+    /// <summary>The first field of a table or an array, from which places in it are measured.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ref int StartOf(object storage) => ref Tags.HeaderOf(storage).LayoutId;
 
     private struct Entry
     {
         public LuaString? Key;
 
-        /// <summary>The holder's overflow, or <see cref="Nothing"/> if the value has to be found through the fields below.</summary>
-        public Value[]? Slots;
+        /// <summary>
+        /// What has the slot: a prototype, the overflow of a unique shape's table, or null for the table itself. It is <see cref="Nothing"/>
+        /// if the value has to be found through the last two fields.
+        /// </summary>
+        public object? Storage;
 
         /// <summary>The epoch and the shape's id.</summary>
         public long Tag;
 
-        public uint Index;
+        public uint Offset;
 
         /// <summary>How many prototypes up the holder is.</summary>
         public short Links;

@@ -119,11 +119,10 @@ internal sealed class Shape : Layout
     /// <summary>For a unique shape: its table does not gain the key.</summary>
     public Assumption AbsenceOf(LuaString key)
     {
-        _absences ??= [];
-        if (!_absences.TryGetValue(key, out Assumption? absence))
+        if (_absences is null || !_absences.TryGetValue(key, out Assumption? absence))
         {
             ChargeCacheEntry(key);
-            _absences[key] = absence = new Assumption();
+            (_absences ??= [])[key] = absence = new Assumption();
         }
 
         return absence;
@@ -266,6 +265,17 @@ internal sealed class Shape : Layout
         DropCaches();
     }
 
+    /// <summary>Breaks and frees all that has been resolved for this shape.</summary>
+    public void DropCaches()
+    {
+        Charge(-_cacheBytes);
+        _cacheBytes = 0;
+        Drop(Reads);
+        Drop(Writes);
+        Drop(_absences);
+        (Reads, Writes, _absences) = (null, null, null);
+    }
+
     private static void Drop<T>(Dictionary<LuaString, T>? cache)
         where T : Assumption
     {
@@ -278,8 +288,6 @@ internal sealed class Shape : Layout
         {
             entry.Break();
         }
-
-        cache.Clear();
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
@@ -298,15 +306,6 @@ internal sealed class Shape : Layout
         }
     }
 
-    private void DropCaches()
-    {
-        Charge(-_cacheBytes);
-        _cacheBytes = 0;
-        Drop(Reads);
-        Drop(Writes);
-        Drop(_absences);
-    }
-
     /// <summary>The bytes go to whatever keeps this shape alive: its table, its prototype, or the state.</summary>
     private void Charge(long bytes)
     {
@@ -321,7 +320,8 @@ internal sealed class Shape : Layout
     }
 
     private bool MayBranch(LuaString key, bool isComputed) =>
-        (!isComputed || ((key.Flags & ObjectFlags.Literal) != 0 && Count < MaxComputedFields && _computedBranches++ < MaxComputedBranches))
+        (!isComputed || ((key.Flags & ObjectFlags.Literal) != 0 && Count < MaxComputedFields && _computedBranches++ < MaxComputedBranches
+            && (Count == 0 || _successor is null || Tree.TryFork())))
         && Tree.TakeFromBudget(isComputed);
 
     private void ExtendInPlace(LuaString key, bool isSpecial)

@@ -12,6 +12,9 @@ internal sealed class ShapeTree
     /// <summary>The part of the budget that computed keys cannot use up.</summary>
     private const int ReservedForConstantKeys = ShapeBudget - 4096;
 
+    private const int FirstForks = 4;
+    private const int ShapesPerFork = 4;
+
     // A class is worth a unique shape at once. A program that makes prototypes without end has to use each a few times.
     private const int EagerPrototypes = 2048;
     private const int UsesOfLatePrototype = 8;
@@ -48,6 +51,8 @@ internal sealed class ShapeTree
     private int _overwritesSeen;
     private int _budget = ShapeBudget;
     private int _prototypes;
+    private int _constantShapes;
+    private int _forks;
 
     public ShapeTree()
     {
@@ -156,6 +161,26 @@ internal sealed class ShapeTree
         return caches.TryGetValue(key, out FieldCache? cache) ? cache : caches[key] = new FieldCache(key, isForWrites);
     }
 
+    /// <summary>Frees the interpreter's caches. Sites that still use one fill it again, and code that relies on one is discarded.</summary>
+    public void DropCaches()
+    {
+        Drop(ref _reads);
+        Drop(ref _writes);
+
+        static void Drop(ref Dictionary<LuaString, FieldCache>? caches)
+        {
+            if (caches is not null)
+            {
+                foreach (KeyValuePair<LuaString, FieldCache> entry in caches)
+                {
+                    entry.Value.DropShapeCaches();
+                }
+            }
+
+            caches = null;
+        }
+    }
+
     /// <summary>Lets go of the cached accesses, which can keep dead prototypes alive.</summary>
     public void ClearCaches()
     {
@@ -172,8 +197,20 @@ internal sealed class ShapeTree
         }
     }
 
+    /// <summary>
+    /// Whether a computed key may start another line of shapes from one that has keys. Copies of a record follow one line. A small
+    /// dictionary, filled in any order, would have a line for each order.
+    /// </summary>
+    public bool TryFork()
+    {
+        bool granted = _forks < FirstForks + (_constantShapes / ShapesPerFork);
+        _forks += granted ? 1 : 0;
+        return granted;
+    }
+
     public bool TakeFromBudget(bool isComputed)
     {
+        _constantShapes += isComputed ? 0 : 1;
         bool granted = _budget > (isComputed ? ReservedForConstantKeys : 0);
         _budget -= granted ? 1 : 0;
         return granted;

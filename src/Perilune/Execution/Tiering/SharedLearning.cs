@@ -39,8 +39,7 @@ internal sealed class SharedLearning(TierPolicy policy)
         if (!function.IsListed)
         {
             TellIfFull();
-            function.IsListed = true;
-            _interpreted.Add(function);
+            List(function);
         }
     }
 
@@ -64,9 +63,11 @@ internal sealed class SharedLearning(TierPolicy policy)
         failure.Count++;
     }
 
-    /// <summary>The call from the host has ended, so no frame is in the interpreter's hands.</summary>
-    public void EndTurn()
+    /// <summary>The call from the host has ended, so no frame is in the interpreter's hands. True if some function was unlinked.</summary>
+    public bool EndTurn()
     {
+        bool hasUnlinked = false;
+
         // Nobody has asked for the feedback of a chunk that has had only one load, and most never have another.
         _interpreted.RemoveAll(static function => !(function.IsListed = function.Chunk.Shared!.Loads > 1));
         if (HasNews && TryTell())
@@ -74,15 +75,18 @@ internal sealed class SharedLearning(TierPolicy policy)
             // A thousand states may each have interpreted their first request, and need not keep what that took.
             foreach (LinkedFunction function in _interpreted)
             {
-                if (function is { Chunk.IsResident: false, KnownCode: null }
-                    and ({ Running: not null } or { Parent: null, Feedback.Iterations: 0 }))
+                if (Sharing.ServesEntries(function)
+                    && function is { Running: not null } or { Work: <= 1 } or { Shared.KnownCode.PendingTier: > 0 })
                 {
                     function.Unlink();
+                    hasUnlinked = true;
                 }
             }
 
             Clear();
         }
+
+        return hasUnlinked;
     }
 
     /// <summary>Takes the gate. A state that compiles in the background does not wait for it, and tries again later.</summary>
@@ -123,6 +127,15 @@ internal sealed class SharedLearning(TierPolicy policy)
         _failures.Clear();
     }
 
+    private void List(LinkedFunction function)
+    {
+        if (!function.IsListed && function.Chunk.Shared is not null)
+        {
+            function.IsListed = true;
+            _interpreted.Add(function);
+        }
+    }
+
     private Failure? Find(DeoptInfo exit, LinkedFunction function) =>
         _failures.FindLast(known => known.Exit == exit && known.Learners[0] == function);
 
@@ -153,6 +166,11 @@ internal sealed class SharedLearning(TierPolicy policy)
         }
 
         failure.Learners.ForEach(FeedbackMerge.Run);
+        foreach (LinkedFunction learner in failure.Learners)
+        {
+            List(learner);
+        }
+
         if (failed.Holds)
         {
             code.NoteFailures(failure.Exit, failure.Count, tolerated: policy.IsAdaptive ? 1 : 0);

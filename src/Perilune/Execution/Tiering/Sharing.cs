@@ -30,9 +30,14 @@ internal sealed class Sharing(GlobalState state, Counters counters, CodeInstalle
     /// <summary>Whether that goes for the entries in the middle of it too.</summary>
     public static bool ServesEntries(LinkedFunction function) => !function.Chunk.IsResident && Serves(function);
 
-    public void EndTurn()
+    /// <param name="hasPrivateCode">Whether any code may rely on the state's caches.</param>
+    public void EndTurn(bool hasPrivateCode)
     {
-        _learning!.EndTurn();
+        if (_learning!.EndTurn() && !hasPrivateCode)
+        {
+            state.Shapes.DropCaches();
+        }
+
         ReplaceCondemned();
     }
 
@@ -150,6 +155,7 @@ internal sealed class Sharing(GlobalState state, Counters counters, CodeInstalle
         }
 
         Learning.NoteFailure(function, exit, state.Context.Fiber, isFirst);
+        TryAdopt(function, mayInvalidate: true);
         if (function.Adopted is { } offer && (offer.Entry == exit.Code || (exit.Code.Osr is { } osr && offer.Continuations?[osr.Pc] == exit.Code))
             && ++code.SharedFailures > _policy.DeoptsAfter(exit.Code.Function.KnownCode?.Recompilations ?? 0))
         {

@@ -21,6 +21,7 @@ internal sealed class TierManager
     private readonly CodeInstaller _installer;
     private readonly Sharing _sharing;
     private CompilerChannel? _channel;
+    private bool _hasPrivateCode;
 
     public TierManager(GlobalState state, JitOptions options, Counters counters, AllocationMeter meter)
     {
@@ -70,7 +71,7 @@ internal sealed class TierManager
     {
         if (_sharing.HasNews)
         {
-            _sharing.EndTurn();
+            _sharing.EndTurn(_hasPrivateCode);
         }
     }
 
@@ -246,6 +247,7 @@ internal sealed class TierManager
     private bool Request(LinkedFunction function, Continuation? continuation, int frameBase = 0)
     {
         long allocated = _meter.Bytes;
+        _hasPrivateCode = true;
         bool isSent = Channel.Request(function, continuation, frameBase);
         _meter.Rewind(allocated);
         return isSent;

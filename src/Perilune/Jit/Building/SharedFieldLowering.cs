@@ -90,6 +90,11 @@ internal static class SharedFieldLowering
         {
             frame.Rename(grown, graph.Known(grown, Kinds.Table, layout));
         }
+        else if (arms.Count == 0 && target.ShapeHint is not null)
+        {
+            // The store may have given it any layout.
+            frame.Rename(target, graph.Emit(Op.Assume, target.Kinds, target));
+        }
 
         Node Store(Node table, FieldSlot slot, Transition? transition)
         {
