@@ -59,6 +59,17 @@ public class CompilationQueueTests
     }
 
     [Fact]
+    public void A_request_whose_function_has_gone_gives_its_place_back()
+    {
+        CompilationInbox inbox = NewInbox();
+        inbox.SharedRequests = 1;
+        AddAndForget(inbox);
+        GC.Collect();
+        _queue.Take(onlySmall: false)!.Serve();
+        Assert.Equal((0, false), (inbox.SharedRequests, inbox.HasResults));
+    }
+
+    [Fact]
     public void Nothing_is_compiled_for_the_only_load_of_a_chunk_once_its_state_has_closed()
     {
         CompilationInbox inbox = NewInbox();
@@ -88,9 +99,10 @@ public class CompilationQueueTests
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private (WeakReference Inbox, WeakReference Function) AddAndForget()
+    private (WeakReference Inbox, WeakReference Function) AddAndForget(CompilationInbox? inbox = null)
     {
-        (CompilationInbox inbox, SharedFunction function) = (NewInbox(), NewFunction());
+        inbox ??= NewInbox();
+        SharedFunction function = NewFunction();
         _queue.Add(new SharedRequest(function, 1, null, inbox));
         return (new WeakReference(inbox), new WeakReference(function));
     }

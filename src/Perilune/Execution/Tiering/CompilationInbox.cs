@@ -3,6 +3,9 @@ namespace Perilune.Execution;
 /// <summary>One state's end of the channel to the compiler, where its results wait for it.</summary>
 internal sealed class CompilationInbox(JitOptions options)
 {
+    /// <summary>Its requests for shared code that are still in the queue. Both ends change it.</summary>
+    public int SharedRequests;
+
     private readonly List<CompilationResult> _results = [];
     private volatile bool _hasResults;
     private volatile bool _isClosed;

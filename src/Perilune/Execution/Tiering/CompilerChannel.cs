@@ -31,10 +31,9 @@ internal sealed class CompilerChannel(GlobalState state, JitOptions options, Cou
     /// <summary>The graphs that are with the compiler. Only this list holds them, so they go when the state does.</summary>
     private readonly List<PrivateRequest.Job> _jobs = [];
 
-    private int _sharedRequests;
     private long _lastBaselineRequest;
 
-    public bool TakesSharedRequest => _sharedRequests < MaxSharedRequests && !_inbox.IsClosed;
+    public bool TakesSharedRequest => _inbox.SharedRequests < MaxSharedRequests && !_inbox.IsClosed;
 
     public void Close() => _inbox.IsClosed = true;
 
@@ -87,9 +86,12 @@ internal sealed class CompilerChannel(GlobalState state, JitOptions options, Cou
     /// <summary>Asks for shared code that has been marked as pending. It is counted now, since the state may be gone when it is ready.</summary>
     public void Request(SharedFunction function, int tier, int? pc)
     {
-        _sharedRequests++;
+        Interlocked.Increment(ref _inbox.SharedRequests);
         counters.CountCompilation(tier);
         Send(new SharedRequest(function, tier, pc, _inbox), tier);
+
+        // A request whose function has gone gets no answer, and this thread may be waiting for one.
+        GC.KeepAlive(function);
     }
 
     private void Send(CompilationRequest request, int tier)
@@ -127,11 +129,7 @@ internal sealed class CompilerChannel(GlobalState state, JitOptions options, Cou
     private void Receive(CompilationResult result)
     {
         CompiledCode compiled = result.Code;
-        if (compiled.IsShared)
-        {
-            _sharedRequests--;
-        }
-        else
+        if (!compiled.IsShared)
         {
             _jobs.RemoveAll(job => job.Code == compiled);
             compiled.Function.Code.SetPending(compiled, false);

@@ -16,6 +16,11 @@ internal sealed class SharedRequest(SharedFunction function, int tier, int? pc, 
 
     public override void Serve()
     {
+        if (Inbox is { } inbox)
+        {
+            Interlocked.Decrement(ref inbox.SharedRequests);
+        }
+
         if (Function is not SharedFunction function)
         {
             return;

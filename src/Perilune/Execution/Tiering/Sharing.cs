@@ -86,10 +86,7 @@ internal sealed class Sharing(GlobalState state, Counters counters, CodeInstalle
         }
 
         bool hasRejected = function.KnownCode?.RejectedGeneration >= shared.Offer?.Generation;
-        if ((hasRejected || TierDue(shared) > 0) && !TryRequest(shared, null))
-        {
-            return;
-        }
+        bool isTold = !(hasRejected || TierDue(shared) > 0) || TryRequest(shared, null);
 
         if (_learning is not null)
         {
@@ -97,7 +94,8 @@ internal sealed class Sharing(GlobalState state, Counters counters, CodeInstalle
         }
 
         TryAdopt(function, mayInvalidate: true);
-        if (hasRejected && function.Adopted is null && function.Work >= function.Code.NextRequest && shared.Offer?.Entry?.Holds != false)
+        if (hasRejected && isTold && function.Adopted is null
+            && function.Work >= function.Code.NextRequest && shared.Offer?.Entry?.Holds != false)
         {
             function.Code.IsOnItsOwn = true;
         }
@@ -259,11 +257,11 @@ internal sealed class Sharing(GlobalState state, Counters counters, CodeInstalle
             : entry.Tier;
     }
 
-    /// <summary>Merges this state's news, and asks for code if some is due by then. False if the gate was taken.</summary>
+    /// <summary>Merges this state's news, and asks for code if some is due by then. False if that has to wait.</summary>
     /// <param name="witness">A function whose feedback the code needs in any case.</param>
     private bool TryRequest(SharedFunction shared, Continuation? place, LinkedFunction? witness = null)
     {
-        if (!Learning.TryEnter())
+        if (!channel().TakesSharedRequest || !Learning.TryEnter())
         {
             return false;
         }
@@ -278,7 +276,7 @@ internal sealed class Sharing(GlobalState state, Counters counters, CodeInstalle
             }
 
             tier = place is null ? TierDue(shared) : place.IsPending ? 0 : _policy.IsAdaptive ? 2 : _policy.FirstTier;
-            if (tier == 0 || shared.ProfiledCalls == 0 || shared.Chunk.IsRetired || !shared.Code.MayCompile.Holds || !channel().TakesSharedRequest)
+            if (tier == 0 || shared.ProfiledCalls == 0 || shared.Chunk.IsRetired || !shared.Code.MayCompile.Holds )
             {
                 return true;
             }
