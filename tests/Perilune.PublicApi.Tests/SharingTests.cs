@@ -29,7 +29,8 @@ public class SharingTests
     [Fact]
     public void A_second_state_runs_the_code_that_the_first_compiled()
     {
-        LuaChunk chunk = LuaChunk.Compile(Unique("local function square(n) return n * n end for i = 1, ... do square(i) end return square"));
+        LuaChunk chunk =
+            LuaChunk.Compile(Unique("local function square(n) return n * n end for i = 1, ... do square(i) end return square"));
         using LuaState first = NewState(LuaJitMode.Baseline), second = NewState(LuaJitMode.Baseline);
         LuaFunction main = first.Load(chunk);
         Assert.All([50, 0, 50], count => main.Call(count));
@@ -205,7 +206,9 @@ public class SharingTests
     private static int Tier(LuaState lua, LuaFunction function) =>
         lua.Run<LuaFunction>(Unique("return require('perilune').tier")).Call<int>(function);
 
-    /// <summary>Serves one request in each new state, until several in a row have found all their code ready, however slow the compiler.</summary>
+    /// <summary>
+    /// Serves one request in each new state, until several in a row have found all their code ready, however slow the compiler.
+    /// </summary>
     private static void WarmUp(LuaJitMode mode, Func<LuaState, LuaFunction> open, int tier, Func<string, LuaChunk?>? modules = null)
     {
         for (int states = 0, ready = 0; ready < 5; states++)

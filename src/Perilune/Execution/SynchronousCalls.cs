@@ -11,7 +11,10 @@ namespace Perilune.Execution;
 internal sealed class SynchronousCalls(VirtualMachine machine)
 {
     private const int MostSlotsKept = 16 * 1024;
-    /// <summary>What the thread must have allocated for each slot before a stack is swept, so that small calls do not pay for that.</summary>
+
+    /// <summary>
+    /// What the thread must have allocated for each slot before a stack is swept, so that small calls do not pay for that.
+    /// </summary>
     private const int SweepBytesPerSlot = 8;
 
     private const string CannotWait = "attempt to wait inside a synchronous call from the host (use CallAsync or RunAsync)";

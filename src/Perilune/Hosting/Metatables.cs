@@ -156,5 +156,7 @@ internal static class Metatables
     }
 }
 
-/// <summary>An entry of a host type's metatable, which all states share. Without a function, it is the table of the type's methods.</summary>
+/// <summary>
+/// An entry of a host type's metatable, which all states share. Without a function, it is the table of the type's methods.
+/// </summary>
 internal sealed record Metamethod(LuaString Name, Extern? Function);

@@ -19,7 +19,8 @@ internal static class BackEnd
         ir?.Append(GraphPrinter.Print(graph));
         Prototype prototype = graph.Function.Prototype;
         string file = Path.GetFileNameWithoutExtension(ChunkNames.Short(prototype.ChunkName));
-        string name = $"lua{graph.Tier}{(graph.IsShared ? "s" : "")}_{file}_{prototype.LineDefined}{(graph.Osr is null ? "" : $"_at{graph.Osr.Pc}")}";
+        string name =
+            $"lua{graph.Tier}{(graph.IsShared ? "s" : "")}_{file}_{prototype.LineDefined}{(graph.Osr is null ? "" : $"_at{graph.Osr.Pc}")}";
         FrameDescriptor? descriptor = graph.Typed?.Descriptor;
         IlWriter il = Adapters.NewMethod(name, descriptor, listing);
         object?[] constants = MethodEmitter.Emit(graph, code, il);

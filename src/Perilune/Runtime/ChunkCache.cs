@@ -4,7 +4,9 @@ using Perilune.Values;
 
 namespace Perilune.Runtime;
 
-/// <summary>The chunks that the process has compiled lately, by their text and name, so that all who compile one text share its code.</summary>
+/// <summary>
+/// The chunks that the process has compiled lately, by their text and name, so that all who compile one text share its code.
+/// </summary>
 /// <remarks>
 /// A chunk is on probation until it is asked for again. So any amount of text that is loaded once evicts none that is loaded often.
 /// </remarks>
@@ -51,7 +53,8 @@ internal static class ChunkCache
             return new Loadable(prototype, mayLoadAgain: false);
         }
 
-        var entry = new Entry(hash, isDump ? chunk.ToArray() : prototype.Source.Text, isDump, name, new Loadable(prototype, mayLoadAgain: true));
+        var entry = new Entry(
+            hash, isDump ? chunk.ToArray() : prototype.Source.Text, isDump, name, new Loadable(prototype, mayLoadAgain: true));
         entry.Loadable.IsHeldByHost = isForHost;
         lock (Gate)
         {

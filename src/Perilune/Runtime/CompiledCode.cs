@@ -44,7 +44,8 @@ internal sealed class CompiledCode(TieredFunction function, int tier, OsrEntryPo
 
     /// <summary>Whether a frame that left at the call before its entry can come straight back to it.</summary>
     public bool FollowsCall =>
-        Osr is { IsLoop: false, Pc: > 0 } && (Tier == 2 || !CountsHeat) && Site.CacheOf(Function.Prototype.Code[Osr.Pc - 1].Op) == SiteCache.Callee;
+        Osr is { IsLoop: false, Pc: > 0 } && (Tier == 2 || !CountsHeat)
+        && Site.CacheOf(Function.Prototype.Code[Osr.Pc - 1].Op) == SiteCache.Callee;
 
     protected override void OnBroken() => onBroken(this);
 }

@@ -166,7 +166,8 @@ internal sealed class DeoptInfo
             case Layout layout:
                 Table? metatable = inputs[0].IsNil ? null : inputs[0].Table;
                 Shape shape = layout as Shape
-                    ?? (metatable is null ? context.Shapes.ShapeOf((SharedLayout)layout) : context.Shapes.ShapeOf((SharedLayout)layout, metatable));
+                    ?? (metatable is null
+                        ? context.Shapes.ShapeOf((SharedLayout)layout) : context.Shapes.ShapeOf((SharedLayout)layout, metatable));
                 var table = Table.Create(shape);
                 table.Metatable = metatable;
                 table.Flags = shape.IsBornMetatable ? ObjectFlags.Metatable : ObjectFlags.None;

@@ -54,7 +54,9 @@ internal class ExitPlan(ExitKind kind, ExitFrame[] frames, int[] slots)
     /// <summary>Where each value goes. Copies of an exit share the array.</summary>
     public int[] Slots = slots;
 
-    /// <summary>How many of the values are a finished callee's results, or a bounced call's arguments; -1 if the context has the count.</summary>
+    /// <summary>
+    /// How many of the values are a finished callee's results, or a bounced call's arguments; -1 if the context has the count.
+    /// </summary>
     public int Count { get; init; } = -1;
 
     /// <summary>The window that a tail call gave to the callee that is leaving.</summary>

@@ -107,7 +107,9 @@ internal sealed class TypedEntry(FrameDescriptor descriptor) : Assumption
 {
     public readonly FrameDescriptor Descriptor = descriptor;
 
-    /// <summary>For private callers: the function's tier 2 code, or else <see cref="Bridge"/>. Set before any caller is installed.</summary>
+    /// <summary>
+    /// For private callers: the function's tier 2 code, or else <see cref="Bridge"/>. Set before any caller is installed.
+    /// </summary>
     public Delegate? Target;
 
     /// <summary>Code with this signature that makes a general call.</summary>

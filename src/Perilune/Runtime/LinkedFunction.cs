@@ -178,7 +178,8 @@ internal sealed class LinkedFunction : TieredFunction
                     site.Access = FieldAccess.Unresolved(Prototype.Constants[code[pc].K].String);
                     break;
                 case SiteCache.Constructor:
-                    site.Constructor = new TableSite(Chunk.State.Shapes, Prototype.Templates[code[pc].K], Shared?.FindProfile(pc)?.NewTables);
+                    site.Constructor =
+                        new TableSite(Chunk.State.Shapes, Prototype.Templates[code[pc].K], Shared?.FindProfile(pc)?.NewTables);
                     break;
                 case SiteCache.Child:
                     site.Child = code[pc].K;

@@ -1,6 +1,8 @@
 namespace Perilune.Runtime;
 
-/// <summary>The frame of <c>pcall</c> while it awaits its callee: as the function leaves it, and as code that inlined it records it.</summary>
+/// <summary>
+/// The frame of <c>pcall</c> while it awaits its callee: as the function leaves it, and as code that inlined it records it.
+/// </summary>
 internal static class ProtectedFrame
 {
     public const int Step = 1;
@@ -12,7 +14,9 @@ internal static class ProtectedFrame
     public static ExitFrame In(int window) =>
         new(0, window, window + CalleeSlot + 1, Step, window + CalleeSlot, TopSource.Fixed, FrameState.Calling, FrameFlags.Catching);
 
-    /// <summary>The first slot of an extern's frame that holds a value. Compiled code does not fill those below the callee of a <c>pcall</c>.</summary>
+    /// <summary>
+    /// The first slot of an extern's frame that holds a value. Compiled code does not fill those below the callee of a <c>pcall</c>.
+    /// </summary>
     public static int FirstUsedSlot(in ResumePoint frame) =>
         frame.Window + (frame is { Function: Extern { Intrinsic: Intrinsic.ProtectedCall }, Pc: Step } ? CalleeSlot : 0);
 }

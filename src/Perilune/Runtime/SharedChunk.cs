@@ -32,7 +32,9 @@ internal sealed class SharedChunk
 
     public int CountLoad() => _loads == int.MaxValue ? _loads : Interlocked.Increment(ref _loads);
 
-    /// <summary>Whether this chunk's feedback may name a function of another. One that has been loaded only once may never be again.</summary>
+    /// <summary>
+    /// Whether this chunk's feedback may name a function of another. One that has been loaded only once may never be again.
+    /// </summary>
     public bool TryRefer(SharedChunk callee)
     {
         if (callee == this || _called.Contains(callee))

@@ -2,7 +2,9 @@ using Perilune.Bytecode;
 
 namespace Perilune.Runtime;
 
-/// <summary>A function as all loads of its chunk know it: their merged feedback, their summed work, and code that fits any of them.</summary>
+/// <summary>
+/// A function as all loads of its chunk know it: their merged feedback, their summed work, and code that fits any of them.
+/// </summary>
 /// <remarks>Any thread may read <see cref="Offer"/>, and add to the work. All else needs <see cref="SharedChunk.Gate"/>.</remarks>
 internal sealed class SharedFunction(SharedChunk chunk, Prototype prototype) : TieredFunction(prototype)
 {

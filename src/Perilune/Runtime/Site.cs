@@ -52,7 +52,8 @@ internal struct Site
             or OpCode.Not or OpCode.Jump or OpCode.Loop or OpCode.Test or OpCode.ForLoop or OpCode.IteratorLoop or OpCode.Vararg
             or OpCode.ToBeClosed or OpCode.Close => true,
         OpCode.GetCell or OpCode.GetUpvalue or OpCode.GetItem or OpCode.SetItem or OpCode.GetIndex or OpCode.SetIndex or OpCode.NewTable
-            or OpCode.Length or OpCode.Concat or OpCode.Return or OpCode.ForPrepare or OpCode.IteratorPrepare or OpCode.Closure => Seen != 0,
+            or OpCode.Length or OpCode.Concat or OpCode.Return or OpCode.ForPrepare or OpCode.IteratorPrepare
+            or OpCode.Closure => Seen != 0,
         _ when CacheOf(Op) == SiteCache.Access || OpTable.IsArithmetic(Op) || OpTable.IsComparison(Op) => Seen != 0,
         _ => throw Unhandled.Case(Op),
     };

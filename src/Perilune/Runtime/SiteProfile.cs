@@ -45,7 +45,8 @@ internal sealed class SiteProfile
 
     private int _changes;
 
-    public int Digest => (_changes << 10) + (Counts << 2) + (HasOthers ? 1 << 20 : 0) + (IsMegamorphic ? 2 : 0) + (MetamethodVaries ? 1 : 0);
+    public int Digest =>
+        (_changes << 10) + (Counts << 2) + (HasOthers ? 1 << 20 : 0) + (IsMegamorphic ? 2 : 0) + (MetamethodVaries ? 1 : 0);
 
     public void Note(object seen)
     {

@@ -2,7 +2,9 @@ using Perilune.Bytecode;
 
 namespace Perilune.Runtime;
 
-/// <summary>What the JIT compiles: a prototype with what has been learned of it, either by one load of its chunk or by all of them.</summary>
+/// <summary>
+/// What the JIT compiles: a prototype with what has been learned of it, either by one load of its chunk or by all of them.
+/// </summary>
 internal abstract class TieredFunction(Prototype prototype)
 {
     /// <summary>The slots above the registers, for the window of a metamethod.</summary>

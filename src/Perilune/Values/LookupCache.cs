@@ -137,8 +137,8 @@ internal struct LookupCache()
         public LuaString? Key;
 
         /// <summary>
-        /// What has the slot: a prototype, the overflow of a unique shape's table, or null for the table itself. It is <see cref="Nothing"/>
-        /// if the value has to be found through the last two fields.
+        /// What has the slot: a prototype, the overflow of a unique shape's table, or null for the table itself. It is
+        /// <see cref="Nothing"/> if the value has to be found through the last two fields.
         /// </summary>
         public object? Storage;
 

@@ -7,7 +7,9 @@ internal abstract class LuaObject(Kinds kind)
     /// <summary>A <see cref="Mark"/> for immutable objects that all states share. The heap pass neither writes nor counts them.</summary>
     public const byte SharedMark = byte.MaxValue;
 
-    /// <summary>A <see cref="Mark"/> for the constants of chunks that scripts load. States share them too, but each counts what it holds.</summary>
+    /// <summary>
+    /// A <see cref="Mark"/> for the constants of chunks that scripts load. States share them too, but each counts what it holds.
+    /// </summary>
     public const byte CountedMark = SharedMark - 2;
 
     /// <summary>The id of a table's shape or of a closure's function; below <see cref="Tags.FirstLayoutId"/> for all else.</summary>

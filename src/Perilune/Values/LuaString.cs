@@ -49,7 +49,9 @@ internal partial class LuaString : LuaObject, IEquatable<LuaString>
         get => _hash != 0 ? _hash : ComputeHash();
     }
 
-    /// <summary>The same for a <see cref="Literal(ReadOnlySpan{byte})"/>, which has one from the start. Any other string may give 0.</summary>
+    /// <summary>
+    /// The same for a <see cref="Literal(ReadOnlySpan{byte})"/>, which has one from the start. Any other string may give 0.
+    /// </summary>
     public int LiteralHash { [MethodImpl(MethodImplOptions.AggressiveInlining)] get => _hash; }
 
     /// <summary>The bytes as memory, for asynchronous writes.</summary>

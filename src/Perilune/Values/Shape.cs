@@ -27,7 +27,9 @@ internal sealed class Shape : Layout
 
     public readonly ShapeTree Tree;
 
-    /// <summary>What code that fits any state knows these tables by. Null if the shape is unique or spills, or if there were no ids.</summary>
+    /// <summary>
+    /// What code that fits any state knows these tables by. Null if the shape is unique or spills, or if there were no ids.
+    /// </summary>
     public readonly SharedLayout? Shared;
 
     /// <summary>The one table that has this shape, if it is unique.</summary>

@@ -93,7 +93,9 @@ internal sealed class ShapeTree
             : FindShape(layout);
     }
 
-    /// <summary>This state's shape for a layout, and for a metatable that <see cref="DelegationThrough"/> has seen. It breaks nothing.</summary>
+    /// <summary>
+    /// This state's shape for a layout, and for a metatable that <see cref="DelegationThrough"/> has seen. It breaks nothing.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Shape ShapeOf(SharedLayout layout, Table metatable) => SharedVariantOf(ShapeOf(layout.Bare),
         PrototypeOf(metatable)?.Shape.Heirs is { Holds: true } heirs ? heirs : _opaque);

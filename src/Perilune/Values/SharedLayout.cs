@@ -58,7 +58,9 @@ internal sealed class SharedLayout : Layout
 
     public bool HasMetatable => Bare != this;
 
-    /// <summary>Whether some shared code assigns to the slot of the last key, which breaks no <see cref="Property"/> of any state.</summary>
+    /// <summary>
+    /// Whether some shared code assigns to the slot of the last key, which breaks no <see cref="Property"/> of any state.
+    /// </summary>
     public bool IsOverwritten => _isOverwritten;
 
     public override bool IsFixed => true;
@@ -68,7 +70,8 @@ internal sealed class SharedLayout : Layout
         if (Roots[inlineCapacity] is null)
         {
             // The roots have the lowest ids, so they never find that there are none left.
-            Interlocked.CompareExchange(ref Roots[inlineCapacity], new((1 + inlineCapacity) << VariantBits, inlineCapacity, null, null), null);
+            Interlocked.CompareExchange(
+                ref Roots[inlineCapacity], new((1 + inlineCapacity) << VariantBits, inlineCapacity, null, null), null);
         }
 
         return Roots[inlineCapacity]!;

@@ -54,7 +54,8 @@ public class VerifierTests
     public void Every_opcode_and_node_is_named_where_a_default_would_hide_it()
     {
         Assert.All(Enum.GetValues<OpCode>(), op => Assert.Null(Record.Exception(() => new Site { Op = op }.HasRun)));
-        Assert.All(Enum.GetValues<Op>(), op => Assert.Null(Record.Exception(() => new Node(op, Kinds.None, []) { Payload = Helpers.Get }.Writes)));
+        Assert.All(Enum.GetValues<Op>(),
+            op => Assert.Null(Record.Exception(() => new Node(op, Kinds.None, []) { Payload = Helpers.Get }.Writes)));
         Assert.Throws<InternalErrorException>(() => new Site { Op = (OpCode)byte.MaxValue }.HasRun);
         Assert.Throws<InternalErrorException>(() => new Node((Op)byte.MaxValue, Kinds.None, []).Writes);
     }

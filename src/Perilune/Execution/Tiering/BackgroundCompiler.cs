@@ -18,7 +18,9 @@ internal static partial class BackgroundCompiler
     private static int _runningLarge;
     private static int _awaited;
 
-    /// <summary>There is one more lane for small requests while large ones fill the others, or while a state's own thread is waiting.</summary>
+    /// <summary>
+    /// There is one more lane for small requests while large ones fill the others, or while a state's own thread is waiting.
+    /// </summary>
     private static int Limit => Lanes + (_runningLarge >= Lanes || _awaited > 0 ? 1 : 0);
 
     public static void Send(CompilationRequest request)

@@ -83,7 +83,9 @@ internal sealed class CompilerChannel(GlobalState state, JitOptions options, Cou
         return true;
     }
 
-    /// <summary>Asks for shared code that has been marked as pending. It is counted now, since the state may be gone when it is ready.</summary>
+    /// <summary>
+    /// Asks for shared code that has been marked as pending. It is counted now, since the state may be gone when it is ready.
+    /// </summary>
     public void Request(SharedFunction function, int tier, int? pc)
     {
         Interlocked.Increment(ref _inbox.SharedRequests);
@@ -112,7 +114,8 @@ internal sealed class CompilerChannel(GlobalState state, JitOptions options, Cou
     {
         try
         {
-            return GraphBuilder.Build(compiled.Function, compiled.Osr, new BuildSettings(compiled.Tier, compiled.CountsHeat, state.Context.Stress));
+            return GraphBuilder.Build(
+                compiled.Function, compiled.Osr, new BuildSettings(compiled.Tier, compiled.CountsHeat, state.Context.Stress));
         }
         catch (InsufficientExecutionStackException)
         {

@@ -3,7 +3,9 @@ using Perilune.Runtime;
 namespace Perilune.Execution;
 
 /// <summary>What one state has to tell the other loads of its chunks: what its interpreter saw, and where shared code failed.</summary>
-/// <remarks>A few odd states teach nothing and condemn nothing, so they cannot slow the others. They get code of their own instead.</remarks>
+/// <remarks>
+/// A few odd states teach nothing and condemn nothing, so they cannot slow the others. They get code of their own instead.
+/// </remarks>
 internal sealed class SharedLearning(TierPolicy policy)
 {
     /// <summary>After so many replacements, each few more take twice as many failing loads. So nobody can cause them without end.</summary>
@@ -111,7 +113,9 @@ internal sealed class SharedLearning(TierPolicy policy)
         }
     }
 
-    /// <summary>Merges all the news. The caller holds the gate. The functions stay listed, as they may be part way through a call.</summary>
+    /// <summary>
+    /// Merges all the news. The caller holds the gate. The functions stay listed, as they may be part way through a call.
+    /// </summary>
     public void Tell()
     {
         // What a load sees once there is code for all is its own affair, unless that code fails in several.

@@ -3,7 +3,9 @@ using Perilune.Runtime;
 
 namespace Perilune.Execution;
 
-/// <summary>A request for code that fits any state. Its graph needs no state, so it is built at its turn, from the latest feedback.</summary>
+/// <summary>
+/// A request for code that fits any state. Its graph needs no state, so it is built at its turn, from the latest feedback.
+/// </summary>
 /// <param name="pc">Where the code starts, if not at the top of the function.</param>
 internal sealed class SharedRequest(SharedFunction function, int tier, int? pc, CompilationInbox inbox)
     : CompilationRequest(function, inbox, function.Prototype.Code.Length * NodesPerInstruction * tier)

@@ -2,7 +2,9 @@ using Perilune.Runtime;
 
 namespace Perilune.Execution;
 
-/// <summary>One state's part in shared code: it adds to the summed work, asks for what is due, takes up what is there, and gives it up.</summary>
+/// <summary>
+/// One state's part in shared code: it adds to the summed work, asks for what is due, takes up what is there, and gives it up.
+/// </summary>
 internal sealed class Sharing(GlobalState state, Counters counters, CodeInstaller installer, Func<CompilerChannel> channel)
 {
     /// <summary>A load that has given up on shared code interprets so many calls, in case others fail too and it is replaced.</summary>
@@ -46,7 +48,8 @@ internal sealed class Sharing(GlobalState state, Counters counters, CodeInstalle
     public void TryAdopt(LinkedFunction function, bool mayInvalidate)
     {
         if (function.Shared?.Offer is not { } offer || ReferenceEquals(offer, function.Adopted)
-            || (function.KnownCode is { } code && (code.IsOnItsOwn || offer.Generation <= code.RejectedGeneration || IsRelearning(function)))
+            || (function.KnownCode is { } code
+                && (code.IsOnItsOwn || offer.Generation <= code.RejectedGeneration || IsRelearning(function)))
             || (function.Chunk.IsResident && !IsProfiled(function)))
         {
             return;
@@ -154,7 +157,8 @@ internal sealed class Sharing(GlobalState state, Counters counters, CodeInstalle
 
         Learning.NoteFailure(function, exit, state.Context.Fiber, isFirst);
         TryAdopt(function, mayInvalidate: true);
-        if (function.Adopted is { } offer && (offer.Entry == exit.Code || (exit.Code.Osr is { } osr && offer.Continuations?[osr.Pc] == exit.Code))
+        if (function.Adopted is { } offer
+            && (offer.Entry == exit.Code || (exit.Code.Osr is { } osr && offer.Continuations?[osr.Pc] == exit.Code))
             && ++code.SharedFailures > _policy.DeoptsAfter(exit.Code.Function.KnownCode?.Recompilations ?? 0))
         {
             (code.RejectedGeneration, code.SharedFailures) = (offer.Generation, 0);

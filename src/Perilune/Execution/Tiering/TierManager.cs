@@ -128,7 +128,8 @@ internal sealed class TierManager
 
         function.NoteRunning(closure);
         loop.Point.IsLoop = true;
-        if (loop.Code is null && _policy.IsAdaptive && function.ProfiledCalls > FewCalls && ++loop.Misses < TierPolicy.LoopRequestsBeforeOsr)
+        if (loop.Code is null && _policy.IsAdaptive && function.ProfiledCalls > FewCalls
+            && ++loop.Misses < TierPolicy.LoopRequestsBeforeOsr)
         {
             AddWork(function, work);
         }

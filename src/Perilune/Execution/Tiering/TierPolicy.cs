@@ -30,7 +30,9 @@ internal sealed record TierPolicy(int FirstTier, int Calls, int Iterations, int 
     /// <summary>A place where frames resume learns its locals' kinds from so many of them, the last before it is compiled.</summary>
     public const int SampledResumes = 256;
 
-    /// <summary>A function that is called often is compiled from its top when a loop in it is hot, until the loop has asked so often.</summary>
+    /// <summary>
+    /// A function that is called often is compiled from its top when a loop in it is hot, until the loop has asked so often.
+    /// </summary>
     public const int LoopRequestsBeforeOsr = 20;
 
     private static readonly TierPolicy Auto = new(1, 100, 500, 4000, 40, 3) { IsAdaptive = true };

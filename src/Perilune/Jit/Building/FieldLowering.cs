@@ -236,7 +236,9 @@ internal static class FieldLowering
     public static void StoreField(this FrameBuilder frame, Node table, FieldSlot field, Node value) =>
         frame.Graph.Emit(Op.StoreField, Kinds.None, table, value).Field = field;
 
-    /// <summary>Tests a table for each arm in turn. Unless those are all that the site has needed, what is left takes the general way.</summary>
+    /// <summary>
+    /// Tests a table for each arm in turn. Unless those are all that the site has needed, what is left takes the general way.
+    /// </summary>
     public static Node Dispatch(this FrameBuilder frame, Node target, List<LayoutArm> arms, bool isComplete, Func<Node> general)
     {
         GraphBuilder graph = frame.Graph;

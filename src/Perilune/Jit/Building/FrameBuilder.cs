@@ -165,7 +165,9 @@ internal sealed class FrameBuilder
         }
     }
 
-    /// <summary>Whether the code that follows may take it that no metatable has a key. Private code assumes that, and shared code tests it.</summary>
+    /// <summary>
+    /// Whether the code that follows may take it that no metatable has a key. Private code assumes that, and shared code tests it.
+    /// </summary>
     public bool EnsureNoMetatableHas(SpecialKeys key)
     {
         if (Function is not SharedFunction shared || !Speculates || (shared.Chunk.SeenInMetatables & key) != 0)

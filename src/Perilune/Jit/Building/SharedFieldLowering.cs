@@ -3,7 +3,9 @@ using Perilune.Values;
 
 namespace Perilune.Jit;
 
-/// <summary>Constant string keys in shared code. A layout says where a table's own slots are; all else is looked up as the code runs.</summary>
+/// <summary>
+/// Constant string keys in shared code. A layout says where a table's own slots are; all else is looked up as the code runs.
+/// </summary>
 /// <remarks>So a state that has other globals, libraries or classes fails no guard here, unless what it finds is of another kind.</remarks>
 internal static class SharedFieldLowering
 {
@@ -41,7 +43,8 @@ internal static class SharedFieldLowering
             arms.Add(new LayoutArm(
                 Take(layouts, other => SlotOf(other, key) == slot && (slot is not null || other.HasMetatable == first.HasMetatable)),
                 findsValue ? slot : null,
-                table => slot is not null ? frame.LoadField(table, slot, frame.Expect(frame.Site.First) & (findsValue ? Kinds.NotNil : Kinds.Any))
+                table => slot is not null
+                    ? frame.LoadField(table, slot, frame.Expect(frame.Site.First) & (findsValue ? Kinds.NotNil : Kinds.Any))
                     : !first.HasMetatable ? graph.Graph.Nil
                     : frame.Cast(table.Origin.IsAllocation
                         ? graph.Invoke(Helpers.FindInherited, MetatableOf(graph, table), name)
@@ -59,7 +62,8 @@ internal static class SharedFieldLowering
         GraphBuilder graph = frame.Graph;
         LuaString key = frame.Constant.Value.String;
         bool isComplete = false;
-        List<SharedLayout> layouts = frame.Speculates && (frame.Site.Paths & Paths.Delegated) == 0 && MetaNames.Classify(key) == SpecialKeys.None
+        List<SharedLayout> layouts =
+            frame.Speculates && (frame.Site.Paths & Paths.Delegated) == 0 && MetaNames.Classify(key) == SpecialKeys.None
             ? frame.LayoutsSeen(target, out isComplete)
             : [];
         bool isPlain = !layouts.Exists(static layout => layout.HasMetatable) || frame.EnsureNoMetatableHas(SpecialKeys.NewIndex);
@@ -77,7 +81,8 @@ internal static class SharedFieldLowering
             }
             else if (first.With(key, ref budget) is { } next)
             {
-                arms.Add(new LayoutArm(alike, null, table => Store(table, FieldSlot.Of(next, key, first.Count), new Transition(first, next))));
+                arms.Add(new LayoutArm(
+                    alike, null, table => Store(table, FieldSlot.Of(next, key, first.Count), new Transition(first, next))));
             }
             else
             {
@@ -132,12 +137,15 @@ internal static class SharedFieldLowering
         }
     }
 
-    /// <summary><c>setmetatable</c> on a table that is known to have none, in a form that escape analysis can fold into its constructor.</summary>
+    /// <summary>
+    /// <c>setmetatable</c> on a table that is known to have none, in a form that escape analysis can fold into its constructor.
+    /// </summary>
     public static Node SetSharedMetatable(this FrameBuilder frame, Node table, SharedLayout layout, Node metatable)
     {
         GraphBuilder graph = frame.Graph;
         metatable = frame.Cast(metatable, Kinds.Table);
-        frame.Guard(graph.Test(Condition.IsTruthy, graph.Invoke(Helpers.PrepareMetatable, metatable)), true, "a metatable for the collector");
+        frame.Guard(
+            graph.Test(Condition.IsTruthy, graph.Invoke(Helpers.PrepareMetatable, metatable)), true, "a metatable for the collector");
         table = frame.GuardShape(table, layout);
         graph.Emit(Op.SetMetatable, Kinds.None, table, metatable).Payload = new Transition(layout, layout.WithMetatable);
         return graph.Known(table, Kinds.Table, layout.WithMetatable);

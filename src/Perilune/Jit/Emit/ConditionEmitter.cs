@@ -110,7 +110,9 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
         _il.Mark(after);
     }
 
-    /// <summary>Counts a call, if the code does that. It jumps if what the tier manager then did means that the call cannot start here.</summary>
+    /// <summary>
+    /// Counts a call, if the code does that. It jumps if what the tier manager then did means that the call cannot start here.
+    /// </summary>
     public void CountCall(Graph graph, Label bounce)
     {
         if (graph.CountsHeat)

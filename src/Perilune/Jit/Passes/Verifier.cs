@@ -69,7 +69,8 @@ internal sealed class Verifier
         int dominator = order == 0 ? -1 : block.Predecessors[0].Order;
         foreach (Block predecessor in block.Predecessors)
         {
-            Require(IsInGraph(predecessor) && predecessor.Successors.Contains(block), block, null, "has an edge that its predecessor lacks");
+            Require(
+                IsInGraph(predecessor) && predecessor.Successors.Contains(block), block, null, "has an edge that its predecessor lacks");
             for (int other = predecessor.Order; predecessor.Order < order && other != dominator;)
             {
                 (dominator, other) = dominator > other ? (_dominators[dominator], other) : (dominator, _dominators[other]);

@@ -12,7 +12,9 @@ internal static class SharedHelpers
 {
     private const MethodImplOptions OutOfLine = JitHelpers.OutOfLine;
 
-    /// <summary>Reads a field if that needs no metamethod; otherwise gives <see cref="JitHelpers.Undecided"/>. So do the three below.</summary>
+    /// <summary>
+    /// Reads a field if that needs no metamethod; otherwise gives <see cref="JitHelpers.Undecided"/>. So do the three below.
+    /// </summary>
     [MethodImpl(OutOfLine)]
     public static Value Find(JitContext context, Table table, LuaString key) => FindCached(context, table, key);
 
@@ -90,7 +92,9 @@ internal static class SharedHelpers
     public static LinkedFunction? ClaimChild(LinkedFunction parent, int index) =>
         parent.ChildAt(index) is var child && child.TryCountClosure() ? child : null;
 
-    /// <summary>Where a typed call goes: to the code that this state has for the callee if that takes it, and otherwise over the bridge.</summary>
+    /// <summary>
+    /// Where a typed call goes: to the code that this state has for the callee if that takes it, and otherwise over the bridge.
+    /// </summary>
     [MethodImpl(AggressiveInlining)]
     public static object TypedTarget(Closure callee, TypedEntry entry, object bridge) =>
         callee.Function.Running is { } code && code.Typed == entry ? code.TypedBody! : bridge;
