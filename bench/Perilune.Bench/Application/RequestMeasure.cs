@@ -14,10 +14,14 @@ internal sealed record RequestMeasure(string Name, string Title, string[] Argume
     public static IReadOnlyList<RequestMeasure> All { get; } =
     [
         new("fresh", "A new sandbox for each of 10,000 requests", ["10000"], Request, Processor),
+        new("sustained", "A new sandbox for each of 40,000 requests", ["40000"], Request, Processor) { Job = "fresh" },
         new("tenants", "1,000 live states, 40 requests each", ["1000", "40"], Request, Memory),
         new("warm", "One warm state", ["2"], Request) { NativeArguments = ["0.3"] },
         new("first", "A process's first answer", [], Answer, Processor) { ProcessesInRun = 3 },
     ];
+
+    /// <summary>What the application calls it.</summary>
+    public string Job { get; private init; } = Name;
 
     /// <summary>Native Lua does not warm up, so it may be measured for less time.</summary>
     public string[] NativeArguments { get; private init; } = Arguments;

@@ -29,7 +29,7 @@ internal sealed class RequestRuns(RequestMeasure measure, IReadOnlyList<Workload
                 foreach (var engine in engines.Where(engine => !failures.ContainsKey((script, engine))))
                 {
                     var size = engine.WarmsUp ? measure.Arguments : measure.NativeArguments;
-                    string[] arguments = [.. engine.Arguments, measure.Name, script.Script, modules.FullName, .. size];
+                    string[] arguments = [.. engine.Arguments, measure.Job, script.Script, modules.FullName, .. size];
                     var completion = Processes.Run(engine.Command, arguments, timeout, engine.Variables);
                     var checksum = completion.Text("checksum");
                     agreed ??= checksum;

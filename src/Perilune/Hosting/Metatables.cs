@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
 using Perilune.Runtime;
 using Perilune.Values;
 
@@ -95,20 +97,24 @@ internal static class Metatables
     private sealed class Accessors
     {
         private readonly HostType _type;
-        private readonly Dictionary<LuaString, Member> _members = [];
+        /// <summary>Open-addressed, and at most half full. A dictionary would call a comparer through an interface.</summary>
+        private readonly (LuaString? Name, Member? Member)[] _members;
 
         public Accessors(HostType type)
         {
             _type = type;
+            _members = new (LuaString?, Member?)[BitOperations.RoundUpToPowerOf2((uint)(2 * type.Members.Named.Length) + 1)];
             foreach ((LuaString name, Member member) in type.Members.Named)
             {
-                _members[name] = member;
+                EntryOf(name) = (name, member);
             }
         }
 
         public bool HasOnlyMethods =>
             _type.Members.Indexer?.Getter is null && Array.TrueForAll(_type.Members.Named, static named => named.Member.Getter is null);
 
+        /// <summary>Optimized at once: .NET would profile the calls of its delegates first, at several times their cost.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public JitResult Get(ExternCall call)
         {
             if (call.Collect(out HostWait? wait))
@@ -152,7 +158,21 @@ internal static class Metatables
 
         private static ExternCall WithCount(ExternCall call, int count) => new(call.Context, call.Window, count, 0);
 
-        private Member? Find(Value key) => key.IsString && _members.TryGetValue(key.String, out Member? member) ? member : null;
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private Member? Find(Value key) => key.IsString ? EntryOf(key.String).Member : null;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private ref (LuaString? Name, Member? Member) EntryOf(LuaString name)
+        {
+            for (int i = name.Hash; ; i++)
+            {
+                ref (LuaString? Name, Member? Member) entry = ref _members[i & (_members.Length - 1)];
+                if (entry.Name is null || entry.Name.Equals(name))
+                {
+                    return ref entry;
+                }
+            }
+        }
     }
 }
 

@@ -36,6 +36,12 @@ internal static class Reading
             return Give(value.Number, out result);
         }
 
+        if (!typeof(T).IsValueType && value.Reference is HostObject<object> { Value: T wrapped })
+        {
+            result = wrapped;
+            return true;
+        }
+
         (bool isValid, result) = Convert<T>(embedding, value);
         return isValid;
     }

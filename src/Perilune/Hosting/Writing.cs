@@ -57,7 +57,8 @@ internal static class Writing
 
     /// <exception cref="ArgumentException">The value has no form in this state.</exception>
     public static Value Write<T>(Embedding embedding, T value) =>
-        typeof(T) == typeof(LuaValue) ? ((LuaValue)(object)value!).ToValue(embedding)
+        !typeof(T).IsValueType ? WriteObject(embedding, value)
+        : typeof(T) == typeof(LuaValue) ? ((LuaValue)(object)value!).ToValue(embedding)
         : typeof(T) == typeof(bool) ? (Value)(bool)(object)value!
         : typeof(T) == typeof(double) ? (Value)(double)(object)value!
         : typeof(T) == typeof(float) ? (Value)(double)(float)(object)value!
@@ -67,7 +68,7 @@ internal static class Writing
         : typeof(T) == typeof(float?) ? WriteOptional<float, T>(embedding, value)
         : typeof(T) == typeof(bool?) ? WriteOptional<bool, T>(embedding, value)
         : typeof(T) == typeof(ReadOnlyMemory<byte>) ? (Value)LuaString.From(((ReadOnlyMemory<byte>)(object)value!).Span)
-        : typeof(T).IsValueType && embedding.Types.TryCopy(value) is { } copy ? (Value)copy
+        : embedding.Types.TryCopy(value) is { } copy ? (Value)copy
         : WriteObject(embedding, value);
 
     /// <summary>Safe because <typeparamref name="T"/> is <c>TValue?</c>.</summary>
@@ -81,6 +82,7 @@ internal static class Writing
         LuaReference reference => ((LuaValue)reference).ToValue(embedding),
         HostFunction function => (Value)function.Extern,
         byte[] bytes => (Value)LuaString.From(bytes),
+        not (ValueType or IConvertible) => (Value)embedding.Types.Wrap(value),
         LuaValue boxed => boxed.ToValue(embedding),
         bool boolean => (Value)boolean,
         double number => (Value)number,

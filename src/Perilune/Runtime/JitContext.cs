@@ -143,7 +143,12 @@ internal sealed class JitContext(GlobalState state)
     }
 
     /// <summary>Runs an extern, whose slot in the window need not be filled, and records its frame if it leaves.</summary>
-    public JitResult CallExtern(Extern callee, int window, int count)
+    [MethodImpl(NoInlining)]
+    public JitResult CallExtern(Extern callee, int window, int count) => CallExternInline(callee, window, count);
+
+    /// <summary>The same, for the helpers that compiled code calls.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public JitResult CallExternInline(Extern callee, int window, int count)
     {
         if ((callee.Traits & ExternTraits.WholeFrames) != 0 || NativePosition < NativeLimit
             || window + count + Extern.Headroom >= StackSize)

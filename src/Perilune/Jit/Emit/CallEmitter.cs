@@ -112,7 +112,7 @@ internal sealed class CallEmitter(Operands operands, ExitEmitter exits, Graph gr
             operands.PushInt(node.Inputs[1]);
             operands.PushInt(node.Inputs[2]).Call(
                 callee is { IsConstant: true, Payload: Extern { Intrinsic: Intrinsic.Yield } } ? Members.Helper(nameof(JitHelpers.Yield))
-                : callee.Is(Kinds.Extern) ? Members.CallExtern
+                : callee.Is(Kinds.Extern) ? Members.Helper(nameof(JitHelpers.CallExtern))
                 : Members.Helper(nameof(JitHelpers.Call)));
             return typeof(JitResult);
         }

@@ -61,7 +61,6 @@ internal static class Members
     public static readonly FieldInfo Invalidated = Field(typeof(JitContext), nameof(JitContext.Invalidated));
     public static readonly FieldInfo HasLeft = Field(typeof(JitContext), nameof(JitContext.HasLeftCompiledCode));
     public static readonly FieldInfo HasRecordedAhead = Field(typeof(JitContext), nameof(JitContext.HasRecordedAhead));
-    public static readonly MethodInfo CallExtern = Method(typeof(JitContext), nameof(JitContext.CallExtern));
 
     public static readonly MethodInfo ValuesData = new DataOf<Value>(MemoryMarshal.GetArrayDataReference).Method;
     public static readonly MethodInfo WordsData = new DataOf<ulong>(MemoryMarshal.GetArrayDataReference).Method;

@@ -10,7 +10,7 @@ internal static class Helpers
     private const Effects InMetatable = Effects.Metatables | Effects.Fields | Effects.Elements;
 
     // The general operations. They may call Lua, and so change anything.
-    public static readonly Helper Get = new(typeof(Indexing), nameof(Indexing.Get), Kinds.Any) { Writes = Effects.All };
+    public static readonly Helper Get = new(typeof(JitHelpers), nameof(JitHelpers.Get), Kinds.Any) { Writes = Effects.All };
     public static readonly Helper Set = new(typeof(Indexing), nameof(Indexing.Set)) { Writes = Effects.All };
     public static readonly Helper Length = new(typeof(Indexing), nameof(Indexing.Length), Kinds.Any) { Writes = Effects.All };
     public static readonly Helper Apply = new(typeof(Arithmetic), nameof(Arithmetic.Apply), Kinds.Any) { Writes = Effects.All };

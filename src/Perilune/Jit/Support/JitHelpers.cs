@@ -121,7 +121,7 @@ internal static class JitHelpers
 
         if (callee.Kind == Kinds.Extern)
         {
-            return context.CallExtern(callee.As<Extern>(), window, count);
+            return context.CallExternInline(callee.As<Extern>(), window, count);
         }
 
         context.Stack[window] = callee;
@@ -135,7 +135,7 @@ internal static class JitHelpers
         Fiber fiber = context.Fiber;
         if (!fiber.CanYield || context.NativeLimit == nuint.MaxValue)
         {
-            return context.CallExtern(callee, window, count);
+            return CallExtern(context, callee, window, count);
         }
 
         ref ResumePoint frame = ref fiber.Push(callee, window, window + 1 + count);
@@ -151,9 +151,20 @@ internal static class JitHelpers
         return context.Result;
     }
 
+    [MethodImpl(OutOfLine)]
+    public static JitResult CallExtern(JitContext context, Extern callee, int window, int count) =>
+        context.CallExternInline(callee, window, count);
+
     [MethodImpl(AggressiveInlining)]
     public static JitResult CallClosure(JitContext context, Closure closure, int window, int count) =>
         closure.Function.Entry is { } entry ? entry(context, closure, window, count) : context.CallUncompiled(closure, window, count);
+
+    /// <summary>Indexes any value. The properties of host objects come this way, so their case is first.</summary>
+    [MethodImpl(OutOfLine)]
+    public static Value Get(JitContext context, Value target, Value key, int window) =>
+        target.Kind == Kinds.Userdata && Indexing.IndexHandler(target.As<Userdata>().Metatable) is { IsFunction: true } handler
+            ? Metamethods.Call(context, handler, target, key, window)
+            : Indexing.Get(context, target, key, window);
 
     [MethodImpl(OutOfLine)]
     public static Value GetField(JitContext context, Value target, FieldCache cache, int window)
