@@ -6,7 +6,8 @@ using Perilune;
 const int Population = 10_000;
 TimeSpan budget = TimeSpan.FromMilliseconds(8);
 
-using var lua = new LuaState();
+// Scripts stay on this thread, even if the game also awaits one with CallAsync.
+using var lua = new LuaState(new LuaOptions { RunsOnlyInSlices = true });
 lua.AddType(EntityBinding.Type);
 lua.FiberFailed += (_, error) =>
 {

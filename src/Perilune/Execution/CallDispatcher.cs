@@ -133,7 +133,9 @@ internal sealed partial class CallDispatcher(VirtualMachine machine)
             }
             else if ((context.NativeLimit == nuint.MaxValue || context.Interrupted) && IsInterruptDue(fiber))
             {
+                // What is read next must not be older than this, or the cause of an interrupt that is cleared here could be missed.
                 context.Interrupted = false;
+                Interlocked.MemoryBarrier();
                 Switch(fiber);
                 if (machine.ServeInterrupt() is not { } next)
                 {

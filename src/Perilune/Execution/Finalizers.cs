@@ -89,6 +89,24 @@ internal sealed class Finalizers(VirtualMachine machine)
         _marked.RemoveAll(owner => !marker.IsReached(owner));
     }
 
+    /// <summary>
+    /// All fibers have ended at a limit. If a finalizer was running, those that scripts have queued behind it are dropped: they are
+    /// likely to be of its kind, and each would fail one more of the host's calls.
+    /// </summary>
+    public void Recover()
+    {
+        for (int left = _runners > 0 ? _due.Count : 0; left > 0; left--)
+        {
+            LuaObject owner = _due.Dequeue();
+            if (owner is Userdata && machine.Metamethod(owner, MetaNames.Finalizer).Kind == Kinds.Extern)
+            {
+                _due.Enqueue(owner);
+            }
+        }
+
+        _runners = 0;
+    }
+
     /// <summary>Makes all finalizers due, and accepts no more. True if there are any, for <see cref="Runner"/> to call.</summary>
     public bool BeginClosing()
     {

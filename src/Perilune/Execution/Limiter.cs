@@ -86,8 +86,21 @@ internal sealed class Limiter : Quota
         // A limiter that was made because memory ran out has begun no turn.
         if (_watchdog.IsRunning)
         {
-            _watchdog.EndTurn();
+            if (!_watchdog.EndTurn())
+            {
+                Exceed(isTime: true);
+            }
+
             (Running, _outer) = (_outer, null);
+        }
+    }
+
+    /// <summary>Has the source of a running host function's token cancelled when the time is up.</summary>
+    public void CancelWhenLate(CancellationTokenSource source)
+    {
+        if (_time is not null && _watchdog.IsRunning)
+        {
+            _watchdog.Expose(source);
         }
     }
 
@@ -159,6 +172,7 @@ internal sealed class Limiter : Quota
     public void Recover()
     {
         _machine.Scheduler.DiscardAll();
+        _machine.Heap.Finalizers.Recover();
         _memory?.Recover();
         (IsExceeded, _breach, _lastSeen) = (false, null, null);
     }

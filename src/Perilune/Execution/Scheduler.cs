@@ -17,6 +17,8 @@ internal sealed class Scheduler(VirtualMachine machine) : IScheduler, IDisposabl
     private readonly RunQueue _queue = new();
     private TimerHeap? _timers;
     private TimeSlices? _slices;
+    private Homes? _homes;
+    private Quantum? _quantum;
     private volatile bool _isHalted;
     private volatile bool _isCancellingAll;
     private int _isSearchPosted;
@@ -29,6 +31,17 @@ internal sealed class Scheduler(VirtualMachine machine) : IScheduler, IDisposabl
     public UnjoinedFailures Failures { get; } = new(machine.Owner.ReportFailure);
 
     public TimeSlices Slices => _slices ??= new TimeSlices(this, _queue, machine.Context);
+
+    public Homes Homes => _homes ??= new Homes(_queue, Mailbox);
+
+    /// <summary>When it is over, <see cref="RunReady"/> returns, perhaps with a fiber <see cref="Preempted"/>.</summary>
+    public Quantum Quantum => _quantum ??= new Quantum(machine.Context);
+
+    /// <summary>A fiber that has lost its thread in the middle of a turn. Nothing else may happen in the state before it goes on.</summary>
+    public ScheduledFiber? Preempted { get; private set; }
+
+    /// <summary>Whether any fiber has had a <see cref="FiberContext"/>.</summary>
+    public bool HasContexts { get; private set; }
 
     /// <summary>The fiber whose turn it is.</summary>
     public ScheduledFiber? Current { get; private set; }
@@ -48,24 +61,71 @@ internal sealed class Scheduler(VirtualMachine machine) : IScheduler, IDisposabl
     /// <summary>How many fibers may be live before a script is refused another.</summary>
     public int MaxFibers { get; set; } = int.MaxValue;
 
-    /// <summary>Cancelled with the running fiber. Pass it to the .NET operations that the fiber waits for.</summary>
-    public CancellationToken CancellationToken =>
-        Current is null ? machine.SynchronousCalls.CancellationToken : (Current.CancellationSource ??= new()).Token;
+    /// <summary>Cancelled with the running fiber, and at the time limit. Pass it to the .NET operations that the fiber starts.</summary>
+    public CancellationToken CancellationToken
+    {
+        get
+        {
+            CancellationTokenSource source =
+                Current is null ? machine.SynchronousCalls.CancellationSource : Current.CancellationSource ??= new();
+            machine.Limiter?.CancelWhenLate(source);
+
+            TaskOperation.CancelQuietly(SourceToFire);
+            return source.Token;
+        }
+    }
+
+    /// <summary>For an asynchronous host function that starts now. A synchronous call gets none, as it cannot wait.</summary>
+    public SynchronizationContext? HostFunctionContext
+    {
+        get
+        {
+            HasContexts |= CanWait;
+            return CanWait ? Current!.Context ??= new FiberContext(Mailbox, Homes, Current.Home) : SynchronizationContext.Current;
+        }
+    }
+
+    /// <summary>The running fiber's home, or else that of the host's code.</summary>
+    public object? HomeOfCaller => Current?.Home ?? Homes.OfCaller;
 
     /// <summary>Whether fibers are left, and each waits for another.</summary>
     public bool IsDeadlocked =>
-        _live.Count > 0 && _outsideWaits == 0 && Current is null && _queue.IsEmpty && !Mailbox.HasMail && !machine.IsOverLimit;
+        _live.Count > 0 && _outsideWaits == 0 && Current is null && _queue.IsEmpty && !_queue.HasDeferred
+            && _homes is not { HasWaiting: true } && !Mailbox.HasMail && !machine.IsOverLimit;
+
+    /// <summary>The token source of the running fiber, if the host has cancelled that. Any thread may ask.</summary>
+    private CancellationTokenSource? SourceToFire
+    {
+        get
+        {
+            // Of a thread that cancels and one that makes the source, at least one sees what the other did.
+            Interlocked.MemoryBarrier();
+            if (Current is not { CancellationSource: { } source } fiber)
+            {
+                return null;
+            }
+
+            // If that was the fresh source of the close handlers, the cancellation is now seen to have begun.
+            Interlocked.MemoryBarrier();
+            return _isHalted || (fiber.Cancellation != Cancellation.Begun && IsCancelledByHost(fiber)) ? source : null;
+        }
+    }
 
     /// <summary>Queues a root fiber, whose stack holds a function and its arguments.</summary>
-    public ScheduledFiber Spawn(Fiber root, int arguments, FiberScope? scope = null)
+    /// <param name="home">Null for that of the caller.</param>
+    public ScheduledFiber Spawn(Fiber root, int arguments, FiberScope? scope = null, object? home = null)
     {
-        ScheduledFiber fiber = Admit(root, arguments, scope ?? Current?.Scope);
+        ScheduledFiber fiber = Admit(root, arguments, scope ?? Current?.Scope, home ?? HomeOfCaller);
         _queue.Add(fiber);
         return fiber;
     }
 
     /// <summary>Like <see cref="Spawn"/>, but the fiber has its first turn now. No Lua code may be running.</summary>
-    public void Start(Fiber root, int arguments, FiberScope scope) => RunTurn(Admit(root, arguments, scope));
+    public void Start(Fiber root, int arguments, FiberScope scope, object home) => RunTurn(Admit(root, arguments, scope, home));
+
+    /// <summary>Queues the fibers that wait for the next slice, since there may be none.</summary>
+    /// <param name="onlyAwaited">Whether to leave those that belong to no call that the host awaits.</param>
+    public void ReleaseDeferred(bool onlyAwaited) => _queue.ReleaseDeferred(onlyAwaited);
 
     /// <summary>Has a fiber aborted at its next turn, which comes first. A running one is aborted at its next wait or interrupt.</summary>
     public void Cancel(ScheduledFiber fiber)
@@ -95,6 +155,7 @@ internal sealed class Scheduler(VirtualMachine machine) : IScheduler, IDisposabl
     {
         scope.IsCancelled = true;
         AnnounceCancellation();
+        TaskOperation.CancelQuietly(SourceToFire);
     }
 
     /// <summary>Cancels every fiber, and every new one until <see cref="StopCancellingAll"/>. Any thread may call it.</summary>
@@ -102,6 +163,12 @@ internal sealed class Scheduler(VirtualMachine machine) : IScheduler, IDisposabl
     {
         _isCancellingAll = true;
         AnnounceCancellation();
+
+        // The state may be waiting for this thread to finish, so the token's callbacks, which might use the state, run on another.
+        if (SourceToFire is { } source)
+        {
+            TaskOperation.CancelElsewhere(source);
+        }
     }
 
     public void StopCancellingAll() => _isCancellingAll = false;
@@ -128,7 +195,20 @@ internal sealed class Scheduler(VirtualMachine machine) : IScheduler, IDisposabl
     /// <summary>Runs fibers until none is ready, or until the condition holds between two turns.</summary>
     public void RunReady(Func<bool> isDone)
     {
-        for (int turns = 0; MayRun && !isDone(); turns++)
+        if (Preempted is { } preempted)
+        {
+            Preempted = null;
+            if (MayRun)
+            {
+                RunTurnOrPart(preempted);
+            }
+            else
+            {
+                _queue.AddUrgent(preempted);
+            }
+        }
+
+        for (int turns = 0; MayRun && Preempted is null && _quantum is not { IsOver: true } && !isDone(); turns++)
         {
             if (turns % TurnsBetweenPolls == 0 || _queue.IsEmpty)
             {
@@ -137,10 +217,9 @@ internal sealed class Scheduler(VirtualMachine machine) : IScheduler, IDisposabl
 
             if (MayRun && _queue.Take() is { } fiber)
             {
-                RunTurn(fiber);
-                if (fiber.Progress == Progress.Paused)
+                if (_homes?.TryRefer(fiber.Home, fiber) != true)
                 {
-                    _queue.AddUrgent(fiber);
+                    RunTurnOrPart(fiber);
                 }
             }
             else if (TryRest())
@@ -197,10 +276,17 @@ internal sealed class Scheduler(VirtualMachine machine) : IScheduler, IDisposabl
     /// <summary>Runs a fiber, which was taken from the queue, until it waits, ends or is paused.</summary>
     public void RunTurn(ScheduledFiber fiber)
     {
-        ExecutionContext? outer = fiber.Scope?.Flow is null ? null : ExecutionContext.Capture();
-        if (outer is not null)
+        ExecutionContext? outer = ExecutionContext.Capture();
+        if (outer is null)
         {
-            ExecutionContext.Restore(fiber.Scope!.Flow!);
+            RunTurnWithFlow(fiber);
+            return;
+        }
+
+        ExecutionContext own = fiber.Flow!;
+        if (own != outer)
+        {
+            ExecutionContext.Restore(own);
         }
 
         Progress from = fiber.Progress;
@@ -216,7 +302,13 @@ internal sealed class Scheduler(VirtualMachine machine) : IScheduler, IDisposabl
         finally
         {
             Current = null;
-            if (outer is not null)
+            ExecutionContext? after = ExecutionContext.Capture();
+            if (after != own && after is not null && fiber.Progress != Progress.Ended)
+            {
+                fiber.Flow = after;
+            }
+
+            if (after != outer)
             {
                 ExecutionContext.Restore(outer);
             }
@@ -228,7 +320,8 @@ internal sealed class Scheduler(VirtualMachine machine) : IScheduler, IDisposabl
     {
         if (CanWait)
         {
-            return !_isHalted && !IsCancellationDue(Current!) && _slices is not { IsActive: true, IsOver: true };
+            return !_isHalted && !IsCancellationDue(Current!) && _slices is not { IsActive: true, IsOver: true }
+                && _quantum is not { IsOver: true };
         }
 
         // Native frames of the host lie under a synchronous call, so it cannot pause. It must end before its caller can.
@@ -247,7 +340,7 @@ internal sealed class Scheduler(VirtualMachine machine) : IScheduler, IDisposabl
     /// <summary>A synchronous call has ended. It may have used up an interrupt that its caller needs too.</summary>
     public void RenewInterrupt()
     {
-        if (_isHalted || (Current is not null && IsCancellationDue(Current)))
+        if (_isHalted || (Current is not null && (IsCancellationDue(Current) || _quantum is { IsOver: true })))
         {
             machine.Context.Interrupt();
         }
@@ -258,6 +351,7 @@ internal sealed class Scheduler(VirtualMachine machine) : IScheduler, IDisposabl
     {
         _isHalted = true;
         machine.Context.Interrupt();
+        TaskOperation.CancelQuietly(SourceToFire);
     }
 
     /// <summary>Reports the scheduler's roots to the heap pass.</summary>
@@ -285,7 +379,7 @@ internal sealed class Scheduler(VirtualMachine machine) : IScheduler, IDisposabl
                 EndWait(fiber);
             }
 
-            fiber.Progress = Progress.Ended;
+            fiber.MarkEnded();
         }
 
         foreach (ScheduledFiber fiber in abandoned)
@@ -304,7 +398,7 @@ internal sealed class Scheduler(VirtualMachine machine) : IScheduler, IDisposabl
                 EndWait(fiber);
             }
 
-            fiber.Progress = Progress.Ended;
+            fiber.MarkEnded();
             CancelOperations(fiber);
             Aborting.Discard(fiber.Innermost);
             fiber.Cancellation = Cancellation.Begun;
@@ -319,6 +413,7 @@ internal sealed class Scheduler(VirtualMachine machine) : IScheduler, IDisposabl
     public void Dispose()
     {
         AbandonAll();
+        _homes?.AbandonOrphans();
         Mailbox.Close();
         _timers?.Dispose();
         machine.SynchronousCalls.CancelOperations();
@@ -345,9 +440,25 @@ internal sealed class Scheduler(VirtualMachine machine) : IScheduler, IDisposabl
     private bool IsCancellationDue(ScheduledFiber fiber) =>
         fiber.Cancellation == Cancellation.Requested || (fiber.Cancellation == Cancellation.None && IsCancelledByHost(fiber));
 
-    private ScheduledFiber Admit(Fiber root, int arguments, FiberScope? scope)
+    /// <summary>For a thread that has suppressed the flow of ambient values, whose own cannot be captured and put back.</summary>
+    private void RunTurnWithFlow(ScheduledFiber fiber) => ExecutionContext.Run(fiber.Flow!, _ => RunTurn(fiber), null);
+
+    private void RunTurnOrPart(ScheduledFiber fiber)
     {
-        var fiber = new ScheduledFiber(this, root, arguments) { Scope = scope, Index = _live.Count };
+        RunTurn(fiber);
+        if (fiber.Progress == Progress.Paused && MayRun && _quantum is { IsOver: true })
+        {
+            Preempted = fiber;
+        }
+        else if (fiber.Progress == Progress.Paused)
+        {
+            _queue.AddUrgent(fiber);
+        }
+    }
+
+    private ScheduledFiber Admit(Fiber root, int arguments, FiberScope? scope, object? home)
+    {
+        var fiber = new ScheduledFiber(this, root, arguments) { Scope = scope, Home = home, Index = _live.Count };
         _live.Add(fiber);
         machine.Counters.FibersStarted++;
         scope?.Members += 1;
@@ -406,6 +517,12 @@ internal sealed class Scheduler(VirtualMachine machine) : IScheduler, IDisposabl
                 return null;
             case RunOutcome.Waiting or RunOutcome.Paused when IsCancellationDue(fiber):
                 return Abort(fiber);
+
+            // A host function has seen its token fire, and so may have returned or thrown early.
+            case RunOutcome.Finished or RunOutcome.Failed
+                when fiber.CancellationSource is { IsCancellationRequested: true } && fiber.Cancellation != Cancellation.Begun:
+                fiber.Progress = _isHalted ? Progress.Paused : Progress.Running;
+                return _isHalted ? null : Abort(fiber);
             case RunOutcome.Waiting:
                 Park(fiber, fiber.Innermost.Pending!);
                 return null;
@@ -429,6 +546,7 @@ internal sealed class Scheduler(VirtualMachine machine) : IScheduler, IDisposabl
     private RunOutcome Abort(ScheduledFiber fiber)
     {
         fiber.Cancellation = Cancellation.Begun;
+        Interlocked.MemoryBarrier();
         CancelOperations(fiber);
         Aborting.Begin(fiber.Innermost, ScheduledFiber.CancelledError);
         return machine.Dispatcher.Continue(fiber.Innermost);
@@ -489,7 +607,8 @@ internal sealed class Scheduler(VirtualMachine machine) : IScheduler, IDisposabl
 
     private void End(ScheduledFiber fiber, int results)
     {
-        (fiber.Progress, fiber.Results) = (Progress.Ended, Slots.Slice(fiber.Root.Stack, 0, results));
+        fiber.MarkEnded();
+        fiber.Results = Slots.Slice(fiber.Root.Stack, 0, results);
         if (!fiber.HasFailed)
         {
             // A handle keeps the root, where no heap pass would look.

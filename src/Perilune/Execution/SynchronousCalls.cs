@@ -17,7 +17,8 @@ internal sealed class SynchronousCalls(VirtualMachine machine)
     /// </summary>
     private const int SweepBytesPerSlot = 8;
 
-    private const string CannotWait = "attempt to wait inside a synchronous call from the host (use CallAsync or RunAsync)";
+    private const string CannotWait =
+        "attempt to wait inside a synchronous call from the host (use CallAsync or RunAsync; in a game loop, Spawn)";
 
     private readonly CallDispatcher _dispatcher = machine.Dispatcher;
     private Fiber?[] _fibers = [null];
@@ -30,7 +31,7 @@ internal sealed class SynchronousCalls(VirtualMachine machine)
     public Fiber? FailedFrames { get; private set; }
 
     /// <summary>Cancelled when a wait is refused.</summary>
-    public CancellationToken CancellationToken => (_cancellation ??= new()).Token;
+    public CancellationTokenSource CancellationSource => _cancellation ??= new();
 
     /// <summary>The fiber for the next call, with the function in its first slot and room for the arguments.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -58,7 +59,7 @@ internal sealed class SynchronousCalls(VirtualMachine machine)
         Depth++;
         try
         {
-            outcome = _dispatcher.Start(fiber, arguments);
+            outcome = machine.Scheduler.HasContexts ? StartOutsideContext(fiber, arguments) : _dispatcher.Start(fiber, arguments);
         }
         catch (Exception exception)
         {
@@ -128,6 +129,21 @@ internal sealed class SynchronousCalls(VirtualMachine machine)
         Array.Clear(fiber.Stack, context.ResultCount, fiber.Stack.Length - context.ResultCount);
         Array.Clear(fiber.Frames);
         Array.Clear(context.Spills);
+    }
+
+    /// <summary>
+    /// The caller may be an asynchronous host function. Its context would hold up for good a task that a function under this call
+    /// blocks on.
+    /// </summary>
+    private RunOutcome StartOutsideContext(Fiber fiber, int arguments)
+    {
+        if (SynchronizationContext.Current is not FiberContext)
+        {
+            return _dispatcher.Start(fiber, arguments);
+        }
+
+        using var scope = new FiberContext.Scope(null);
+        return _dispatcher.Start(fiber, arguments);
     }
 
     private Fiber Renew(int arguments)

@@ -9,7 +9,7 @@ internal sealed class AllFibersWait(Embedding embedding, CancellationToken cance
     private LinkedListNode<IOutstanding> _node = null!;
     private CancellationTokenRegistration _registration;
 
-    public SynchronizationContext? Context { get; } = Pump.HostContext;
+    public object Home { get; } = Homes.OfCaller ?? Homes.Pool;
 
     public long Deadline { get; } = embedding.Pump.NextDeadline;
 
@@ -20,6 +20,7 @@ internal sealed class AllFibersWait(Embedding embedding, CancellationToken cance
         var wait = new AllFibersWait(embedding, cancellationToken);
         wait._node = embedding.Pump.Add(wait);
         embedding.Pump.WaitsForAll.Add(wait);
+        embedding.Pump.ReleaseDeferred();
         wait._registration = cancellationToken.UnsafeRegister(static wait => ((AllFibersWait)wait!).Cancel(), wait);
         return wait._completion.Task;
     }

@@ -12,7 +12,9 @@ internal sealed class AsyncCall<TResult>(Embedding embedding, Fiber root, Cancel
     private CancellationTokenRegistration _registration;
     private Action? _conclude;
 
-    public SynchronizationContext? Context { get; } = Pump.HostContext;
+    public object Home { get; } = embedding.Machine.Scheduler.HomeOfCaller ?? Homes.Pool;
+
+    public override bool IsAwaited => _node.List is not null;
 
     public long Deadline { get; } = embedding.Pump.NextDeadline;
 
@@ -53,13 +55,14 @@ internal sealed class AsyncCall<TResult>(Embedding embedding, Fiber root, Cancel
         _registration = cancellationToken.UnsafeRegister(static call => ((AsyncCall<TResult>)call!).Cancel(), this);
         try
         {
-            if (isNested)
+            if (isNested || embedding.Pump.IsOff)
             {
-                scheduler.Spawn(root, arguments, this);
+                scheduler.Spawn(root, arguments, this, Home);
             }
             else
             {
-                scheduler.Start(root, arguments, this);
+                embedding.Gate.BeginPumping();
+                scheduler.Start(root, arguments, this, Home);
                 embedding.Pump.Drain();
             }
         }

@@ -13,7 +13,6 @@ internal sealed class Embedding : IMachineOwner, ILifecycle
 {
     private readonly OutputBuffer? _output;
     private readonly Metrics? _metrics;
-    private FiberContext? _latestContext;
     private HostTypes? _types;
     private HashSet<AsyncSequence>? _openSequences;
 
@@ -31,6 +30,7 @@ internal sealed class Embedding : IMachineOwner, ILifecycle
         _output = Host.Files.Output.Output;
         Handles = new Handles(this);
         Gate = new Gate(Machine, _output, this);
+        Pump.IsOff = setup.RunsOnlyInSlices;
         _metrics = setup.Metrics;
         _metrics?.Add(Machine);
     }
@@ -60,8 +60,6 @@ internal sealed class Embedding : IMachineOwner, ILifecycle
     public static Embedding Of(GlobalState state) => (Embedding)((VirtualMachine)state).Owner;
 
     public void FlushOutput() => _output?.Flush();
-
-    public FiberContext.Scope InstallContext() => FiberContext.Install(Machine.Scheduler, ref _latestContext);
 
     public ObjectDisposedException ClosedError() => new(typeof(LuaState).FullName);
 

@@ -1,3 +1,4 @@
+using Perilune.Execution;
 using Perilune.Runtime;
 
 namespace Perilune.Hosting;
@@ -27,7 +28,7 @@ internal class HostWait(Task task) : TaskOperation(task)
             return wait.Conclude(call);
         }
 
-        using FiberContext.Scope scope = Embedding.Of(call.State).InstallContext();
+        using var scope = new FiberContext.Scope(call.Machine.Scheduler.HostFunctionContext);
         return body(call);
     };
 

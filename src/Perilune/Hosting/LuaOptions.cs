@@ -40,6 +40,12 @@ public sealed record LuaOptions
     /// <summary>When functions become machine code.</summary>
     public LuaJitMode Jit { get; init; }
 
+    /// <summary>
+    /// Whether fibers run only inside <see cref="LuaState.RunSlice"/>, those of asynchronous calls too. A game sets it to keep scripts
+    /// on its own thread.
+    /// </summary>
+    public bool RunsOnlyInSlices { get; init; }
+
     /// <summary>Publishes the counters of the JIT and the scheduler, summed over the states that share it; null for none.</summary>
     public Meter? Meter { get => (Meter?)_meter; init => _meter = value; }
 

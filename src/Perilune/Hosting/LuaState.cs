@@ -143,7 +143,7 @@ public sealed class LuaState : IDisposable
         ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(length, TimeSpan.Zero);
         using Gate.Pass pass = EnterToSchedule();
         Scheduler scheduler = _embedding.Machine.Scheduler;
-        scheduler.Slices.Run(length);
+        _embedding.Pump.RunSlice(length);
         return _embedding.LimitError() is { } error ? throw error : scheduler.Live.Count > 0;
     }
 

@@ -17,11 +17,14 @@ internal sealed record StateSetup(JitOptions Jit, HostEnvironment Environment, C
 
     public Metrics? Metrics { get; init; }
 
+    public bool RunsOnlyInSlices { get; init; }
+
     public static StateSetup Of(LuaOptions options) =>
         new(new JitOptions(SettingOf(options.Jit)), EnvironmentOf(options), (Capabilities)(options.Permissions & LuaPermissions.All))
         {
             Limits = StateLimits.Of(options),
             Metrics = options.HasMeter ? Metrics.Of(options) : null,
+            RunsOnlyInSlices = options.RunsOnlyInSlices,
         };
 
     private static JitSetting SettingOf(LuaJitMode mode) => mode switch

@@ -5,8 +5,8 @@ internal abstract class FiberScope
 {
     private volatile bool _isCancelled;
 
-    /// <summary>The caller's ambient values, which host functions see whichever thread runs them.</summary>
-    public ExecutionContext? Flow { get; } = ExecutionContext.Capture();
+    /// <summary>Whether the host is awaiting it.</summary>
+    public virtual bool IsAwaited => false;
 
     /// <summary>Any thread may set it, through <see cref="Scheduler.CancelScope"/>.</summary>
     public bool IsCancelled { get => _isCancelled; set => _isCancelled = value; }

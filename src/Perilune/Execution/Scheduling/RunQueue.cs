@@ -10,6 +10,8 @@ internal sealed class RunQueue
 
     public bool IsEmpty => _ready.Count + _urgent.Count == 0;
 
+    public bool HasDeferred => _deferred is { Count: > 0 };
+
     public void Add(ScheduledFiber fiber) => _ready.Enqueue(fiber);
 
     /// <summary>Puts a fiber before all others.</summary>
@@ -18,10 +20,24 @@ internal sealed class RunQueue
     /// <summary>Keeps a fiber for the next time slice.</summary>
     public void Defer(ScheduledFiber fiber) => (_deferred ??= []).Add(fiber);
 
-    public void EndSlice()
+    /// <summary>Makes ready again the fibers that were kept for the next slice: all, or those whose calls the host awaits.</summary>
+    public void ReleaseDeferred(bool onlyAwaited = false)
     {
-        _deferred?.ForEach(Add);
-        _deferred?.Clear();
+        int kept = 0;
+        for (int i = 0; i < _deferred?.Count; i++)
+        {
+            ScheduledFiber fiber = _deferred[i];
+            if (onlyAwaited && fiber.Scope is not { IsAwaited: true })
+            {
+                _deferred[kept++] = fiber;
+            }
+            else
+            {
+                Add(fiber);
+            }
+        }
+
+        _deferred?.RemoveRange(kept, _deferred.Count - kept);
     }
 
     public void Clear()

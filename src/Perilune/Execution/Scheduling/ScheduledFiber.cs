@@ -68,6 +68,15 @@ internal sealed class ScheduledFiber(IScheduler scheduler, Fiber root, int argum
     /// <summary>The host's call that it descends from.</summary>
     public FiberScope? Scope { get; init; }
 
+    /// <summary>Where it goes on after a wait; see <see cref="Homes"/>.</summary>
+    public object? Home { get; init; }
+
+    /// <summary>Its ambient values between turns; null once it has ended.</summary>
+    public ExecutionContext? Flow { get; set; } = AmbientValues.Capture();
+
+    /// <summary>Where the asynchronous host functions that it calls go on. Made when first needed.</summary>
+    public FiberContext? Context { get; set; }
+
     /// <summary>The frames as they were at an uncaught error, for the traceback.</summary>
     public Fiber? FailedFrames { get; set; }
 
@@ -81,6 +90,12 @@ internal sealed class ScheduledFiber(IScheduler scheduler, Fiber root, int argum
 
     /// <summary>Whether it ended by cancellation, and no close handler failed.</summary>
     public bool WasCancelled => Cancellation == Cancellation.Begun && Root.Error?.Value.Reference == CancelledError;
+
+    public void MarkEnded()
+    {
+        (Progress, Flow) = (Progress.Ended, null);
+        Context?.Release();
+    }
 
     public void Post(PendingOperation operation) =>
         scheduler.Mailbox.Post(static (fiber, state) => ((ScheduledFiber)fiber).Wake((PendingOperation)state!), this, operation);

@@ -19,6 +19,7 @@ internal sealed class TimeSlices(IScheduler scheduler, RunQueue queue, JitContex
         IsActive = true;
         try
         {
+            queue.ReleaseDeferred();
             scheduler.Poll();
 
             // However short the slice, some fiber gets a turn.
@@ -36,7 +37,6 @@ internal sealed class TimeSlices(IScheduler scheduler, RunQueue queue, JitContex
         {
             IsActive = false;
             _alarm.Clear();
-            queue.EndSlice();
         }
     }
 

@@ -51,11 +51,18 @@ internal sealed class TimerHeap(TimeProvider clock, Mailbox mailbox) : IDisposab
         TimeSpan delay = clock == TimeProvider.System
             ? TimeSpan.FromMilliseconds(Math.Ceiling(seconds * 1000))
             : TimeSpan.FromTicks((long)Math.Round(seconds * TimeSpan.TicksPerSecond));
-        _timer ??= clock.CreateTimer(static heap => ((TimerHeap)heap!).OnTimer(), this, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+        _timer ??= CreateTimer();
         _timer.Change(delay, Timeout.InfiniteTimeSpan);
     }
 
     public void Dispose() => _timer?.Dispose();
+
+    /// <summary>The timer serves all fibers, so it must not keep the ambient values of the first.</summary>
+    private ITimer CreateTimer()
+    {
+        using AsyncFlowControl flow = ExecutionContext.SuppressFlow();
+        return clock.CreateTimer(static heap => ((TimerHeap)heap!).OnTimer(), this, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+    }
 
     private void OnTimer() => mailbox.Post(static (heap, _) => ((TimerHeap)heap)._armedFor = long.MaxValue, this, null);
 

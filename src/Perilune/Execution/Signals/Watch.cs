@@ -4,12 +4,15 @@ namespace Perilune.Execution;
 
 /// <summary>Something that the ticker looks at, at times that it chooses itself.</summary>
 /// <remarks>
-/// One thread serves the watches of the whole process, and sleeps while none is set. It is not a timer of the thread pool,
-/// because scripts that never end may be holding every thread of that. Times are those of <see cref="Stopwatch"/>.
+/// One thread serves the watches of the whole process, and ends when none has been set for a while, so that it does not keep
+/// an assembly from unloading. It is not a timer of the thread pool, because every thread of that may be busy.
+/// Times are those of <see cref="Stopwatch"/>.
 /// </remarks>
 internal abstract class Watch
 {
     protected const long Never = long.MaxValue;
+
+    private const int LongestSleep = 1000;
 
     protected static readonly long Millisecond = Stopwatch.Frequency / 1000;
 
@@ -64,15 +67,18 @@ internal abstract class Watch
     {
         lock (Active)
         {
-            while (true)
+            for (bool wasIdle = false; !wasIdle || Active.Count > 0;)
             {
                 long now = Stopwatch.GetTimestamp();
 
                 // A time stands even if its watch has gone. Otherwise each of many short calls would have to wake this thread.
                 _nextTick = Math.Min(RingAll(now), _nextTick > now ? _nextTick : Never);
                 double milliseconds = Math.Ceiling((_nextTick - now) * 1000.0 / Stopwatch.Frequency);
-                Monitor.Wait(Active, _nextTick == Never ? Timeout.Infinite : (int)Math.Min(milliseconds, int.MaxValue));
+                wasIdle = Active.Count == 0 && milliseconds > LongestSleep;
+                wasIdle &= !Monitor.Wait(Active, (int)Math.Min(milliseconds, LongestSleep));
             }
+
+            (_ticker, _nextTick) = (null, Never);
         }
     }
 

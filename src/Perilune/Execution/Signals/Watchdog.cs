@@ -11,6 +11,10 @@ namespace Perilune.Execution;
 /// </remarks>
 internal sealed class Watchdog(JitContext context, Mailbox mailbox, Quota quota, long? memoryLimit) : Watch, IThreadPoolWorkItem
 {
+    /// <summary>Stands in the place of a source that the ticker has cancelled.</summary>
+    private static readonly object Fired = new();
+
+    private object? _exposed;
     private long _deadline = Never;
     private long _nextRing = Never;
     private long _allocationMark;
@@ -44,7 +48,22 @@ internal sealed class Watchdog(JitContext context, Mailbox mailbox, Quota quota,
         }
     }
 
-    public void EndTurn() => _isRunning = false;
+    /// <summary>False if the time limit has cancelled a host function, whose results may then be incomplete.</summary>
+    public bool EndTurn()
+    {
+        _isRunning = false;
+        return _exposed is null || Interlocked.Exchange(ref _exposed, null) != Fired;
+    }
+
+    /// <summary>Has the source of a running host function's token cancelled if the time is up during this turn.</summary>
+    public void Expose(CancellationTokenSource source)
+    {
+        object? exposed = Volatile.Read(ref _exposed);
+        if (exposed != source && (exposed == Fired || Interlocked.CompareExchange(ref _exposed, source, exposed) == Fired))
+        {
+            TaskOperation.CancelQuietly(source);
+        }
+    }
 
     public void InterruptAfter(long bytes) => Volatile.Write(ref _allocationMark, GC.GetTotalAllocatedBytes() + bytes);
 
@@ -71,10 +90,16 @@ internal sealed class Watchdog(JitContext context, Mailbox mailbox, Quota quota,
     {
         // From here on the state asks for a ring of its own, so none of its changes is missed.
         Interlocked.Exchange(ref _nextRing, Never);
+        object? exposed = Volatile.Read(ref _exposed);
         long next = Volatile.Read(ref _deadline);
         if (next <= now)
         {
             context.Interrupt();
+            if (exposed is CancellationTokenSource source && Interlocked.CompareExchange(ref _exposed, Fired, source) == source)
+            {
+                TaskOperation.CancelElsewhere(source);
+            }
+
             if (!_isRunning && _announcedDeadline != next)
             {
                 _announcedDeadline = next;

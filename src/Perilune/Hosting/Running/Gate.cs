@@ -24,6 +24,9 @@ internal sealed class Gate
     private const int Free = 0;
     private const int Closed = int.MaxValue;
 
+    /// <summary>The pump is inside, on its way from one thread to another.</summary>
+    private const int InTransit = int.MinValue;
+
     private readonly VirtualMachine _machine;
     private readonly OutputBuffer? _output;
     private readonly ILifecycle _lifecycle;
@@ -46,7 +49,8 @@ internal sealed class Gate
     public Pass Enter()
     {
         int thread = Environment.CurrentManagedThreadId;
-        bool hasTaken = _holder != thread && (Interlocked.CompareExchange(ref _holder, thread, Free) == Free || Contend(thread));
+        bool hasTaken = _holder != thread && _holder != -thread
+            && (Interlocked.CompareExchange(ref _holder, thread, Free) == Free || Contend(thread));
         return new Pass(hasTaken ? this : null);
     }
 
@@ -57,6 +61,16 @@ internal sealed class Gate
         pass = new Pass(entered ? this : null);
         return entered;
     }
+
+    /// <summary>For the pump, which left its last thread in the middle of a turn and so is still inside.</summary>
+    public Pass TakeOver()
+    {
+        BeginPumping();
+        return new Pass(this);
+    }
+
+    /// <summary>The thread that is inside now runs a fiber, so others may wait for it or close the state.</summary>
+    public void BeginPumping() => Volatile.Write(ref _holder, -Environment.CurrentManagedThreadId);
 
     /// <summary>Closes the state: now, or from inside a host function as soon as the outermost call has unwound.</summary>
     public void Close()
@@ -87,14 +101,9 @@ internal sealed class Gate
     private static InvalidOperationException InUse() =>
         new("A Lua state is in use by another thread. Give each thread its own, or take turns.");
 
-    /// <summary>True once this thread has entered; false if it was inside already.</summary>
+    /// <summary>Waits for the pump to leave. Always true.</summary>
     private bool Contend(int thread)
     {
-        if (_holder == -thread)
-        {
-            return false;
-        }
-
         Interlocked.Increment(ref _waiting);
         try
         {
@@ -134,7 +143,15 @@ internal sealed class Gate
 
     private void LeaveWithWork()
     {
+        if (_machine.Scheduler.Preempted is not null)
+        {
+            Volatile.Write(ref _holder, InTransit);
+            Pump.Move();
+            return;
+        }
+
         bool closes = _isClosing, canRest = true;
+        Venue[]? venues = null;
         try
         {
             if (closes)
@@ -145,6 +162,7 @@ internal sealed class Gate
 
             _lifecycle.SettleLimits();
             canRest = !Pump.IsNeeded || Pump.TryRest();
+            venues = Pump.TakeStock();
             _output?.Flush();
         }
         finally
@@ -154,6 +172,11 @@ internal sealed class Gate
             if (!canRest || _machine.Scheduler.Mailbox.HasMail)
             {
                 Pump.Request();
+            }
+
+            for (int i = 0; i < venues?.Length; i++)
+            {
+                venues[i].Request();
             }
         }
     }

@@ -6,7 +6,7 @@ namespace Perilune.Hosting;
 internal interface IOutstanding
 {
     /// <summary>Where the host was when it asked, and so where scripts should go on: a user interface's thread, for example.</summary>
-    SynchronizationContext? Context { get; }
+    object Home { get; }
 
     /// <summary>When its time is up, as a timestamp.</summary>
     long Deadline { get; }
@@ -30,12 +30,21 @@ internal sealed class Pump(VirtualMachine machine, Gate gate)
     private LinkedList<IOutstanding>? _outstanding;
     private List<IWaitForAll>? _waitsForAll;
     private Func<bool>? _shouldStop;
-    private WorkItem? _workItem;
+    private List<Venue>? _venues;
+    private Mover? _mover;
     private volatile IOutstanding? _newest;
-    private int _isRequested;
+
+    /// <summary>Where mail is opened: at the home of all that is outstanding, or on the pool if there are several.</summary>
+    private volatile Venue? _postOffice;
     private int _turns;
 
     public bool IsNeeded => _newest is not null;
+
+    /// <summary>Whether only time slices run the fibers.</summary>
+    public bool IsOff { get; set; }
+
+    /// <summary>How many runs in a row have used up their time or their turns.</summary>
+    public int BusyRuns { get; private set; }
 
     /// <summary>The soonest deadline, which is that of the oldest call.</summary>
     public long Deadline => _outstanding?.First?.Value.Deadline ?? long.MaxValue;
@@ -43,15 +52,14 @@ internal sealed class Pump(VirtualMachine machine, Gate gate)
     /// <summary>The deadline of a call that starts now.</summary>
     public long NextDeadline => machine.Limiter?.NextDeadline ?? long.MaxValue;
 
-    public static SynchronizationContext? HostContext =>
-        SynchronizationContext.Current is { } context and not FiberContext ? context : null;
-
     /// <summary>Those of the outstanding waits that are for all fibers.</summary>
     public List<IWaitForAll> WaitsForAll => _waitsForAll ??= [];
 
     public LinkedListNode<IOutstanding> Add(IOutstanding outstanding)
     {
         _scheduler.Mailbox.Posted ??= Request;
+        bool isAlike = !IsNeeded || _postOffice?.Home == outstanding.Home;
+        _postOffice = IsOff ? null : VenueOf(isAlike ? outstanding.Home : Homes.Pool);
         _newest = outstanding;
         return (_outstanding ??= new()).AddLast(outstanding);
     }
@@ -60,9 +68,14 @@ internal sealed class Pump(VirtualMachine machine, Gate gate)
     {
         node.List?.Remove(node);
         _newest = _outstanding!.Last?.Value;
-        if (IsNeeded)
+        if (_newest is { } newest)
         {
             machine.Limiter?.Deadline = Deadline;
+            _scheduler.Homes.Fallback = newest.Home;
+        }
+        else
+        {
+            BusyRuns = 0;
         }
     }
 
@@ -87,34 +100,66 @@ internal sealed class Pump(VirtualMachine machine, Gate gate)
         }
     }
 
+    /// <summary>As a thread leaves the state: the venues that have work waiting, to be requested once the gate is open.</summary>
+    public Venue[]? TakeStock()
+    {
+        if (_venues is null || !_scheduler.Homes.HasWaiting)
+        {
+            return null;
+        }
+
+        _scheduler.Homes.AbandonOrphans();
+        return IsNeeded && _scheduler.Homes.HasWaiting ? Array.ConvertAll(_scheduler.Homes.Wanted, VenueOf) : null;
+    }
+
     /// <summary>Has the pump run soon, if it is needed. Any thread may call it.</summary>
     public void Request()
     {
-        if (_newest is not { } newest || Interlocked.Exchange(ref _isRequested, 1) != 0)
+        if (IsNeeded)
         {
-            return;
-        }
-
-        if (newest.Context is { } context)
-        {
-            context.Post(static pump => ((Pump)pump!).Execute(), this);
-        }
-        else
-        {
-            ThreadPool.UnsafeQueueUserWorkItem(_workItem ??= new WorkItem(this), preferLocal: false);
+            _postOffice?.Request();
         }
     }
 
-    private void Execute()
+    /// <summary>Has the turn of the preempted fiber go on in another thread. The gate stays shut meanwhile.</summary>
+    public void Move() => BusyLane.Shared.Add(_mover ??= new Mover(this), BusyRuns);
+
+    /// <summary>Runs a time slice on the host's own thread.</summary>
+    public void RunSlice(TimeSpan length)
     {
-        Interlocked.Exchange(ref _isRequested, 0);
+        if (_venues is not null)
+        {
+            _scheduler.Homes.TakeUpAll();
+        }
+
+        _scheduler.Slices.Run(length);
+        if (IsNeeded)
+        {
+            ReleaseDeferred();
+            CheckWaits();
+        }
+    }
+
+    /// <summary>What the host awaits must not depend on another slice, unless it has said that only slices run fibers.</summary>
+    public void ReleaseDeferred()
+    {
+        if (!IsOff)
+        {
+            _scheduler.ReleaseDeferred(onlyAwaited: _waitsForAll is not { Count: > 0 });
+        }
+    }
+
+    /// <summary>Runs the fibers of a home on this thread, which belongs to it, unless another is inside.</summary>
+    public void RunAt(object home, bool isMoving)
+    {
         try
         {
-            if (gate.TryEnterToPump(out Gate.Pass pass))
+            Gate.Pass pass = isMoving ? gate.TakeOver() : default;
+            if (isMoving || gate.TryEnterToPump(out pass))
             {
                 using (pass)
                 {
-                    Run();
+                    Run(home);
                 }
             }
         }
@@ -124,18 +169,16 @@ internal sealed class Pump(VirtualMachine machine, Gate gate)
         }
     }
 
-    private void Run()
+    private void Run(object home)
     {
         try
         {
-            _turns = 0;
-            _scheduler.RunReady(_shouldStop ??= () => !IsNeeded || gate.IsWanted || ++_turns > TurnsPerRun);
-            for (int i = (_waitsForAll?.Count ?? 0) - 1; i >= 0; i--)
+            RunFibers(home);
+            if (_scheduler.Preempted is null)
             {
-                _waitsForAll![i].Check();
+                CheckWaits();
+                Drain();
             }
-
-            Drain();
         }
         catch (Exception exception)
         {
@@ -144,9 +187,60 @@ internal sealed class Pump(VirtualMachine machine, Gate gate)
         }
     }
 
-    /// <summary>A type of its own, so that a process that never waits does not load the thread pool's assembly.</summary>
-    private sealed class WorkItem(Pump pump) : IThreadPoolWorkItem
+    private void RunFibers(object home)
     {
-        public void Execute() => pump.Execute();
+        Homes homes = _scheduler.Homes;
+        Quantum quantum = _scheduler.Quantum;
+        (_turns, homes.Fallback) = (0, _newest?.Home ?? Homes.Pool);
+        homes.Arrive(home);
+        if (home == Homes.Pool)
+        {
+            quantum.Begin();
+        }
+
+        try
+        {
+            _scheduler.RunReady(_shouldStop ??= () => !IsNeeded || gate.IsWanted || ++_turns > TurnsPerRun);
+            BusyRuns = IsNeeded && (quantum.IsOver || _turns > TurnsPerRun) ? Math.Min(BusyRuns, int.MaxValue - 1) + 1 : 0;
+        }
+        finally
+        {
+            quantum.End();
+            homes.Leave();
+        }
+    }
+
+    private void CheckWaits()
+    {
+        for (int i = (_waitsForAll?.Count ?? 0) - 1; i >= 0; i--)
+        {
+            _waitsForAll![i].Check();
+        }
+    }
+
+    /// <summary>A home has one venue for as long as a run is on its way to it, so that it is not asked twice.</summary>
+    private Venue VenueOf(object home)
+    {
+        _venues ??= [];
+        for (int i = _venues.Count - 1; i >= 0; i--)
+        {
+            if (_venues[i].Home == home)
+            {
+                return _venues[i];
+            }
+
+            if (!_venues[i].IsRequested && _venues[i] != _postOffice)
+            {
+                _venues.RemoveAt(i);
+            }
+        }
+
+        _venues.Add(new Venue(this, home));
+        return _venues[^1];
+    }
+
+    private sealed class Mover(Pump pump) : IThreadPoolWorkItem
+    {
+        public void Execute() => pump.RunAt(Homes.Pool, isMoving: true);
     }
 }
