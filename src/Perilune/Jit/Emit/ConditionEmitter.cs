@@ -253,10 +253,11 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
             operands.PushReference(value).Op(OpCodes.Brfalse, to.IfFalse);
         }
 
+        // Several layouts share one branch. A branch for each would be mispredicted whenever the tables come in no order.
         for (int i = 0; i < layouts.Length; i++)
         {
             operands.PushReference(value).Field(Members.LayoutId).Int(layouts[i].Id);
-            (OpCode matches, OpCode differs) = (OpCodes.Beq, OpCodes.Bne_Un);
+            (OpCode test, OpCode matches, OpCode differs) = (OpCodes.Ceq, OpCodes.Beq, OpCodes.Bne_Un);
             if (layouts[i] is SharedLayout shared)
             {
                 // The ids are this layout's only while it lives.
@@ -264,11 +265,16 @@ internal sealed class ConditionEmitter(Operands operands, NumberEmitter numbers)
                 if (shared.HasMetatable)
                 {
                     _il.Op(OpCodes.Sub).Int(SharedLayout.Variants);
-                    (matches, differs) = (OpCodes.Blt_Un, OpCodes.Bge_Un);
+                    (test, matches, differs) = (OpCodes.Clt_Un, OpCodes.Blt_Un, OpCodes.Bge_Un);
                 }
             }
 
-            _ = i < layouts.Length - 1 ? _il.Op(matches, to.IfTrue) : _il.Op(to.Pick(matches, differs), to.Target);
+            _ = layouts.Length == 1 ? _il.Op(to.Pick(matches, differs), to.Target) : i == 0 ? _il.Op(test) : _il.Op(test).Op(OpCodes.Or);
+        }
+
+        if (layouts.Length > 1)
+        {
+            to.IfNonZero(_il);
         }
     }
 
