@@ -31,7 +31,7 @@ public class LayeringTests
     /// <summary>A value is the exception: it exists to hold an object of any layer.</summary>
     [Fact]
     public void No_member_of_type_object_hides_such_a_use() =>
-        AssertNone(Upward().Where(use => use.Through is not (null or "Value.Reference") ));
+        AssertNone(Upward().Where(use => use.Through is not (null or "Value.Reference")));
 
     [Fact]
     public void A_layer_keeps_to_its_namespace() =>

@@ -280,7 +280,7 @@ internal sealed class Sharing(GlobalState state, Counters counters, CodeInstalle
             }
 
             tier = place is null ? TierDue(shared) : place.IsPending ? 0 : _policy.IsAdaptive ? 2 : _policy.FirstTier;
-            if (tier == 0 || shared.ProfiledCalls == 0 || shared.Chunk.IsRetired || !shared.Code.MayCompile.Holds )
+            if (tier == 0 || shared.ProfiledCalls == 0 || shared.Chunk.IsRetired || !shared.Code.MayCompile.Holds)
             {
                 return true;
             }

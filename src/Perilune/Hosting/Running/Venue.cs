@@ -26,8 +26,7 @@ internal sealed class Venue(Pump pump, object home) : IThreadPoolWorkItem
                 context.Post(static venue => ((Venue)venue!).Execute(), this);
                 break;
             case TaskScheduler scheduler:
-                Task.Factory.StartNew(
-                    static venue => ((Venue)venue!).Execute(), this, CancellationToken.None, TaskCreationOptions.DenyChildAttach, scheduler);
+                Task.Factory.StartNew(Execute, CancellationToken.None, TaskCreationOptions.DenyChildAttach, scheduler);
                 break;
             case var _ when pump.BusyRuns is > 0 and int runs:
                 BusyLane.Shared.Add(this, runs);
