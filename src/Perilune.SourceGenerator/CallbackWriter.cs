@@ -138,7 +138,7 @@ internal sealed class CallbackWriter(CodeText code, string typeName, BoundMember
             Delivery.Sequence => "return call.ReturnSequence(result);",
             _ when signature.HasOpenResults => "return call.Return(result);",
             _ when results.Length <= 1 => $"return call.Return({results.FirstOrDefault()});",
-            _ => $"return call.ReturnAll({string.Join(", ", results.Select(result => $"call.State.CreateValue({result})"))});",
+            _ => $"return call.ReturnAll([{string.Join(", ", results.Select(result => $"call.State.CreateValue({result})"))}]);",
         });
     }
 }

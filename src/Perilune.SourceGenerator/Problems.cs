@@ -29,7 +29,7 @@ internal sealed class Problems(INamedTypeSymbol type)
 
     public void RefuseTwin(ISymbol member, ISymbol other) => Add(Conflict, member, Describe(other));
 
-    public ImmutableArray<Diagnostic> ToImmutable() => [.. _found];
+    public ImmutableArray<Diagnostic> ToImmutable() => _found.ToImmutableArray();
 
     private static string Describe(ISymbol symbol) => symbol.ToDisplayString(SymbolDisplayFormat.CSharpShortErrorMessageFormat);
 

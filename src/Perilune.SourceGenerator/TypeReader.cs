@@ -75,7 +75,8 @@ internal sealed class TypeReader
 
     private static string Identity(ISymbol member)
     {
-        IEnumerable<IParameterSymbol> parameters = (member as IMethodSymbol)?.Parameters ?? (member as IPropertySymbol)?.Parameters ?? [];
+        IEnumerable<IParameterSymbol> parameters =
+            (member as IMethodSymbol)?.Parameters ?? (member as IPropertySymbol)?.Parameters ?? Enumerable.Empty<IParameterSymbol>();
         string types = string.Join(",", parameters.Select(parameter => parameter.RefKind + parameter.Type.Code()));
         return $"{member.MetadataName}`{(member as IMethodSymbol)?.Arity}({types})";
     }

@@ -66,6 +66,10 @@ public readonly ref struct HostCall
     /// <summary>Ends the call with any number of results.</summary>
     public HostResult ReturnAll(params ReadOnlySpan<LuaValue> values) => new(Writing.ReturnAll(_call, values));
 
+    /// <summary>For C# 12, which cannot pass separate arguments as a span.</summary>
+    [OverloadResolutionPriority(-1)]
+    public HostResult ReturnAll(params LuaValue[] values) => ReturnAll(new ReadOnlySpan<LuaValue>(values));
+
     /// <summary>Ends the call with what a <c>for</c> loop needs to go through a sequence.</summary>
     public HostResult ReturnSequence<T>(IAsyncEnumerable<T> items) => new(AsyncSequence.Return(_call, items));
 

@@ -42,7 +42,7 @@ public sealed class HostFunction
         new(Delegates.Bind<Task<TResult>, TaskResult<TResult>>(function));
 
     /// <summary>Makes a function that waits for a result.</summary>
-    public static HostFunction Create<TResult>(Func<ValueTask<TResult>> function) =>
+    public static HostFunction Create<TResult>(in Func<ValueTask<TResult>> function) =>
         new(Delegates.Bind<ValueTask<TResult>, ValueTaskResult<TResult>>(function));
 
     /// <summary>Makes a function whose result a <c>for</c> loop goes through.</summary>
@@ -62,7 +62,7 @@ public sealed class HostFunction
         new(Delegates.Bind<T1, Task<TResult>, TaskResult<TResult>>(function));
 
     /// <summary>Makes a function that waits for a result.</summary>
-    public static HostFunction Create<T1, TResult>(Func<T1, ValueTask<TResult>> function) =>
+    public static HostFunction Create<T1, TResult>(in Func<T1, ValueTask<TResult>> function) =>
         new(Delegates.Bind<T1, ValueTask<TResult>, ValueTaskResult<TResult>>(function));
 
     /// <summary>Makes a function whose result a <c>for</c> loop goes through.</summary>
@@ -82,7 +82,7 @@ public sealed class HostFunction
         new(Delegates.Bind<T1, T2, Task<TResult>, TaskResult<TResult>>(function));
 
     /// <summary>Makes a function that waits for a result.</summary>
-    public static HostFunction Create<T1, T2, TResult>(Func<T1, T2, ValueTask<TResult>> function) =>
+    public static HostFunction Create<T1, T2, TResult>(in Func<T1, T2, ValueTask<TResult>> function) =>
         new(Delegates.Bind<T1, T2, ValueTask<TResult>, ValueTaskResult<TResult>>(function));
 
     /// <summary>Makes a function whose result a <c>for</c> loop goes through.</summary>
@@ -103,7 +103,7 @@ public sealed class HostFunction
         new(Delegates.Bind<T1, T2, T3, Task<TResult>, TaskResult<TResult>>(function));
 
     /// <summary>Makes a function that waits for a result.</summary>
-    public static HostFunction Create<T1, T2, T3, TResult>(Func<T1, T2, T3, ValueTask<TResult>> function) =>
+    public static HostFunction Create<T1, T2, T3, TResult>(in Func<T1, T2, T3, ValueTask<TResult>> function) =>
         new(Delegates.Bind<T1, T2, T3, ValueTask<TResult>, ValueTaskResult<TResult>>(function));
 
     /// <summary>Makes a function whose result a <c>for</c> loop goes through.</summary>
@@ -124,7 +124,7 @@ public sealed class HostFunction
         new(Delegates.Bind<T1, T2, T3, T4, Task<TResult>, TaskResult<TResult>>(function));
 
     /// <summary>Makes a function that waits for a result.</summary>
-    public static HostFunction Create<T1, T2, T3, T4, TResult>(Func<T1, T2, T3, T4, ValueTask<TResult>> function) =>
+    public static HostFunction Create<T1, T2, T3, T4, TResult>(in Func<T1, T2, T3, T4, ValueTask<TResult>> function) =>
         new(Delegates.Bind<T1, T2, T3, T4, ValueTask<TResult>, ValueTaskResult<TResult>>(function));
 
     /// <summary>Makes a function whose result a <c>for</c> loop goes through.</summary>
@@ -145,7 +145,7 @@ public sealed class HostFunction
         new(Delegates.Bind<T1, T2, T3, T4, T5, Task<TResult>, TaskResult<TResult>>(function));
 
     /// <summary>Makes a function that waits for a result.</summary>
-    public static HostFunction Create<T1, T2, T3, T4, T5, TResult>(Func<T1, T2, T3, T4, T5, ValueTask<TResult>> function) =>
+    public static HostFunction Create<T1, T2, T3, T4, T5, TResult>(in Func<T1, T2, T3, T4, T5, ValueTask<TResult>> function) =>
         new(Delegates.Bind<T1, T2, T3, T4, T5, ValueTask<TResult>, ValueTaskResult<TResult>>(function));
 
     /// <summary>Makes a function whose result a <c>for</c> loop goes through.</summary>
@@ -166,10 +166,42 @@ public sealed class HostFunction
         new(Delegates.Bind<T1, T2, T3, T4, T5, T6, Task<TResult>, TaskResult<TResult>>(function));
 
     /// <summary>Makes a function that waits for a result.</summary>
-    public static HostFunction Create<T1, T2, T3, T4, T5, T6, TResult>(Func<T1, T2, T3, T4, T5, T6, ValueTask<TResult>> function) =>
+    public static HostFunction Create<T1, T2, T3, T4, T5, T6, TResult>(in Func<T1, T2, T3, T4, T5, T6, ValueTask<TResult>> function) =>
         new(Delegates.Bind<T1, T2, T3, T4, T5, T6, ValueTask<TResult>, ValueTaskResult<TResult>>(function));
 
     /// <summary>Makes a function whose result a <c>for</c> loop goes through.</summary>
     public static HostFunction Create<T1, T2, T3, T4, T5, T6, TResult>(Func<T1, T2, T3, T4, T5, T6, IAsyncEnumerable<TResult>> function) =>
         new(Delegates.Bind<T1, T2, T3, T4, T5, T6, IAsyncEnumerable<TResult>, SequenceResult<TResult>>(function));
+
+    // C# 12 ignores priorities, so an async lambda would fit the overloads for Task and for ValueTask equally well. It prefers a
+    // parameter without "in", which is why those above have it. These have none, and so are only for frameworks with a later C#.
+#if NET9_0_OR_GREATER
+    /// <summary>Makes a function that waits for a result.</summary>
+    public static HostFunction Create<TResult>(Func<ValueTask<TResult>> function) =>
+        new(Delegates.Bind<ValueTask<TResult>, ValueTaskResult<TResult>>(function));
+
+    /// <summary>Makes a function that waits for a result.</summary>
+    public static HostFunction Create<T1, TResult>(Func<T1, ValueTask<TResult>> function) =>
+        new(Delegates.Bind<T1, ValueTask<TResult>, ValueTaskResult<TResult>>(function));
+
+    /// <summary>Makes a function that waits for a result.</summary>
+    public static HostFunction Create<T1, T2, TResult>(Func<T1, T2, ValueTask<TResult>> function) =>
+        new(Delegates.Bind<T1, T2, ValueTask<TResult>, ValueTaskResult<TResult>>(function));
+
+    /// <summary>Makes a function that waits for a result.</summary>
+    public static HostFunction Create<T1, T2, T3, TResult>(Func<T1, T2, T3, ValueTask<TResult>> function) =>
+        new(Delegates.Bind<T1, T2, T3, ValueTask<TResult>, ValueTaskResult<TResult>>(function));
+
+    /// <summary>Makes a function that waits for a result.</summary>
+    public static HostFunction Create<T1, T2, T3, T4, TResult>(Func<T1, T2, T3, T4, ValueTask<TResult>> function) =>
+        new(Delegates.Bind<T1, T2, T3, T4, ValueTask<TResult>, ValueTaskResult<TResult>>(function));
+
+    /// <summary>Makes a function that waits for a result.</summary>
+    public static HostFunction Create<T1, T2, T3, T4, T5, TResult>(Func<T1, T2, T3, T4, T5, ValueTask<TResult>> function) =>
+        new(Delegates.Bind<T1, T2, T3, T4, T5, ValueTask<TResult>, ValueTaskResult<TResult>>(function));
+
+    /// <summary>Makes a function that waits for a result.</summary>
+    public static HostFunction Create<T1, T2, T3, T4, T5, T6, TResult>(Func<T1, T2, T3, T4, T5, T6, ValueTask<TResult>> function) =>
+        new(Delegates.Bind<T1, T2, T3, T4, T5, T6, ValueTask<TResult>, ValueTaskResult<TResult>>(function));
+#endif
 }

@@ -71,6 +71,26 @@ public sealed class LuaFunction : LuaReference
         return new LuaFiber(Embedding, NewFiber(arguments), arguments.Length);
     }
 
+    /// <summary>For C# 12, which cannot pass separate arguments as a span.</summary>
+    [OverloadResolutionPriority(-1)]
+    public LuaValue[] Call(params LuaValue[] arguments) => Call(new ReadOnlySpan<LuaValue>(arguments));
+
+    /// <summary>For C# 12, which cannot pass separate arguments as a span.</summary>
+    [OverloadResolutionPriority(-1)]
+    public TResult Call<TResult>(params LuaValue[] arguments) => Call<TResult>(new ReadOnlySpan<LuaValue>(arguments));
+
+    /// <summary>For C# 12, which cannot pass separate arguments as a span.</summary>
+    [OverloadResolutionPriority(-1)]
+    public Task<LuaValue[]> CallAsync(params LuaValue[] arguments) => CallAsync(new ReadOnlySpan<LuaValue>(arguments));
+
+    /// <summary>For C# 12, which cannot pass separate arguments as a span.</summary>
+    [OverloadResolutionPriority(-1)]
+    public Task<TResult> CallAsync<TResult>(params LuaValue[] arguments) => CallAsync<TResult>(new ReadOnlySpan<LuaValue>(arguments));
+
+    /// <summary>For C# 12, which cannot pass separate arguments as a span.</summary>
+    [OverloadResolutionPriority(-1)]
+    public LuaFiber Spawn(params LuaValue[] arguments) => Spawn(new ReadOnlySpan<LuaValue>(arguments));
+
     private Fiber NewFiber(ReadOnlySpan<LuaValue> arguments)
     {
         Fiber fiber = VirtualMachine.NewFiber(Target, arguments.Length);
