@@ -51,7 +51,8 @@ internal sealed class FieldAccess : Assumption
 
     public AccessKind Kind { get; private set; }
 
-    public Property? Property { get; private set; }
+    /// <summary>For a key in a slot.</summary>
+    public Property Property => (Holder?.Shape ?? Shape).PropertyAt(Slot);
 
     public Shape? Next { get; private set; }
 
@@ -63,11 +64,11 @@ internal sealed class FieldAccess : Assumption
 
     public static FieldAccess ForRead(Shape shape, LuaString key)
     {
-        FieldAccess? access = shape.Reads?.GetValueOrDefault(key);
+        FieldAccess? access = shape.Reads.GetValueOrDefault(key);
         if (access is not { Holds: true })
         {
             access = Replace(access, shape, key);
-            (shape.Reads ??= [])[key] = access;
+            shape.Reads[key] = access;
             access.ResolveRead();
         }
 
@@ -77,11 +78,11 @@ internal sealed class FieldAccess : Assumption
     /// <summary>Asking for a write to an existing slot counts as overwriting it.</summary>
     public static FieldAccess ForWrite(Shape shape, LuaString key)
     {
-        FieldAccess? access = shape.Writes?.GetValueOrDefault(key);
+        FieldAccess? access = shape.Writes.GetValueOrDefault(key);
         if (access is not { Holds: true })
         {
             access = Replace(access, shape, key);
-            (shape.Writes ??= [])[key] = access;
+            shape.Writes[key] = access;
             access.ResolveWrite();
         }
 
@@ -102,10 +103,10 @@ internal sealed class FieldAccess : Assumption
 
     private void ResolveRead()
     {
-        Property? own = FindIn(Shape);
+        int own = FindIn(Shape);
         Shape shape = Shape;
-        Property? inherited = null;
-        for (int length = 0; length < MaxChainLength && inherited is null; length++)
+        int inherited = -1;
+        for (int length = 0; length < MaxChainLength && inherited < 0; length++)
         {
             if (shape.Delegation is not { Holds: true } delegation)
             {
@@ -116,13 +117,13 @@ internal sealed class FieldAccess : Assumption
             DependOn(delegation);
             shape = delegation.Prototype!.Shape;
             inherited = FindIn(shape);
-            if (inherited is null && shape.Spills)
+            if (inherited < 0 && shape.Spills)
             {
                 break;
             }
         }
 
-        if (own is not null)
+        if (own >= 0)
         {
             UseSlot(AccessKind.Own, own);
         }
@@ -130,7 +131,7 @@ internal sealed class FieldAccess : Assumption
         {
             Kind = AccessKind.Hashed;
         }
-        else if (inherited is not null)
+        else if (inherited >= 0)
         {
             Holder = shape.Owner;
             UseSlot(AccessKind.Inherited, inherited);
@@ -143,7 +144,7 @@ internal sealed class FieldAccess : Assumption
 
     private void ResolveWrite()
     {
-        Property? own = FindIn(Shape);
+        int own = FindIn(Shape);
         if (MetaNames.Classify(Key) != SpecialKeys.None)
         {
             return;
@@ -156,9 +157,9 @@ internal sealed class FieldAccess : Assumption
             DependOn(noHandler);
         }
 
-        if (own is not null)
+        if (own >= 0)
         {
-            own.Break();
+            Shape.PropertyAt(own).Break();
             UseSlot(AccessKind.Own, own);
         }
         else if (Shape.Spills)
@@ -174,9 +175,9 @@ internal sealed class FieldAccess : Assumption
     }
 
     /// <summary>Finds the key, and notes what the answer relies on.</summary>
-    private Property? FindIn(Shape shape)
+    private int FindIn(Shape shape)
     {
-        Property? property = shape.Find(Key);
+        int slot = shape.SlotOf(Key);
 
         // A shape breaks its own accesses along with its setting.
         if (shape.Owner is not null && shape != Shape)
@@ -184,19 +185,18 @@ internal sealed class FieldAccess : Assumption
             DependOn(shape.Setting);
         }
 
-        if (shape.Owner is not null && property is null)
+        if (shape.Owner is not null && slot < 0)
         {
             DependOn(shape.AbsenceOf(Key));
         }
 
-        return property;
+        return slot;
     }
 
-    private void UseSlot(AccessKind kind, Property property)
+    private void UseSlot(AccessKind kind, int slot)
     {
         Kind = kind;
-        Property = property;
-        Slot = property.Slot;
+        Slot = slot;
         SlotShapeId = ShapeId;
     }
 }

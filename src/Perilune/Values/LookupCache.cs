@@ -104,7 +104,8 @@ internal struct LookupCache()
             return ref Unsafe.NullRef<Entry>();
         }
 
-        if (_entries == Empty || (_evictions > _entries.Length / 4 && _entries.Length < MaxSize))
+        // A few keys always collide, so each doubling has to be earned by four times as many misses.
+        if (_entries == Empty || (_evictions > _entries.Length * _entries.Length / 128 && _entries.Length < MaxSize))
         {
             (_entries, _evictions) = (new Entry[_entries == Empty ? FirstSize : _entries.Length * 2], 0);
         }

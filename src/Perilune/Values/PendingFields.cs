@@ -6,20 +6,21 @@ namespace Perilune.Values;
 /// and a table never loses a slot, so a name that has no slot yet has never been assigned.
 /// </remarks>
 /// <param name="names">All states share it. It holds no special key.</param>
-internal abstract class PendingFields(PropertyList names)
+internal abstract class PendingFields(KeyList names)
 {
     /// <summary>Gives a slot to a key that has none, if it is pending; otherwise -1.</summary>
     public int Take(Table owner, LuaString key)
     {
-        if (names.Find(key) is not { } name || Make(name.Slot) is not { IsNil: false } value)
+        int index = KeyList.SlotOf(names.Buckets, key);
+        if (index < 0 || Make(index) is not { IsNil: false } value)
         {
             return -1;
         }
 
-        Property property = owner.Shape.Append(name.Key);
+        int slot = owner.Shape.Append(names[index]);
         owner.MoveTo(owner.Shape);
-        owner.Slot(property.Slot) = value;
-        return property.Slot;
+        owner.Slot(slot) = value;
+        return slot;
     }
 
     /// <summary>For a traversal, and for a table that gets a metatable: the heap pass must not fill a weak table.</summary>
@@ -27,7 +28,7 @@ internal abstract class PendingFields(PropertyList names)
     {
         for (int index = 0; index < names.Count; index++)
         {
-            shape.Find(names[index].Key);
+            shape.SlotOf(names[index]);
         }
 
         shape.Pending = null;

@@ -35,43 +35,40 @@ internal sealed class Shape : Layout
     /// <summary>The one table that has this shape, if it is unique.</summary>
     public readonly Table? Owner;
 
-    private readonly Shape _withoutMetatable;
-    private PropertyList.Bucket[] _buckets;
+    /// <summary>The shape without a metatable that this one was made from, and has its first properties in common with.</summary>
+    private readonly Shape? _model;
+
+    private KeyList _keys;
+    private KeyList.Bucket[] _buckets;
+
+    /// <summary>By slot: those that have been asked for.</summary>
+    private Property?[] _properties = [];
 
     /// <summary>The shape that a table last moved to by gaining a key. Most have only one, and so need no dictionary.</summary>
     private Shape? _successor;
 
-    private Dictionary<LuaString, Shape>? _transitions;
-    private int _variants;
-    private Shape? _spilling;
-    private int _computedBranches;
-    private int _namespaces;
-    private Dictionary<LuaString, Assumption>? _absences;
-    private Assumption? _setting;
-    private long _cacheBytes;
+    private Details? _details;
+    private short _variants;
+    private byte _computedBranches;
 
     public Shape(ShapeTree tree, SharedLayout root)
         : base(root.Id, root.InlineCapacity, null)
     {
         (Tree, Shared) = (tree, root);
-        Properties = new PropertyList();
-        _buckets = Properties.Buckets;
-        _withoutMetatable = this;
+        (_keys, _buckets) = (root.Keys, root.Keys.Buckets);
     }
 
     private Shape(Shape model, Delegation? delegation, Table? owner, SharedLayout? shared = null, int variant = 0)
         : base(shared?.Id + variant ?? model.Tree.NextId(), model.InlineCapacity, model)
     {
         (Tree, Shared) = (model.Tree, shared);
-        Properties = owner is null ? model.Properties : model.Properties.CopyPrefix(model.Count);
-        _buckets = Properties.Buckets;
+        _keys = shared?.Keys ?? (owner is null ? model._keys : model._keys.CopyPrefix(model.Count));
+        _buckets = _keys.Buckets;
         Spills = model.Spills;
         Delegation = delegation;
         Owner = owner;
-        _withoutMetatable = delegation is null ? this : model;
+        _model = model.WithoutMetatable;
     }
-
-    public PropertyList Properties { get; private set; }
 
     public override bool IsFixed => Owner is null;
 
@@ -97,34 +94,43 @@ internal sealed class Shape : Layout
     public Delegation? Heirs { get; set; }
 
     /// <summary>For a unique shape: what its caches take, and the shapes and caches of the tables that inherit from it.</summary>
-    public long Bytes { get; private set; }
+    public long Bytes => _details?.Bytes ?? 0;
 
-    public Dictionary<LuaString, FieldAccess>? Reads { get; set; }
+    public Dictionary<LuaString, FieldAccess> Reads => More.Reads ??= [];
 
-    public Dictionary<LuaString, FieldAccess>? Writes { get; set; }
+    public Dictionary<LuaString, FieldAccess> Writes => More.Writes ??= [];
 
     /// <summary>For a unique shape: its table keeps its metatable and its special keys' values, and does not start to spill.</summary>
-    public Assumption Setting => _setting ??= new Assumption();
+    public Assumption Setting => More.Setting ??= new Assumption();
+
+    /// <summary>For a shape that is not unique.</summary>
+    private Shape WithoutMetatable => Delegation is null ? this : _model!;
+
+    private Details More => _details ??= new Details();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Property? Find(LuaString key) => SlotOf(key) is >= 0 and int slot ? Properties[slot] : null;
+    public Property? Find(LuaString key) => SlotOf(key) is >= 0 and int slot ? PropertyAt(slot) : null;
 
-    public override LuaString KeyAt(int slot) => Properties[slot].Key;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Property PropertyAt(int slot) =>
+        _properties is var known && (uint)slot < (uint)known.Length && known[slot] is { } property ? property : FindProperty(slot);
+
+    public override LuaString KeyAt(int slot) => _keys[slot];
 
     /// <summary>-1 if the key has no slot.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int SlotOf(LuaString key) =>
-        Count != 0 && PropertyList.SlotOf(_buckets, key) is var slot && (uint)slot < (uint)Count ? slot
+        Count != 0 && KeyList.SlotOf(_buckets, key) is var slot && (uint)slot < (uint)Count ? slot
         : Pending is null ? -1
         : Pending.Take(Owner!, key);
 
     /// <summary>For a unique shape: its table does not gain the key.</summary>
     public Assumption AbsenceOf(LuaString key)
     {
-        if (_absences is null || !_absences.TryGetValue(key, out Assumption? absence))
+        if (More.Absences is not { } absences || !absences.TryGetValue(key, out Assumption? absence))
         {
             ChargeCacheEntry(key);
-            (_absences ??= [])[key] = absence = new Assumption();
+            (More.Absences ??= [])[key] = absence = new Assumption();
         }
 
         return absence;
@@ -133,12 +139,12 @@ internal sealed class Shape : Layout
     /// <summary>Makes room for a new entry in one of this shape's caches, and counts it towards the state's memory.</summary>
     public void ChargeCacheEntry(LuaString key)
     {
-        if (_cacheBytes > Tree.MaxCacheBytes)
+        if (More.CacheBytes > Tree.MaxCacheBytes)
         {
             DropCaches();
         }
 
-        _cacheBytes += CacheEntrySize + (long)key.Length;
+        More.CacheBytes += CacheEntrySize + (long)key.Length;
         Charge(CacheEntrySize + (long)key.Length);
     }
 
@@ -148,7 +154,7 @@ internal sealed class Shape : Layout
     /// </summary>
     public Shape? With(LuaString key, bool isComputed)
     {
-        Debug.Assert(Find(key) is null);
+        Debug.Assert(SlotOf(key) < 0);
         bool isSpecial = MetaNames.Classify(key) != SpecialKeys.None;
         if (Spills && !isSpecial)
         {
@@ -168,24 +174,24 @@ internal sealed class Shape : Layout
 
         if (Delegation is not null)
         {
-            Shape? variant = _withoutMetatable.With(key, isComputed)?.With(Delegation);
+            Shape? variant = _model!.With(key, isComputed)?.With(Delegation);
             _successor = variant?.Count > Count ? variant : _successor;
             return variant;
         }
 
-        if (_transitions is not null && _transitions.TryGetValue(key, out Shape? next))
+        if (_details?.Transitions is { } transitions && transitions.TryGetValue(key, out Shape? next))
         {
             return next;
         }
 
-        if (!isSpecial && (_namespaces == MaxNamespaces || !MayBranch(key, isComputed)))
+        if (!isSpecial && (_details?.Namespaces == MaxNamespaces || !MayBranch(key, isComputed)))
         {
-            return _spilling ??= new Shape(this, null, null) { Spills = true };
+            return More.Spilling ??= new Shape(this, null, null) { Spills = true };
         }
 
         if (Count >= SharedLayout.MaxFields)
         {
-            _namespaces = Math.Min(_namespaces + 1, MaxNamespaces);
+            More.Namespaces = Math.Min(More.Namespaces + 1, MaxNamespaces);
             return null;
         }
 
@@ -200,12 +206,22 @@ internal sealed class Shape : Layout
     public Shape Branch(LuaString key, SharedLayout? shared)
     {
         var next = new Shape(this, null, null, shared);
-        next.Append(key).Layout = shared;
-        Charge(ShapeSize + (long)key.Length + (FieldSize * (next.Properties == Properties ? 1 : next.Count)));
-        Tree.Register(next);
-        if (_transitions is not null || _successor is not null)
+        if (shared is null)
         {
-            (_transitions ??= new() { [_successor!.KeyAt(Count)] = _successor })[key] = next;
+            // Only a shared layout adds to a list that other states read.
+            next._keys = _keys.Count != Count || _keys == StemKeys() ? _keys.CopyPrefix(Count) : _keys;
+            next.Append(key);
+        }
+        else
+        {
+            next.AddSlot(MetaNames.Classify(key));
+        }
+
+        Charge(ShapeSize + (long)key.Length + (FieldSize * (next._keys == _keys ? 1 : next.Count)));
+        Tree.Register(next);
+        if (_successor is not null)
+        {
+            (More.Transitions ??= new() { [_successor.KeyAt(Count)] = _successor })[key] = next;
         }
 
         return _successor = next;
@@ -217,7 +233,7 @@ internal sealed class Shape : Layout
     {
         if (Owner is null)
         {
-            return delegation is null ? _withoutMetatable : delegation.VariantOf(_withoutMetatable);
+            return delegation is null ? WithoutMetatable : delegation.VariantOf(WithoutMetatable);
         }
 
         Pending?.TakeAll(this);
@@ -227,25 +243,18 @@ internal sealed class Shape : Layout
     }
 
     /// <summary>Gives a key the next slot. The shape must be unique, or not in use yet.</summary>
-    public Property Append(LuaString key)
+    public int Append(LuaString key)
     {
-        if (Properties.Count != Count)
-        {
-            Properties = Properties.CopyPrefix(Count);
-        }
-
         ForgetSearches();
-        var property = new Property(key, Count);
-        AddSlot(property.Special);
-        Properties.Add(property);
-        _buckets = Properties.Buckets;
-        return property;
+        _keys.Add(key);
+        _buckets = _keys.Buckets;
+        return AddSlot(MetaNames.Classify(key));
     }
 
     public Shape NewVariant(Delegation delegation)
     {
         // The first id is kept for the delegation that says nothing, which any metatable can fall back on.
-        int number = delegation.Prototype is null ? 0 : _variants = Math.Min(_variants + 1, SharedLayout.Variants);
+        int number = delegation.Prototype is null ? 0 : _variants = (short)Math.Min(_variants + 1, SharedLayout.Variants);
         var variant = new Shape(this, delegation, null, number < SharedLayout.Variants ? Shared?.WithMetatable : null, number);
         variant.Charge(ShapeSize);
         return variant;
@@ -261,21 +270,25 @@ internal sealed class Shape : Layout
         }
 
         ForgetSearches();
-        Assumption? setting = _setting;
-        _setting = null;
-        setting?.Break();
-        DropCaches();
+        if (_details is { } details)
+        {
+            (Assumption? setting, details.Setting) = (details.Setting, null);
+            setting?.Break();
+            DropCaches();
+        }
     }
 
     /// <summary>Breaks and frees all that has been resolved for this shape.</summary>
     public void DropCaches()
     {
-        Charge(-_cacheBytes);
-        _cacheBytes = 0;
-        Drop(Reads);
-        Drop(Writes);
-        Drop(_absences);
-        (Reads, Writes, _absences) = (null, null, null);
+        if (_details is { } details)
+        {
+            Charge(-details.CacheBytes);
+            Drop(details.Reads);
+            Drop(details.Writes);
+            Drop(details.Absences);
+            (details.CacheBytes, details.Reads, details.Writes, details.Absences) = (0, null, null, null);
+        }
     }
 
     private static void Drop<T>(Dictionary<LuaString, T>? cache)
@@ -299,6 +312,29 @@ internal sealed class Shape : Layout
         return _successor = Delegation is null ? next : Tree.SharedVariantOf(next, Delegation);
     }
 
+    /// <summary>Makes a property in the shape that first had its slot, unless that has it.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private Property FindProperty(int slot)
+    {
+        Shape first = this;
+        while (first._model!.Count > slot)
+        {
+            first = first._model;
+        }
+
+        if (slot >= _properties.Length)
+        {
+            int length = Owner is null ? Count : Math.Max(Count, _properties.Length * 2);
+            Charge(Owner is null ? 8L * length : 0);
+            Array.Resize(ref _properties, length);
+        }
+
+        return _properties[slot] = first == this ? new Property(KeyAt(slot), slot, Shared) : first.PropertyAt(slot);
+    }
+
+    /// <summary>The keys of the nearest shared layout that this shape comes from.</summary>
+    private KeyList StemKeys() => Shared?.Keys ?? _model!.StemKeys();
+
     private void ForgetSearches()
     {
         if (IsSearched)
@@ -313,7 +349,7 @@ internal sealed class Shape : Layout
     {
         if ((Owner is not null ? this : Delegation?.Prototype?.Shape) is { } holder)
         {
-            holder.Bytes += bytes;
+            holder.More.Bytes += bytes;
         }
         else
         {
@@ -321,10 +357,21 @@ internal sealed class Shape : Layout
         }
     }
 
-    private bool MayBranch(LuaString key, bool isComputed) =>
-        (!isComputed || ((key.Flags & ObjectFlags.Literal) != 0 && Count < MaxComputedFields && _computedBranches++ < MaxComputedBranches
-            && (Count == 0 || _successor is null || Tree.TryFork())))
-        && Tree.TakeFromBudget(isComputed);
+    private bool MayBranch(LuaString key, bool isComputed)
+    {
+        if (!isComputed)
+        {
+            return Tree.TakeFromBudget(isComputed: false);
+        }
+
+        if ((key.Flags & ObjectFlags.Literal) == 0 || Count >= MaxComputedFields || _computedBranches == MaxComputedBranches)
+        {
+            return false;
+        }
+
+        _computedBranches++;
+        return (Count == 0 || _successor is null || Tree.TryFork()) && Tree.TakeFromBudget(isComputed: true);
+    }
 
     private void ExtendInPlace(LuaString key, bool isSpecial)
     {
@@ -336,9 +383,23 @@ internal sealed class Shape : Layout
         }
 
         Append(key);
-        if (_absences is not null && _absences.Remove(key, out Assumption? absence))
+        if (_details?.Absences is { } absences && absences.Remove(key, out Assumption? absence))
         {
             absence.Break();
         }
+    }
+
+    /// <summary>What most shapes never need. A state has many of them, and a process many states.</summary>
+    private sealed class Details
+    {
+        public Dictionary<LuaString, Shape>? Transitions;
+        public Shape? Spilling;
+        public int Namespaces;
+        public Dictionary<LuaString, FieldAccess>? Reads;
+        public Dictionary<LuaString, FieldAccess>? Writes;
+        public Dictionary<LuaString, Assumption>? Absences;
+        public Assumption? Setting;
+        public long CacheBytes;
+        public long Bytes;
     }
 }

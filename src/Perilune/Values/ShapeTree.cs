@@ -281,7 +281,7 @@ internal sealed class ShapeTree
     /// <summary>The budgets do not apply here, since shared code names only so many layouts.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private Shape FindShape(SharedLayout layout) =>
-        PlaceOf(layout) ?? (layout.Parent is null ? Root(layout.InlineCapacity) : ShapeOf(layout.Parent).Branch(layout.Key!, layout));
+        PlaceOf(layout) ?? (layout.Parent is null ? Root(layout.InlineCapacity) : ShapeOf(layout.Parent).Branch(layout.Key, layout));
 
     /// <summary>Whether a table has now been the <c>__index</c> of enough new metatables.</summary>
     private static bool CountUse(Table prototype)

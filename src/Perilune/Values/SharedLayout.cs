@@ -31,17 +31,20 @@ internal sealed class SharedLayout : Layout
     private SharedLayout(int id, int inlineCapacity, SharedLayout? parent, LuaString? key)
         : base(id, inlineCapacity, parent)
     {
+        Keys = parent is null ? new KeyList() : parent.Keys.Count == parent.Count ? parent.Keys : parent.Keys.CopyPrefix(parent.Count);
         if (key is not null)
         {
+            Keys.Add(key);
             AddSlot(MetaNames.Classify(key));
         }
 
-        (Parent, Key, Bare) = (parent, key, this);
+        (Parent, Bare) = (parent, this);
         WithMetatable = new SharedLayout(this);
     }
 
     private SharedLayout(SharedLayout bare)
-        : base(bare.Id + 1, bare.InlineCapacity, bare) => (Parent, Key, Bare, WithMetatable) = (bare.Parent, bare.Key, bare, this);
+        : base(bare.Id + 1, bare.InlineCapacity, bare) =>
+        (Parent, Keys, Bare, WithMetatable) = (bare.Parent, bare.Keys, bare, this);
 
     /// <summary>Changes whenever some layout becomes <see cref="IsOverwritten"/>.</summary>
     public static int Overwrites => Volatile.Read(ref _overwrites);
@@ -50,7 +53,10 @@ internal sealed class SharedLayout : Layout
     public SharedLayout? Parent { get; }
 
     /// <summary>The last key.</summary>
-    public LuaString? Key { get; }
+    public LuaString Key => Keys[Count - 1];
+
+    /// <summary>It starts with this layout's keys.</summary>
+    public KeyList Keys { get; }
 
     public SharedLayout Bare { get; }
 
@@ -77,19 +83,10 @@ internal sealed class SharedLayout : Layout
         return Roots[inlineCapacity]!;
     }
 
-    public override LuaString KeyAt(int slot) => EndingAt(slot).Key!;
+    public override LuaString KeyAt(int slot) => Keys[slot];
 
     /// <summary>-1 if the key has no slot.</summary>
-    public int SlotOf(LuaString key)
-    {
-        SharedLayout layout = this;
-        while (layout.Key is not null && !layout.Key.Equals(key))
-        {
-            layout = layout.Parent!;
-        }
-
-        return layout.Count - 1;
-    }
+    public int SlotOf(LuaString key) => KeyList.SlotOf(Keys.Buckets, key) is var slot && slot < Count ? slot : -1;
 
     /// <summary>Call it before any state can get code that assigns to a slot.</summary>
     public void NoteOverwrite(int slot)

@@ -262,7 +262,7 @@ internal partial class Table : LuaObject
     /// <summary>The key at a cursor that <see cref="Advance"/> has just given.</summary>
     [MethodImpl(AggressiveInlining)]
     public Value KeyAt(long cursor) =>
-        cursor < SlotCursor ? cursor : cursor < HashCursor ? Shape.Properties[(int)cursor - 1].Key : Hash!.Entries[(int)cursor - 1].Key;
+        cursor < SlotCursor ? cursor : cursor < HashCursor ? Shape.KeyAt((int)cursor - 1) : Hash!.Entries[(int)cursor - 1].Key;
 
     [MethodImpl(AggressiveInlining)]
     public Value ValueAt(long cursor) =>
@@ -276,7 +276,7 @@ internal partial class Table : LuaObject
         {
             if (Slot(slot).Reference == target)
             {
-                return Shape.Properties[slot].Key;
+                return Shape.KeyAt(slot);
             }
         }
 
@@ -304,9 +304,9 @@ internal partial class Table : LuaObject
             return key.Integer;
         }
 
-        if (key.IsString && Shape.Find(key.String) is { } property)
+        if (key.IsString && Shape.SlotOf(key.String) is >= 0 and int slot)
         {
-            return SlotCursor + property.Slot + 1;
+            return SlotCursor + slot + 1;
         }
 
         int index = Hash?.FindInTurn(key) ?? -1;

@@ -176,7 +176,7 @@ internal sealed class Marker(byte mark, bool onlyMeasures) : ITracer
             EngineBytes += shape.Bytes;
             for (int slot = 0; slot < shape.Count; slot++)
             {
-                Reach(shape.Properties[slot].Key);
+                Reach(shape.KeyAt(slot));
             }
         }
 

@@ -44,7 +44,7 @@ internal static class FieldLowering
             return access.Kind switch
             {
                 AccessKind.Own => frame.LoadField(table, FieldSlot.Of(access.Shape, key, access.Slot), kinds),
-                AccessKind.Inherited => frame.LoadKnownSlot(access.Holder!, access.Property!, kinds),
+                AccessKind.Inherited => frame.LoadKnownSlot(access.Holder!, access.Property, kinds),
                 AccessKind.Hashed => frame.Cast(graph.Invoke(Helpers.GetHashed, table, frame.Constant), kinds),
                 _ => graph.Graph.Nil,
             };

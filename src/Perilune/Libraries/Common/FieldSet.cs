@@ -6,7 +6,7 @@ namespace Perilune.Libraries;
 /// <summary>The fields of a library, described once for the process. A state's table gets each when a script first names it.</summary>
 internal sealed class FieldSet
 {
-    private readonly PropertyList _names = new();
+    private readonly KeyList _names = new();
     private readonly List<Field> _fields = [];
 
     public FieldSet Add(ReadOnlySpan<byte> name, ExternBody body, Intrinsic intrinsic = Intrinsic.None) =>
@@ -34,7 +34,7 @@ internal sealed class FieldSet
     {
         for (int i = 0; i < _fields.Count; i++)
         {
-            table.Set(_names[i].Key, _fields[i].For(host));
+            table.Set(_names[i], _fields[i].For(host));
         }
 
         return table;
@@ -42,7 +42,7 @@ internal sealed class FieldSet
 
     private FieldSet Add(ReadOnlySpan<byte> name, Field field)
     {
-        _names.Add(new Property(LuaString.Literal(name), _fields.Count));
+        _names.Add(LuaString.Literal(name));
         _fields.Add(field);
         return this;
     }

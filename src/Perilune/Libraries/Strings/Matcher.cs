@@ -34,7 +34,7 @@ internal sealed class Matcher : ExternState
     private string? _error;
     private int _pausedChoices;
     private Edges _edges;
-    private Choices _choices;
+    private Choice[] _choices = [];
 
     public int Start { get; private set; }
 
@@ -268,7 +268,7 @@ internal sealed class Matcher : ExternState
         goto Attempt;
 
     Choose:
-        if (choices == MaxChoices)
+        if (choices == _choices.Length && !TryGrow())
         {
             _error = PatternCompiler.TooComplex;
             return MatchResult.Left;
@@ -276,6 +276,14 @@ internal sealed class Matcher : ExternState
 
         _choices[choices++] = new Choice { Item = index, Position = position, Floor = floor };
         goto Next;
+    }
+
+    [MethodImpl(NoInlining)]
+    private bool TryGrow()
+    {
+        int length = _choices.Length;
+        Array.Resize(ref _choices, Math.Clamp(length * 2, 8, MaxChoices));
+        return length < MaxChoices;
     }
 
     /// <summary>The next position at which to try the rest after a choice, or -1 if it has no more.</summary>
@@ -296,12 +304,6 @@ internal sealed class Matcher : ExternState
     private struct Choice
     {
         public int Item, Position, Floor;
-    }
-
-    [InlineArray(MaxChoices)]
-    private struct Choices
-    {
-        private Choice _element;
     }
 
     [InlineArray(2 * Pattern.MaxCaptures)]
