@@ -81,6 +81,7 @@ internal sealed partial class CallDispatcher(VirtualMachine machine)
             {
                 context.Invalidated = false;
                 _sawInvalidation = true;
+                machine.Heap.OnFramesRecorded(Nesting);
             }
 
             Fiber fiber = context.Fiber;

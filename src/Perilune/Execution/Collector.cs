@@ -10,12 +10,16 @@ internal sealed class Collector : IWeakTableObserver
 {
     // Each kind of pass takes its marks in turn from its own range. A full pass reaches every live object, so none still has a
     // mark of that range when it comes round again. A pass that only measures may miss some, and must not disturb that.
-    private const int MarksOfEachKind = 126;
+    private const int MarksOfEachKind = 124;
+
+    /// <summary>A full pass under a host function misses objects too, so it takes this mark off again.</summary>
+    private const byte PassingMark = (2 * MarksOfEachKind) + 1;
 
     /// <summary>The meter also sees the engine's own caches being filled, so smaller amounts say nothing about the script.</summary>
     private const int AllocationGrain = 8 * 1024;
 
     private readonly VirtualMachine _machine;
+    private HiddenFrames? _hidden;
     private int _fullMark;
     private int _measuringMark;
     private int _completeMark;
@@ -33,6 +37,9 @@ internal sealed class Collector : IWeakTableObserver
         Finalizers = new Finalizers(machine);
         machine.Shapes.Heap.Observer = this;
     }
+
+    /// <summary>How often the memory limit has had the state weighed.</summary>
+    public long Weighings { get; private set; }
 
     public AllocationMeter Meter { get; } = new();
 
@@ -61,7 +68,7 @@ internal sealed class Collector : IWeakTableObserver
     /// <summary>What reference Lua would call the memory in use: the live size, and all that was allocated since it was taken.</summary>
     public long Bytes => LiveBytes + ((Meter.Bytes - _meterAtLiveSize) / AllocationGrain * AllocationGrain);
 
-    /// <summary>In a synchronous call by the host, the frames under it are not recorded, so nothing is known to be dead.</summary>
+    /// <summary>In a synchronous call by the host, the frames under it are not recorded.</summary>
     private bool SeesAllFrames => _machine.Dispatcher.Nesting <= 1;
 
     public void OnFirstWeakMode() => UpdatePacing();
@@ -80,18 +87,21 @@ internal sealed class Collector : IWeakTableObserver
     /// <summary>Clears weak tables, and makes the finalizers of dead objects due. False if it could only measure.</summary>
     public bool Collect()
     {
-        if (!SeesAllFrames)
+        long start = Stopwatch.GetTimestamp();
+        if (!SeesAllFrames && _hidden?.Covers(_machine.Dispatcher.Nesting) != true)
         {
-            Measure();
+            Pacer.NotePass(KeepForHiddenFrames(), start);
             return false;
         }
 
-        long start = Stopwatch.GetTimestamp();
-        _fullMark = (_fullMark % MarksOfEachKind) + 1;
-        var marker = new Marker((byte)_fullMark, onlyMeasures: false)
+        _fullMark = SeesAllFrames ? (_fullMark % MarksOfEachKind) + 1 : _fullMark;
+        var marker = new Marker(SeesAllFrames ? (byte)_fullMark : PassingMark, onlyMeasures: false)
         {
+            Reached = SeesAllFrames ? null : [],
+            Clears = SeesAllFrames ? null : IsIdle,
             Constants = _machine.Limiter is { LimitsMemory: true } ? new(ReferenceEqualityComparer.Instance) : null,
         };
+        _hidden?.ReachAll(marker);
         ReachRoots(marker);
         long strong = marker.Bytes;
         Finalizers.ReachDue(marker);
@@ -107,6 +117,7 @@ internal sealed class Collector : IWeakTableObserver
         long finalizable = dueBefore + marker.Bytes - before;
         marker.Weak.ClearValues();
         marker.Weak.ClearKeys();
+        Unmark(marker);
 
         _machine.Context.Enter(_machine.Context.Fiber);
         TakeLiveSize(marker);
@@ -130,6 +141,7 @@ internal sealed class Collector : IWeakTableObserver
     /// <param name="tidies">Whether an interrupt is being served, so that what dead slots and caches keep can be let go.</param>
     public (long Live, long Held) Weigh(bool tidies)
     {
+        Weighings++;
         List<Table> deferred = [];
         var marker = new Marker(NextMeasuringMark(isComplete: tidies && SeesAllFrames), onlyMeasures: true)
         {
@@ -137,7 +149,7 @@ internal sealed class Collector : IWeakTableObserver
             Watched = _machine,
             Constants = new(ReferenceEqualityComparer.Instance),
             Chunks = tidies && SeesAllFrames ? [] : null,
-            Clears = tidies ? fiber => SeesAllFrames || fiber.Status is FiberStatus.Suspended or FiberStatus.Dead : null,
+            Clears = tidies ? fiber => SeesAllFrames || IsIdle(fiber) : null,
         };
         if (tidies)
         {
@@ -149,6 +161,7 @@ internal sealed class Collector : IWeakTableObserver
         long live = AllOf(marker);
         marker.Deferred = null;
         deferred.ForEach(marker.ReachContents);
+        _hidden?.ReachAll(marker);
         Finalizers.ReachAll(marker);
         Finalizers.ReachDue(marker);
         marker.Propagate();
@@ -160,22 +173,20 @@ internal sealed class Collector : IWeakTableObserver
         return (live, AllOf(marker));
     }
 
-    /// <summary>The same after a full pass, whose finalizers run next. Null if there can be none here.</summary>
-    public (long Live, long Held)? Reclaim()
+    /// <summary>The same after a full pass, whose finalizers run next.</summary>
+    public (long Live, long Held) Reclaim()
     {
-        if (!SeesAllFrames)
-        {
-            return null;
-        }
-
         Collect();
-        if (Finalizers.CanRun && !Finalizers.IsInside)
+        if (Finalizers.CanRun &&  !Finalizers.IsInside)
         {
             CallStack.TryInterpose(_machine.Context, Finalizers.Runner, []);
         }
 
-        return (_lastPass.All - _lastPass.Finalizable, _lastPass.All);
+        return SeesAllFrames ? (_lastPass.All - _lastPass.Finalizable, _lastPass.All) : Weigh(tidies: false);
     }
+
+    /// <summary>The dispatcher has control at this depth, and has seen <see cref="JitContext.Invalidated"/>.</summary>
+    public void OnFramesRecorded(int nesting) => _hidden?.Release(nesting);
 
     /// <summary>
     /// Brings <see cref="Bytes"/> up to date if reference Lua would have run a cycle by now. On average that takes constant time.
@@ -205,8 +216,9 @@ internal sealed class Collector : IWeakTableObserver
             return;
         }
 
+        // Under a host function a finalizer could not wait, so only the memory limit and the script have them run there.
         bool isDue = Pacer.IsDue();
-        if (!SeesAllFrames || !(isDue || Finalizers.CanRun) || Finalizers.IsInside)
+        if (!(isDue || (SeesAllFrames && Finalizers.CanRun)) || Finalizers.IsInside)
         {
             return;
         }
@@ -216,7 +228,7 @@ internal sealed class Collector : IWeakTableObserver
             Collect();
         }
 
-        if (Finalizers.CanRun)
+        if (SeesAllFrames && Finalizers.CanRun)
         {
             CallStack.TryInterpose(_machine.Context, Finalizers.Runner, []);
         }
@@ -227,6 +239,27 @@ internal sealed class Collector : IWeakTableObserver
     {
         _isClosed = true;
         Pacer.Stop();
+    }
+
+    private static bool IsIdle(Fiber fiber) => fiber.Status is FiberStatus.Suspended or FiberStatus.Dead;
+
+    private static void Unmark(Marker marker) => marker.Reached?.ForEach(static target => target.Mark = 0);
+
+    private Marker KeepForHiddenFrames()
+    {
+        var marker = new Marker(PassingMark, onlyMeasures: true) { Reached = [] };
+        (_hidden ??= new HiddenFrames()).ReachAll(marker);
+        Finalizers.ReachAll(marker);
+        Finalizers.ReachDue(marker);
+        _machine.Owner.TraceWeakly(marker);
+        ReachRoots(marker);
+        Unmark(marker);
+        _hidden.Keep(_machine.Dispatcher.Nesting, marker.Reached);
+        Measure();
+
+        // This makes the frames leave as soon as their host function returns.
+        _machine.Context.Invalidated = true;
+        return marker;
     }
 
     private void ReachRoots(Marker marker)

@@ -26,10 +26,10 @@ internal sealed class Finalizers(VirtualMachine machine)
     public int Count => _marked.Count + _due.Count;
 
     /// <summary>
-    /// Whether some are due, and the running fiber can call them: it is neither called by the host nor too deep in callbacks.
+    /// Whether some are due, and the running fiber can call them: it is not too deep in callbacks.
     /// </summary>
     public bool CanRun =>
-        _due.Count > 0 && machine.Dispatcher.Nesting == 1
+        _due.Count > 0 && (machine.Dispatcher.Nesting == 1 || (machine.Dispatcher.Nesting > 1 && _runners == 0))
             && machine.Context.Fiber.Nesting + machine.Context.Fiber.Callbacks < ExternCall.MaxNesting;
 
     /// <summary>Whether the running code was called, directly or not, by a finalizer.</summary>

@@ -8,6 +8,9 @@ internal interface IMachineOwner
     /// <summary>Reports the objects that the owner holds, which are roots of the heap pass.</summary>
     void Trace(ITracer tracer);
 
+    /// <summary>Reports the objects that the owner could hand to a script again, though it does not keep them alive.</summary>
+    void TraceWeakly(ITracer tracer);
+
     /// <summary>A fiber has failed, and nobody will join it.</summary>
     void ReportFailure(ScheduledFiber fiber);
 }

@@ -2,8 +2,9 @@ namespace Perilune.Execution;
 
 /// <summary>Keeps the live size of a state near its limit, with as few heap passes as will do.</summary>
 /// <remarks>
-/// Two figures bound the live size without a pass: the last one plus all that the state has allocated since, and the whole
-/// heap of the process. Only when both are over the limit is there anything to find out.
+/// Three figures bound the live size without a pass: the last one plus all that the state has allocated since, the whole heap of the
+/// process, and the last one plus all of that heap but the <see cref="OldObjects"/> of that time. Only when all are over the limit is there
+/// anything to find out.
 /// </remarks>
 internal sealed class MemoryBudget
 {
@@ -20,6 +21,9 @@ internal sealed class MemoryBudget
 
     /// <summary>While the state is over its limit between calls: the size at which it may not even start.</summary>
     private long _ceiling = long.MaxValue;
+
+    /// <summary>The size at the last pass, and what was old in the process then.</summary>
+    private (long Held, OldObjects? Old) _lastPass;
 
     private bool _wasPartial;
     private bool _isOnProbation;
@@ -78,15 +82,16 @@ internal sealed class MemoryBudget
         }
 
         (long live, long held) = _machine.Heap.Weigh(tidies: true);
-        if (held > _limit && !_machine.IsOverLimit && _machine.Heap.Reclaim() is { } remaining)
+        if (held > _limit && !_machine.IsOverLimit)
         {
-            (live, held) = remaining;
+            (live, held) = _machine.Heap.Reclaim();
         }
 
         // Garbage that only waits for its finalizer or for a pass does not count, but it cannot be allowed to pile up.
         bool fits = live <= _limit && held <= 2 * _limit;
         _ceiling = fits ? long.MaxValue : Math.Min(_ceiling, held + _limit);
         (_askedAt, _wasPartial) = (-1, _machine.Dispatcher.Nesting > 1);
+        _lastPass = (held, new OldObjects());
         LookAfter(held >= _ceiling ? -1 : Math.Max(_limit - held, Slack));
         (bool isPardoned, _isOnProbation) = (_isOnProbation && held < _ceiling, false);
         return fits || isPardoned;
@@ -104,7 +109,12 @@ internal sealed class MemoryBudget
             return false;
         }
 
-        long room = _limit - GC.GetTotalMemory(forceFullCollection: false);
+        long heap = GC.GetTotalMemory(forceFullCollection: false), room = _limit - heap;
+        if (room - bytes < Slack && _lastPass is (long held, { } old))
+        {
+            room = _limit - held - Math.Max(heap - old.Remaining, 0);
+        }
+
         if (room - bytes < Slack)
         {
             return true;

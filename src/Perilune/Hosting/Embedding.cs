@@ -156,6 +156,8 @@ internal sealed class Embedding : IMachineOwner, ILifecycle
         _types?.Trace(tracer);
     }
 
+    void IMachineOwner.TraceWeakly(ITracer tracer) => _types?.TraceObjects(tracer);
+
     void IMachineOwner.ReportFailure(ScheduledFiber fiber)
     {
         if (FiberFailed is { } handlers)

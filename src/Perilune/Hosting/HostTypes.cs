@@ -68,6 +68,8 @@ internal sealed class HostTypes(GlobalState state) : IDisposable
         _entries.ForEach(entry => tracer.Reach(entry.Metatable));
     }
 
+    public void TraceObjects(ITracer tracer) => _objects.Trace(tracer);
+
     public void Dispose() => _objects.Dispose();
 
     private Entry? Find(Type type) => _entries.Find(entry => entry.Type.Type == type);

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using Perilune.Runtime;
 
 namespace Perilune.Hosting;
 
@@ -51,6 +52,17 @@ internal sealed class WeakWrappers : IDisposable
 
         entry.Handle = new WeakGCHandle<HostObject>(wrapper, trackResurrection: true);
         _used++;
+    }
+
+    public void Trace(ITracer tracer)
+    {
+        foreach (Entry entry in _entries)
+        {
+            if (entry.Handle.IsAllocated && entry.Handle.TryGetTarget(out HostObject? wrapper))
+            {
+                tracer.Reach(wrapper);
+            }
+        }
     }
 
     public void Dispose()

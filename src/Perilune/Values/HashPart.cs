@@ -5,11 +5,15 @@ namespace Perilune.Values;
 /// <summary>The keys of a table that are neither in its array nor in its slots, in the order that they came.</summary>
 /// <remarks>
 /// Removing a key leaves its entry, with a nil value, until the part is rebuilt. So a traversal survives removals.
+/// The entry lets go of a key that may be large, or hold much, and is then known by its hash alone: it is <i>vacated</i>.
 /// Float keys with integer values have already been converted.
 /// </remarks>
 internal sealed class HashPart(int capacity)
 {
     public const int EntrySize = 44;
+
+    /// <summary>The bits of a vacated entry's key, which is nil.</summary>
+    private const long Vacated = 1;
 
     public readonly Entry[] Entries = new Entry[capacity];
 
@@ -26,6 +30,8 @@ internal sealed class HashPart(int capacity)
 
     /// <summary>All entries before this one are removed.</summary>
     private int _removedPrefix;
+
+    private int _vacated;
 
     /// <summary>The entries in use, removed ones included.</summary>
     public int Used { get; private set; }
@@ -65,6 +71,7 @@ internal sealed class HashPart(int capacity)
     public int FindInTurn(Value key)
     {
         int index = _turn < Used && Value.Identical(Entries[_turn].Key, key) ? _turn : Find(key);
+        index = index < 0 ? FindVacated(key) : index;
         _turn = index + 1;
         return index;
     }
@@ -84,10 +91,29 @@ internal sealed class HashPart(int capacity)
     public void Overwrite(int index, Value value)
     {
         Entries[index].Value.Set(value);
-        if (index < _removedPrefix)
+        if (value.IsNil)
+        {
+            Vacate(ref Entries[index]);
+        }
+        else if (index < _removedPrefix)
         {
             _removedPrefix = index;
         }
+    }
+
+    /// <summary>Gives a new key the vacated entry of its hash. So a key that comes back in a traversal keeps its place.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryRefill(Value key, Value value)
+    {
+        if (_vacated == 0 || FindVacated(key) is not (>= 0 and int index))
+        {
+            return false;
+        }
+
+        Entries[index].Key = Normalize(key);
+        _vacated--;
+        Overwrite(index, value);
+        return true;
     }
 
     /// <summary>Drops the removed entries, and keeps the order of the others.</summary>
@@ -95,7 +121,7 @@ internal sealed class HashPart(int capacity)
     {
         Span<Entry> entries = Entries.AsSpan(0, Used);
         Array.Clear(_buckets);
-        (Used, IntegerKeys, _removedPrefix) = (0, 0, 0);
+        (Used, IntegerKeys, _removedPrefix, _vacated) = (0, 0, 0, 0);
         foreach (ref Entry entry in entries)
         {
             if (!entry.Value.IsNil)
@@ -140,6 +166,46 @@ internal sealed class HashPart(int capacity)
     private static long DigestOf(LuaString key) =>
         (long)((BitConverter.IsLittleEndian ? key.Head.Low << 8 >> 8 : key.Head.Low >> 8)
             | ((ulong)(0x80 | Math.Min(key.Length, 8)) << 56));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool MayHoldMuch(Value key) =>
+        key.IsString ? key.String.Length > LuaString.InlineLength : (key.Kind & (Kinds.Scalar | Kinds.Nil)) == 0;
+
+    /// <summary>A key whose hash another entry has too must stay, until a heap pass finds it dead.</summary>
+    private void Vacate(ref Entry entry)
+    {
+        if (!MayHoldMuch(entry.Key))
+        {
+            return;
+        }
+
+        for (int i = First(entry.Hash); i >= 0; i = Entries[i].Next)
+        {
+            if (Entries[i].Hash == entry.Hash && !Unsafe.AreSame(ref Entries[i], ref entry))
+            {
+                return;
+            }
+        }
+
+        (entry.Key.Reference, entry.Key.Bits) = (null, Vacated);
+        _vacated++;
+    }
+
+    private int FindVacated(Value key)
+    {
+        if (!MayHoldMuch(key))
+        {
+            return -1;
+        }
+
+        int hash = HashOf(key), i = First(hash);
+        while (i >= 0 && !(Entries[i].Hash == hash && Entries[i].Key is { IsNil: true, Bits: Vacated }))
+        {
+            i = Entries[i].Next;
+        }
+
+        return i;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int TraceOf(int hash) => (1 << (24 + (hash >>> 29))) & ~_indexMask;

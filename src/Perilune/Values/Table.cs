@@ -381,6 +381,11 @@ internal partial class Table : LuaObject
 
     private void AddHashed(Value key, Value value)
     {
+        if (Hash is not null && Hash.TryRefill(key, value))
+        {
+            return;
+        }
+
         if (Hash is null || Hash.IsFull)
         {
             Rebuild(key, value);

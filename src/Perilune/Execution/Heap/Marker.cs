@@ -28,7 +28,7 @@ internal sealed class Marker(byte mark, bool onlyMeasures) : ITracer
     /// <summary>While this is set, a marker that only measures leaves out weak references, and lists the tables that have some.</summary>
     public List<Table>? Deferred { get; set; }
 
-    /// <summary>For a marker that only measures: the fibers whose dead slots it may clear.</summary>
+    /// <summary>The fibers whose dead slots it may clear, if not all for a full pass and none for another.</summary>
     public Func<Fiber, bool>? Clears { get; init; }
 
     /// <summary>For a marker that only measures: it gives up when this says that the state may not go on.</summary>
@@ -39,6 +39,9 @@ internal sealed class Marker(byte mark, bool onlyMeasures) : ITracer
 
     /// <summary>If this is set, the constants of loaded chunks count, and it gets those that are reached.</summary>
     public HashSet<object>? Constants { get; init; }
+
+    /// <summary>If this is set, it gets every object that is reached, strings aside.</summary>
+    public List<LuaObject>? Reached { get; init; }
 
     public WeakTables Weak => _weak ??= new WeakTables(this);
 
@@ -102,6 +105,7 @@ internal sealed class Marker(byte mark, bool onlyMeasures) : ITracer
         else
         {
             _unscanned.Push(target);
+            Reached?.Add(target);
         }
     }
 
@@ -123,7 +127,7 @@ internal sealed class Marker(byte mark, bool onlyMeasures) : ITracer
                 Reach(cell.Value);
                 break;
             case Fiber fiber:
-                FiberScan.Trace(this, fiber, clears: !onlyMeasures || Clears?.Invoke(fiber) == true, mayShrink: !onlyMeasures);
+                FiberScan.Trace(this, fiber, clears: Clears?.Invoke(fiber) ?? !onlyMeasures, mayShrink: !onlyMeasures);
                 break;
             case Extern function:
                 Bytes += Sizes.Extern;

@@ -71,7 +71,7 @@ internal sealed class WeakTables(Marker marker)
         return true;
     }
 
-    /// <summary>The key of a removed entry stays for the sake of <c>next</c>, which makes it a weak reference in any table.</summary>
+    /// <summary>The key of a removed entry may stay for the sake of <c>next</c>, which makes it a weak reference in any table.</summary>
     public void AddRemovedKeys(HashPart hash) => _withRemovedKeys.Add(hash);
 
     public void Release(LuaObject key)

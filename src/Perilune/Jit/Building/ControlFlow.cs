@@ -190,7 +190,7 @@ internal sealed class ControlFlow
         }
 
         _frame.MoveTo(header, fallsThrough: false);
-        _graph.Guard(_graph.Test(Condition.IsInterrupted), false, _frame.Checkpoint(null));
+        _frame.Poll();
         if (_graph.Settings.CountsHeat)
         {
             _graph.Guard(_graph.Test(Condition.IsHot), false, _frame.Checkpoint(null));

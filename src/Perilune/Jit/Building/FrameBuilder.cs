@@ -142,6 +142,12 @@ internal sealed class FrameBuilder
     public FrameSnapshot Calling(int window, TopSource source = TopSource.Fixed) =>
         Snapshot(FrameState.Calling, window, source, Math.Min(window - Base, Registers.Length));
 
+    /// <summary>For a concatenation from this slot on, which needs none of its parts again.</summary>
+    public FrameSnapshot Joining(int first) => Snapshot(FrameState.Calling, first + 2, TopSource.Fixed, first - Base);
+
+    /// <summary>Leaves if there is an interrupt. What can allocate much without a call must, or its garbage would count.</summary>
+    public void Poll() => Graph.Guard(Graph.Test(Condition.IsInterrupted), false, Checkpoint(null));
+
     public void AddAll(FrameSnapshot snapshot, int first, ReadOnlySpan<Node> values)
     {
         Graph.Reserve(first + values.Length);

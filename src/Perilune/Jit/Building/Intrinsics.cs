@@ -56,6 +56,9 @@ internal static class Intrinsics
         return index;
     }
 
+    private static bool IsShortRange(Node first, Node last) =>
+        first.Origin == last.Origin || last is { IsConstant: true, Kinds: Kinds.Integer, Value.Integer: >= 0 and < Quota.LargeSize };
+
     private static Node[]? OnValues(this FrameBuilder frame, CallPlace place, Extern callee, Node[] arguments)
     {
         GraphBuilder graph = frame.Graph;
@@ -154,6 +157,11 @@ internal static class Intrinsics
                 return [graph.Invoke(Helpers.StringLength, frame.Cast(text, Kinds.String))];
             case (Intrinsic.StringSub, [Node text, Node first, ..]) when arguments.Length <= 3:
                 Node last = arguments.Length == 3 ? frame.Position(arguments[2]) : graph.Constant(-1);
+                if (arguments.Length == 2 || !IsShortRange(first, arguments[2]))
+                {
+                    frame.Poll();
+                }
+
                 return [graph.Invoke(Helpers.Substring, frame.Cast(text, Kinds.String), frame.Position(first), last)];
             case (Intrinsic.StringChar, [Node value]):
                 Node code = frame.Position(value);

@@ -178,14 +178,14 @@ internal static class OperatorLowering
         }
 
         Node[] texts = Array.ConvertAll(parts, part => frame.Cast(part, frame.Site.First == Kinds.String ? Kinds.String : Kinds.Text));
-        Exit tooLong = FrameSnapshot.ToExit(frame.Calling(first));
+        Exit exit = FrameSnapshot.ToExit(frame.Joining(first));
         if (texts.Length <= 3)
         {
-            return graph.Invoke(texts.Length == 2 ? Helpers.JoinTwo : Helpers.JoinThree, tooLong, texts);
+            return graph.Invoke(texts.Length == 2 ? Helpers.JoinTwo : Helpers.JoinThree, exit, [.. texts, graph.SlotIndex(first + 2)]);
         }
 
         graph.StoreSlots(first, texts);
-        return graph.Invoke(Helpers.JoinSlots, tooLong, graph.SlotIndex(first), graph.Constant(texts.Length));
+        return graph.Invoke(Helpers.JoinSlots, exit, graph.SlotIndex(first), graph.Constant(texts.Length));
     }
 
     /// <summary>The kinds seen that the value can have here. Feedback mixes all callers, and an inlined copy may know better.</summary>

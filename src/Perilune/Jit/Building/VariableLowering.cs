@@ -133,6 +133,11 @@ internal static class VariableLowering
 
             if (count < 0 && wanted < 0)
             {
+                if (frame.Function.Prototype.Code[frame.Pc + 1].Op == OpCode.SetList)
+                {
+                    frame.Poll();
+                }
+
                 graph.Invoke(Helpers.CopyVarargs, frame.ScratchExit(), first, end, graph.SlotIndex(target));
                 frame.OpenList = new ValueList([], target);
                 return;

@@ -276,18 +276,18 @@ internal static class JitHelpers
     public static long CompareStrings(LuaString left, LuaString right) => LuaString.Compare(left, right);
 
     [MethodImpl(OutOfLine)]
-    public static LuaString? JoinTwo(JitContext context, Value first, Value second) =>
+    public static LuaString? JoinTwo(JitContext context, Value first, Value second, int window) =>
         first.IsString && second.IsString && LuaString.TryConcatShort(first.String, second.String) is { } joined
             ? joined
-            : Concatenation.JoinText(context, [first, second]);
+            : Concatenation.JoinText(context, [first, second], window);
 
     [MethodImpl(OutOfLine)]
-    public static LuaString? JoinThree(JitContext context, Value first, Value second, Value third) =>
-        Concatenation.JoinText(context, [first, second, third]);
+    public static LuaString? JoinThree(JitContext context, Value first, Value second, Value third, int window) =>
+        Concatenation.JoinText(context, [first, second, third], window);
 
     [MethodImpl(OutOfLine)]
     public static LuaString? JoinSlots(JitContext context, int first, int count) =>
-        Concatenation.JoinText(context, context.Stack.AsSpan(first, count));
+        Concatenation.JoinText(context, context.Stack.AsSpan(first, count), first + 2);
 
     [MethodImpl(OutOfLine)]
     public static bool RawEquals(Value left, Value right) => Value.RawEquals(left, right);

@@ -26,7 +26,7 @@ internal static class Concatenation
             Value joined;
             if (end - start >= 2)
             {
-                joined = JoinText(context, stack.AsSpan(start, end - start));
+                joined = JoinText(context, stack.AsSpan(start, end - start), start + 2);
             }
             else
             {
@@ -36,7 +36,7 @@ internal static class Concatenation
 
             if (context.Result != JitResult.Ok)
             {
-                context.Top = end;
+                context.Top = start + 2;
                 return context.Result;
             }
 
@@ -48,8 +48,11 @@ internal static class Concatenation
     }
 
     /// <summary>Joins strings and numbers. Null, with the error raised, if the result would be too long.</summary>
-    [SkipLocalsInit]
-    public static LuaString? JoinText(JitContext context, ReadOnlySpan<Value> parts)
+    /// <param name="window">
+    /// Two slots above the first part. If an interrupt is pending, a long result leaves as that of a metamethod in this window would.
+    /// So the memory limit gets its heap pass in code that has no loop and no call.
+    /// </param>
+    public static LuaString? JoinText(JitContext context, ReadOnlySpan<Value> parts, int window)
     {
         long bound = 0;
         foreach (Value part in parts[1..])
@@ -58,12 +61,13 @@ internal static class Concatenation
         }
 
         LuaString head = parts[0].IsString ? parts[0].String : NumberText.Format(parts[0]);
-        if (head.Length + bound >= Quota.LargeSize && !MayJoin(context.State, head, bound))
-        {
-            context.Fail("string length overflow");
-            return null;
-        }
+        return head.Length + bound < Quota.LargeSize ? Append(head, parts, bound) : JoinLong(context, head, parts, bound, window);
+    }
 
+    /// <summary>Adds all parts but the first to its text. They take no more than <paramref name="bound"/> bytes.</summary>
+    [SkipLocalsInit]
+    private static LuaString Append(LuaString head, ReadOnlySpan<Value> parts, long bound)
+    {
         if (parts.Length == 2 && parts[1].IsString)
         {
             return LuaString.Concat(head, parts[1].String.Span);
@@ -99,9 +103,25 @@ internal static class Concatenation
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static bool MayJoin(GlobalState state, LuaString head, long extra) =>
-        state.MayGoOn() && state.TryAllocate(head.HasRoomFor(extra) ? extra : head.Length + extra)
-            && head.Length + extra <= state.MaxStringLength;
+    private static LuaString? JoinLong(JitContext context, LuaString head, ReadOnlySpan<Value> parts, long bound, int window)
+    {
+        GlobalState state = context.State;
+        if (!state.MayGoOn() || !state.TryAllocate(head.HasRoomFor(bound) ? bound : head.Length + bound)
+            || head.Length + bound > state.MaxStringLength)
+        {
+            context.Fail("string length overflow");
+            return null;
+        }
+
+        LuaString joined = Append(head, parts, bound);
+        if (context.Interrupted)
+        {
+            (context.Stack[window], context.ResultCount) = (joined, 1);
+            context.RequestContinue();
+        }
+
+        return joined;
+    }
 
     private static Value JoinByMetamethod(JitContext context, Value left, Value right, int operand, int window)
     {
