@@ -35,6 +35,19 @@ public sealed class MetricsTests : StateTest
         Assert.Equal([0, 1], Read(meter, "states", "scheduler.fibers_started"));
     }
 
+    [Fact]
+    public void Each_instrument_has_a_unit()
+    {
+        using var meter = new Meter("test");
+        using var lua = new LuaState(new LuaOptions { Meter = meter });
+        List<string> units = [];
+        using var listener = new MeterListener();
+        listener.InstrumentPublished = (instrument, _) => units.AddRange(instrument.Meter == meter ? [instrument.Unit] : []);
+        listener.Start();
+        Assert.NotEmpty(units);
+        Assert.All(units, unit => Assert.Matches("^{[a-z]+}$", unit));
+    }
+
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void Abandon(Meter meter) => new LuaState(new LuaOptions { Meter = meter }).Run<LuaFunction>("return print").Spawn();
 

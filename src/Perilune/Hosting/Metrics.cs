@@ -12,16 +12,19 @@ internal sealed class Metrics
 {
     private static readonly ConditionalWeakTable<Meter, Metrics> ByMeter = [];
 
-    private static readonly (string Name, string Description, Func<Counters, long> Read)[] Totals =
+    private static readonly (string Name, string Unit, string Description, Func<Counters, long> Read)[] Totals =
     [
-        ("perilune.jit.baseline_compiles", "Functions and loops compiled in tier 1.", static counters => counters.BaselineCompiles),
-        ("perilune.jit.optimizing_compiles", "Functions and loops compiled in tier 2.", static counters => counters.OptimizingCompiles),
-        ("perilune.jit.compile_failures", "Functions that stay interpreted because they could not be compiled.",
+        ("perilune.jit.baseline_compiles", "{compilation}", "Functions and loops compiled in tier 1.",
+            static counters => counters.BaselineCompiles),
+        ("perilune.jit.optimizing_compiles", "{compilation}", "Functions and loops compiled in tier 2.",
+            static counters => counters.OptimizingCompiles),
+        ("perilune.jit.compile_failures", "{function}", "Functions that stay interpreted because they could not be compiled.",
             static counters => counters.CompileFailures),
-        ("perilune.jit.osr_entries", "Entries into compiled code at a loop's header.", static counters => counters.OsrEntries),
-        ("perilune.jit.deopts", "Exits from compiled code because a guard failed.", static counters => counters.Deopts),
-        ("perilune.scheduler.fibers_started", "Fibers started by scripts and by the host.", static counters => counters.FibersStarted),
-        ("perilune.scheduler.waits", "Times that a fiber waited or yielded.", static counters => counters.WaitIoExits),
+        ("perilune.jit.osr_entries", "{entry}", "Entries into compiled code at a loop's header.", static counters => counters.OsrEntries),
+        ("perilune.jit.deopts", "{exit}", "Exits from compiled code because a guard failed.", static counters => counters.Deopts),
+        ("perilune.scheduler.fibers_started", "{fiber}", "Fibers started by scripts and by the host.",
+            static counters => counters.FibersStarted),
+        ("perilune.scheduler.waits", "{wait}", "Times that a fiber waited or yielded.", static counters => counters.WaitIoExits),
     ];
 
     /// <summary>Weak, because a state that is never disposed must still be collected.</summary>
@@ -33,15 +36,14 @@ internal sealed class Metrics
 
     private Metrics(Meter meter)
     {
-        foreach ((int index, (string name, string description, Func<Counters, long> read)) in Totals.Index())
+        foreach ((int index, (string name, string unit, string description, Func<Counters, long> read)) in Totals.Index())
         {
-            meter.CreateObservableCounter(name, () => Observe(() => _retired[index] + _states.Keys.Sum(read)), description: description);
+            meter.CreateObservableCounter(name, () => Observe(() => _retired[index] + _states.Keys.Sum(read)), unit, description);
         }
 
-        meter.CreateObservableUpDownCounter("perilune.states", () => Observe(() => _states.Count),
-            description: "States that are not disposed.");
+        meter.CreateObservableUpDownCounter("perilune.states", () => Observe(() => _states.Count), "{state}", "States that are not disposed.");
         meter.CreateObservableUpDownCounter(
-            "perilune.scheduler.fibers", () => Observe(() => _states.Values.Sum(FibersOf)), description: "Fibers that have not ended.");
+            "perilune.scheduler.fibers", () => Observe(() => _states.Values.Sum(FibersOf)), "{fiber}", "Fibers that have not ended.");
     }
 
     public static Metrics Of(LuaOptions options)
