@@ -14,11 +14,14 @@ try
         case ["soak", .. var rest] when Count(rest, 100_000) is { } states:
             Soak.Run(states);
             return 0;
+        case ["tenants", .. var rest] when Count(rest, 600) is { } seconds:
+            return Tenants.Run(seconds) ? 0 : 1;
         case ["compile", .. var rest] when Count(rest, 1024) is { } kilobytes:
             CompileGrowth.Run(kilobytes * 1024);
             return 0;
         default:
-            Console.Error.WriteLine("usage: latency [STOPS] | cost AWFY_FOLDER [RUNS [FILTER]] | soak [STATES] | compile [KILOBYTES]");
+            Console.Error.WriteLine(
+                "usage: latency [STOPS] | cost AWFY_FOLDER [RUNS [FILTER]] | soak [STATES] | tenants [SECONDS] | compile [KILOBYTES]");
             return 2;
     }
 }

@@ -40,7 +40,7 @@ public sealed class MetricsTests : StateTest
     {
         using var meter = new Meter("test");
         using var lua = new LuaState(new LuaOptions { Meter = meter });
-        List<string> units = [];
+        List<string?> units = [];
         using var listener = new MeterListener();
         listener.InstrumentPublished = (instrument, _) => units.AddRange(instrument.Meter == meter ? [instrument.Unit] : []);
         listener.Start();

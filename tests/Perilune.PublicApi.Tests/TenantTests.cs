@@ -79,6 +79,30 @@ public class TenantTests : StateTest
     }
 
     [Fact]
+    public async Task A_limited_script_that_never_waits_gives_up_a_pool_thread_that_is_needed()
+    {
+        using var lua = new LuaState(LuaOptions.Sandbox with { TimeLimit = Patience });
+        lua["on_pool"] = HostFunction.Create(() =>
+        {
+            while (ThreadPool.PendingWorkItemCount < 100)
+            {
+                ThreadPool.QueueUserWorkItem(_ => Thread.SpinWait(10_000));
+            }
+
+            return Thread.CurrentThread.IsThreadPoolThread;
+        });
+        Assert.Equal(7, await Task.Run(() => lua.RunAsync<int>("while on_pool() do end return 7")));
+    }
+
+    [Fact]
+    public async Task A_script_with_no_time_limit_keeps_its_callers_thread_until_it_waits()
+    {
+        using var lua = new LuaState();
+        lua["crowd"] = HostFunction.Create(() => ThreadPool.QueueUserWorkItem(_ => Thread.SpinWait(10_000)));
+        Assert.True(await Task.Run(() => lua.RunAsync("for i = 1, 500 do crowd() for j = 1, 1e5 do end end").IsCompletedSuccessfully));
+    }
+
+    [Fact]
     public async Task A_polite_script_ends_beside_runaways_which_can_then_be_stopped()
     {
         using var stop = new CancellationTokenSource();

@@ -7,6 +7,8 @@ internal static class Repository
 {
     public static string Bench(params string[] parts) => Path.Combine([Root(), "bench", .. parts]);
 
+    public static string Tests(string folder) => Path.Combine(Root(), "tests", folder);
+
     public static string Source(string project) => Path.Combine(Root(), "src", project);
 
     public static string Artifacts(string name) => Path.Combine(Root(), "artifacts", "bench", name);

@@ -33,6 +33,8 @@ internal sealed class Limiter : Quota
         }
     }
 
+    public bool LimitsTime => _time is not null;
+
     public bool LimitsMemory => _memory is not null;
 
     /// <summary>

@@ -85,6 +85,7 @@ internal sealed partial class Scheduler
     /// <summary>Stops the running code soon, and starts no more, for disposal or for Ctrl-C. Any thread may call it.</summary>
     public void Halt()
     {
+        _quantum?.Close();
         _isHalted = true;
         machine.Context.Interrupt();
         TaskOperation.CancelQuietly(SourceToFire);

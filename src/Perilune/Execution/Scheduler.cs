@@ -89,7 +89,7 @@ internal sealed partial class Scheduler(VirtualMachine machine) : IScheduler, ID
     }
 
     /// <summary>Like <see cref="Spawn"/>, but the fiber has its first turn now. No Lua code may be running.</summary>
-    public void Start(Fiber root, int arguments, FiberScope scope, object home) => RunTurn(Admit(root, arguments, scope, home));
+    public void Start(Fiber root, int arguments, FiberScope scope, object home) => RunTurnOrPart(Admit(root, arguments, scope, home));
 
     /// <summary>Queues the fibers that wait for the next slice, since there may be none.</summary>
     /// <param name="onlyAwaited">Whether to leave those that belong to no call that the host awaits.</param>

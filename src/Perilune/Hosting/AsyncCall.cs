@@ -62,8 +62,7 @@ internal sealed class AsyncCall<TResult>(Embedding embedding, Fiber root, Cancel
             else
             {
                 embedding.Gate.BeginPumping();
-                scheduler.Start(root, arguments, this, Home);
-                embedding.Pump.Drain();
+                embedding.Pump.Start(root, arguments, this, Home);
             }
         }
         catch (Exception exception)

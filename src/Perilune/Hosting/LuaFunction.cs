@@ -9,7 +9,8 @@ namespace Perilune;
 /// <summary>A function of one state.</summary>
 /// <remarks>
 /// A synchronous call never blocks: if the function tries to wait, that is a Lua error. An asynchronous call runs on the
-/// caller's thread until the function first waits, and holds no thread while it does.
+/// caller's thread until the function first waits, and holds no thread while it does. With a time limit, one that computes for long
+/// also gives up a thread of the pool that other work is waiting for.
 /// </remarks>
 public sealed class LuaFunction : LuaReference
 {

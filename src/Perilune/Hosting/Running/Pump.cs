@@ -1,4 +1,5 @@
 using Perilune.Execution;
+using Perilune.Runtime;
 
 namespace Perilune.Hosting;
 
@@ -91,8 +92,34 @@ internal sealed class Pump(VirtualMachine machine, Gate gate)
     public bool TryRest() =>
         _scheduler.TryRest() && !(_waitsForAll is { Count: > 0 } && (_scheduler.Live.Count == 0 || _scheduler.IsDeadlocked));
 
+    /// <summary>Gives a call its first turn, on its caller's thread.</summary>
+    /// <remarks>
+    /// A script that needs a time limit is not trusted with a thread of the pool either. Its host cannot count on that thread anyway, since
+    /// the script may wait whenever it likes.
+    /// </remarks>
+    public void Start(Fiber root, int arguments, FiberScope scope, object home)
+    {
+        Quantum? quantum = home == Homes.Pool && machine.Limiter is { LimitsTime: true } && Thread.CurrentThread.IsThreadPoolThread
+            ? _scheduler.Quantum
+            : null;
+        quantum?.Begin(isCallersThread: true);
+        try
+        {
+            _scheduler.Start(root, arguments, scope, home);
+        }
+        finally
+        {
+            quantum?.End();
+        }
+
+        if (_scheduler.Preempted is null)
+        {
+            Drain();
+        }
+    }
+
     /// <summary>Lets the host functions that were cancelled with the last call clean up, since the pump will not run again.</summary>
-    public void Drain()
+    private void Drain()
     {
         if (!IsNeeded && _scheduler.Mailbox.HasMail)
         {
@@ -195,7 +222,7 @@ internal sealed class Pump(VirtualMachine machine, Gate gate)
         homes.Arrive(home);
         if (home == Homes.Pool)
         {
-            quantum.Begin();
+            quantum.Begin(isCallersThread: false);
         }
 
         try
