@@ -8,6 +8,7 @@ internal sealed class TimerHeap(TimeProvider clock, Mailbox mailbox) : IDisposab
 
     private readonly List<Entry> _entries = [];
     private ITimer? _timer;
+    private FineTimer? _fineTimer;
     private long _armedFor = long.MaxValue;
     private long _lastOrder;
 
@@ -47,15 +48,25 @@ internal sealed class TimerHeap(TimeProvider clock, Mailbox mailbox) : IDisposab
         _armedFor = _entries[0].Deadline;
         double seconds = Math.Clamp((double)(_armedFor - clock.GetTimestamp()) / clock.TimestampFrequency, 0, LongestTimer);
 
+        _timer ??= CreateTimer();
+        if (OperatingSystem.IsWindows() && clock == TimeProvider.System)
+        {
+            (_fineTimer ??= new FineTimer(_timer, OnTimer)).Set(TimeSpan.FromSeconds(seconds));
+            return;
+        }
+
         // The system's timers drop fractions of a millisecond, and would fire again and again just before the deadline.
         TimeSpan delay = clock == TimeProvider.System
             ? TimeSpan.FromMilliseconds(Math.Ceiling(seconds * 1000))
             : TimeSpan.FromTicks((long)Math.Round(seconds * TimeSpan.TicksPerSecond));
-        _timer ??= CreateTimer();
         _timer.Change(delay, Timeout.InfiniteTimeSpan);
     }
 
-    public void Dispose() => _timer?.Dispose();
+    public void Dispose()
+    {
+        _fineTimer?.Dispose();
+        _timer?.Dispose();
+    }
 
     /// <summary>The timer serves all fibers, so it must not keep the ambient values of the first.</summary>
     private ITimer CreateTimer()

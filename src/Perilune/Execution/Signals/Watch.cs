@@ -18,6 +18,7 @@ internal abstract class Watch
 
     private static readonly List<Watch> Active = [];
     private static Thread? _ticker;
+    private static WindowsSleep? _windowsSleep;
     private static long _nextTick = Never;
 
     private bool _isActive;
@@ -45,6 +46,7 @@ internal abstract class Watch
             {
                 _nextTick = time;
                 Monitor.Pulse(Active);
+                _windowsSleep?.Wake();
             }
         }
     }
@@ -65,8 +67,10 @@ internal abstract class Watch
 
     private static void Tick()
     {
+        using WindowsSleep? sleep = OperatingSystem.IsWindows() ? WindowsSleep.Create() : null;
         lock (Active)
         {
+            _windowsSleep = sleep;
             for (bool wasIdle = false; !wasIdle || Active.Count > 0;)
             {
                 long now = Stopwatch.GetTimestamp();
@@ -75,10 +79,11 @@ internal abstract class Watch
                 _nextTick = Math.Min(RingAll(now), _nextTick > now ? _nextTick : Never);
                 double milliseconds = Math.Ceiling((_nextTick - now) * 1000.0 / Stopwatch.Frequency);
                 wasIdle = Active.Count == 0 && milliseconds > LongestSleep;
-                wasIdle &= !Monitor.Wait(Active, (int)Math.Min(milliseconds, LongestSleep));
+                int timeout = (int)Math.Min(milliseconds, LongestSleep);
+                wasIdle &= !(sleep?.Wait(Active, timeout) ?? Monitor.Wait(Active, timeout));
             }
 
-            (_ticker, _nextTick) = (null, Never);
+            (_ticker, _windowsSleep, _nextTick) = (null, null, Never);
         }
     }
 
