@@ -45,9 +45,9 @@ internal static class StandardStreams
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static HostEnvironment OpenConsole(bool ignoresPathVariables) => new()
     {
-        Input = Console.OpenStandardInput(),
-        Output = Console.OpenStandardOutput(),
-        Error = Console.OpenStandardError(),
+        Input = ConsoleStreams.OpenInput(),
+        Output = ConsoleStreams.OpenOutput(),
+        Error = ConsoleStreams.OpenError(),
         IsOutputInteractive = !Console.IsOutputRedirected,
         IgnoresPathVariables = ignoresPathVariables,
     };

@@ -50,8 +50,8 @@ internal sealed record StateSetup(JitOptions Jit, HostEnvironment Environment, C
     /// <summary>Opened once for the process, and only if some state uses one.</summary>
     private static class StandardStreams
     {
-        public static readonly Stream Input = Console.OpenStandardInput();
-        public static readonly Stream Output = Console.OpenStandardOutput();
-        public static readonly Stream Error = Console.OpenStandardError();
+        public static readonly Stream Input = ConsoleStreams.OpenInput();
+        public static readonly Stream Output = ConsoleStreams.OpenOutput();
+        public static readonly Stream Error = ConsoleStreams.OpenError();
     }
 }

@@ -31,7 +31,7 @@ internal sealed class OsLibrary(HostAccess host) : HostLibrary(host)
 
     private static JitResult GetVariable(ExternCall call) =>
         call.CheckString(1, out LuaString? name)
-            ? call.Return(Environment.GetEnvironmentVariable(name.ToString()) is { } text ? LuaString.From(text) : null)
+            ? call.Return(Environment.GetEnvironmentVariable(SystemText.Of(name)) is { } text ? LuaString.From(text) : null)
             : JitResult.Panic;
 
     /// <summary>There is only the "C" locale, which is also the native one that the empty name asks for.</summary>

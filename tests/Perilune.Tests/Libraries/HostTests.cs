@@ -117,6 +117,23 @@ public class HostTests
     public void The_portable_services_pass_the_same_scripts(string name) =>
         Script.RunFile(Repository.PathOf("tests", "lua", name), Script.Options("off"), new PortableServices()).Succeeded();
 
+    [Fact]
+    public void Without_files_the_search_paths_do_not_tell_where_the_program_is() =>
+        Assert.DoesNotContain(Path.GetDirectoryName(Environment.ProcessPath) + Path.DirectorySeparatorChar + "?",
+            Script.Run("print(package.path, package.cpath)", Script.Options("off"), Capabilities.None).Succeeded().Output);
+
+    [Fact]
+    public void Text_mode_is_that_of_C_on_Windows() =>
+        Script.RunFile(Repository.PathOf("tests", "lua", "io", "_text-mode.lua"), Script.Options("off"),
+            new PortableServices { HasTextMode = true }).Succeeded();
+
+    [Theory]
+    [InlineData("a\r\nb\r\r\n\rc\n\r", "a\nb\r\n\rc\n\r")]
+    [InlineData("a\r\u001A\nb", "a\r")]
+    public void A_pipe_in_text_mode_reads_the_same_byte_by_byte(string sent, string read) =>
+        Assert.Equal(read, Script.Run("io.write(io.read 'a', io.read 'a')", Script.Options("off"),
+            input: new TextStream(new TricklingStream(sent))).Succeeded().Output);
+
     private sealed class TricklingStream(string text) : MemoryStream(Encoding.UTF8.GetBytes(text))
     {
         public override bool CanSeek => false;

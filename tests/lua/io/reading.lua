@@ -61,6 +61,6 @@ end)
 -- The end of a file is not final.
 reading("", function(file, name)
   values(file:read())(nil)
-  io.open(name, "a"):write "more\n":close()
+  io.open(name, "ab"):write "more\n":close()
   values(file:read())("more")
 end)

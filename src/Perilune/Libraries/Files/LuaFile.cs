@@ -70,7 +70,8 @@ internal sealed class LuaFile : Userdata
         int unread = Input?.Unread.Length ?? 0;
         try
         {
-            position = _stream.Seek(origin == SeekOrigin.Current ? offset - unread : offset, origin);
+            offset -= origin != SeekOrigin.Current ? 0 : (_stream as TextStream)?.LengthOnDisk(unread) ?? unread;
+            position = _stream.Seek(offset, origin);
             Input?.Skip(unread);
             return SystemError.None;
         }

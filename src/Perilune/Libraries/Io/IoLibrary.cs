@@ -53,6 +53,8 @@ internal sealed class IoLibrary(HostAccess host) : HostLibrary(host)
         return letters is [(byte)'r' or (byte)'w' or (byte)'a', ..] && letters[(updates ? 2 : 1)..].TrimStart((byte)'b').IsEmpty;
     }
 
+    private static bool IsBinary(LuaString? letters) => letters is { Span: [.., (byte)'b'] };
+
     private JitResult Close(ExternCall call)
     {
         if (call.TryReturnStatus())
@@ -134,13 +136,13 @@ internal sealed class IoLibrary(HostAccess host) : HostLibrary(host)
         }
 
         return !TryParseMode(letters is null ? "r"u8 : letters.Span, out OpenMode mode) ? call.ArgumentError(2, "invalid mode")
-            : Open(path, mode, out SystemError error) is { } file ? call.Return(file)
+            : Open(path, mode, IsBinary(letters), out SystemError error) is { } file ? call.Return(file)
             : call.ReturnOutcome(error, path);
     }
 
     private JitResult OpenTemporary(ExternCall call) =>
         Host.System.OpenTemporary(out SystemError error) is { } stream
-            ? call.Return(_methods.Adopt(new LuaFile(stream, OpenMode.Update)))
+            ? call.Return(Adopt(stream, OpenMode.Update, isBinary: true))
             : call.ReturnOutcome(error);
 
     private JitResult OpenPipe(ExternCall call)
@@ -150,14 +152,15 @@ internal sealed class IoLibrary(HostAccess host) : HostLibrary(host)
             return JitResult.Panic;
         }
 
-        if (letters is not null && letters.Span is not [(byte)'r' or (byte)'w'])
+        if (letters is { Span: not [(byte)'r' or (byte)'w'] }
+            && !(Host.System.HasTextMode && letters.Span is [(byte)'r' or (byte)'w', (byte)'b' or (byte)'t']))
         {
             return call.ArgumentError(2, "invalid mode");
         }
 
         bool reads = letters is null || letters.Span[0] == 'r';
         return Host.StartProcess(command, reads ? ChildPipe.FromChild : ChildPipe.ToChild, out SystemError error) is { } child
-            ? call.Return(_methods.Adopt(new LuaFile(child.Pipe!, reads ? OpenMode.Read : OpenMode.Write) { Child = child }))
+            ? call.Return(Adopt(child.Pipe!, reads ? OpenMode.Read : OpenMode.Write, IsBinary(letters), child))
             : call.ReturnOutcome(error, command);
     }
 
@@ -165,7 +168,7 @@ internal sealed class IoLibrary(HostAccess host) : HostLibrary(host)
     private bool OpenOrRaise(ExternCall call, OpenMode mode, [NotNullWhen(true)] out LuaFile? file)
     {
         file = null;
-        if (call.CheckString(1, out LuaString? path) && (file = Open(path, mode, out SystemError error)) is null)
+        if (call.CheckString(1, out LuaString? path) && (file = Open(path, mode, isBinary: false, out SystemError error)) is null)
         {
             call.Error(Messages.Join("cannot open file '"u8, path.Span, LuaString.From($"' ({error.Message()})").Span));
         }
@@ -173,6 +176,9 @@ internal sealed class IoLibrary(HostAccess host) : HostLibrary(host)
         return file is not null;
     }
 
-    private LuaFile? Open(LuaString path, OpenMode mode, out SystemError error) =>
-        Host.OpenFile(path, mode, out error) is { } stream ? _methods.Adopt(new LuaFile(stream, mode)) : null;
+    private LuaFile? Open(LuaString path, OpenMode mode, bool isBinary, out SystemError error) =>
+        Host.OpenFile(path, mode, out error) is { } stream ? Adopt(stream, mode, isBinary) : null;
+
+    private LuaFile Adopt(Stream stream, OpenMode mode, bool isBinary, ChildProcess? child = null) =>
+        _methods.Adopt(new LuaFile(Host.System.HasTextMode && !isBinary ? new TextStream(stream) : stream, mode) { Child = child });
 }

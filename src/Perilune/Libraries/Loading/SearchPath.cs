@@ -14,18 +14,26 @@ internal static class SearchPath
     public static ReadOnlySpan<byte> DirectorySeparator => OperatingSystem.IsWindows() ? "\\"u8 : "/"u8;
 
     private static ReadOnlySpan<byte> UnixLua =>
-        "/usr/local/share/lua/5.4/?.lua;/usr/local/share/lua/5.4/?/init.lua;/usr/local/lib/lua/5.4/?.lua;/usr/local/lib/lua/5.4/?/init.lua;"u8
+        "/usr/local/share/lua/5.4/?.lua;/usr/local/share/lua/5.4/?/init.lua;"u8
+        + "/usr/local/lib/lua/5.4/?.lua;/usr/local/lib/lua/5.4/?/init.lua;"u8
         + "/usr/share/lua/5.4/?.lua;/usr/share/lua/5.4/?/init.lua;./?.lua;./?/init.lua"u8;
 
     /// <summary>No C module can be loaded. One is looked for so that the error can say why it is of no use.</summary>
     private static ReadOnlySpan<byte> UnixNative =>
-        "/usr/local/lib/lua/5.4/?.so;/usr/lib/x86_64-linux-gnu/lua/5.4/?.so;/usr/lib/aarch64-linux-gnu/lua/5.4/?.so;/usr/lib/lua/5.4/?.so;./?.so"u8;
+        "/usr/local/lib/lua/5.4/?.so;/usr/lib/x86_64-linux-gnu/lua/5.4/?.so;/usr/lib/aarch64-linux-gnu/lua/5.4/?.so;"u8
+        + "/usr/lib/lua/5.4/?.so;./?.so"u8;
+
+    private static ReadOnlySpan<byte> WindowsLua =>
+        @"!\lua\?.lua;!\lua\?\init.lua;!\?.lua;!\?\init.lua;"u8
+        + @"!\..\share\lua\5.4\?.lua;!\..\share\lua\5.4\?\init.lua;.\?.lua;.\?\init.lua"u8;
+
+    private static ReadOnlySpan<byte> WindowsNative => @"!\?.dll;!\..\lib\lua\5.4\?.dll;.\?.dll"u8;
 
     public static LuaString InitialLua(HostAccess host) =>
-        Initial(host, "LUA_PATH", OperatingSystem.IsWindows() ? @".\?.lua;.\?\init.lua"u8 : UnixLua);
+        OperatingSystem.IsWindows() ? Locate(host, Initial(host, "LUA_PATH", WindowsLua)) : Initial(host, "LUA_PATH", UnixLua);
 
     public static LuaString InitialNative(HostAccess host) =>
-        Initial(host, "LUA_CPATH", OperatingSystem.IsWindows() ? @".\?.dll"u8 : UnixNative);
+        OperatingSystem.IsWindows() ? Locate(host, Initial(host, "LUA_CPATH", WindowsNative)) : Initial(host, "LUA_CPATH", UnixNative);
 
     /// <summary>Gives the first readable file that the templates name; or else null, and a message that lists them all.</summary>
     public static LuaString? Find(
@@ -67,6 +75,12 @@ internal static class SearchPath
             : Environment.GetEnvironmentVariable(variable + "_5_4") ?? Environment.GetEnvironmentVariable(variable);
         return given is null ? LuaString.From(standard) : Expand(LuaString.From(given).Span, standard);
     }
+
+    /// <summary>On Windows, <c>!</c> stands for the program's folder. A script that may not use files is not told where that is.</summary>
+    private static LuaString Locate(HostAccess host, LuaString path) =>
+        host.Allows(Capabilities.Files) && Path.GetDirectoryName(Environment.ProcessPath) is { } folder
+            ? LuaString.From(path.ToString().Replace("!", folder, StringComparison.Ordinal))
+            : path;
 
     /// <summary>Puts the standard path in place of the first <c>;;</c>.</summary>
     private static LuaString Expand(ReadOnlySpan<byte> given, ReadOnlySpan<byte> standard)

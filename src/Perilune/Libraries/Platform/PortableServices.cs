@@ -3,15 +3,15 @@ using Perilune.Values;
 
 namespace Perilune.Libraries;
 
-/// <summary>Files and processes through .NET's own classes. Names and commands are UTF-8.</summary>
+/// <summary>Files and processes through .NET's own classes.</summary>
 internal sealed class PortableServices : SystemServices
 {
     public override Stream? Open(LuaString path, OpenMode mode, out SystemError error) =>
-        Attempt(() => Open(Text(path), mode, FileOptions.None), out error);
+        Attempt(() => Open(SystemText.Of(path), mode, FileOptions.None), out error);
 
     public override SystemError Remove(LuaString path) => Attempt(() =>
     {
-        string name = Text(path);
+        string name = SystemText.Of(path);
         if ((File.GetAttributes(name) & FileAttributes.Directory) != 0)
         {
             Directory.Delete(name);
@@ -24,13 +24,13 @@ internal sealed class PortableServices : SystemServices
 
     public override SystemError Rename(LuaString from, LuaString to) => Attempt(() =>
     {
-        if (Directory.Exists(Text(from)))
+        if (Directory.Exists(SystemText.Of(from)))
         {
-            Directory.Move(Text(from), Text(to));
+            Directory.Move(SystemText.Of(from), SystemText.Of(to));
         }
         else
         {
-            File.Move(Text(from), Text(to), overwrite: true);
+            File.Move(SystemText.Of(from), SystemText.Of(to), overwrite: true);
         }
     });
 
@@ -40,10 +40,10 @@ internal sealed class PortableServices : SystemServices
         Attempt(static () => Open(NewFile(), OpenMode.Update, FileOptions.DeleteOnClose), out error);
 
     public override ChildProcess? Start(LuaString command, ChildPipe pipe, out SystemError error) =>
-        Attempt(() => Start(Text(command), pipe), out error);
+        Attempt(() => Start(SystemText.Of(command), pipe), out error);
 
     // Searching a path mostly fails, and an exception for each template would be slow.
-    public override bool IsReadable(LuaString path) => File.Exists(Text(path)) && base.IsReadable(path);
+    public override bool IsReadable(LuaString path) => File.Exists(SystemText.Of(path)) && base.IsReadable(path);
 
     /// <summary>Makes an empty file in the folder that the environment names, or else in the system's usual one.</summary>
     private static string NewFile()
@@ -68,9 +68,6 @@ internal sealed class PortableServices : SystemServices
         }
     }
 
-    /// <summary>As in C, a zero ends the text.</summary>
-    private static string Text(LuaString bytes) => bytes.ToString().Split('\0')[0];
-
     private static FileStream Open(string path, OpenMode mode, FileOptions options)
     {
         FileAccess access = (mode & OpenMode.Update) != 0 ? FileAccess.ReadWrite
@@ -88,8 +85,9 @@ internal sealed class PortableServices : SystemServices
 
     private static Child Start(string command, ChildPipe pipe)
     {
+        // As C does, this adds no quotes. Scripts for Windows add the pair that cmd removes.
         ProcessStartInfo start = OperatingSystem.IsWindows()
-            ? new(Environment.GetEnvironmentVariable("COMSPEC") ?? "cmd.exe", $"/d /s /c \"{command}\"")
+            ? new(Environment.GetEnvironmentVariable("COMSPEC") ?? "cmd.exe", "/c " + command)
             : new("/bin/sh", ["-c", command]);
         start.RedirectStandardOutput = pipe == ChildPipe.FromChild;
         start.RedirectStandardInput = pipe == ChildPipe.ToChild;

@@ -22,6 +22,7 @@ internal enum SystemError
 internal static class SystemErrors
 {
     private const int WindowsFacility = unchecked((int)0x8007_0000);
+    private const SystemError WindowsFolderNotEmpty = (SystemError)41;
 
     /// <summary>What <c>strerror</c> says.</summary>
     public static string Message(this SystemError error) => error switch
@@ -36,6 +37,7 @@ internal static class SystemErrors
         SystemError.NoSpace => "No space left on device",
         SystemError.IllegalSeek => "Illegal seek",
         SystemError.BrokenPipe => "Broken pipe",
+        WindowsFolderNotEmpty when OperatingSystem.IsWindows() => "Directory not empty",
         _ => Marshal.GetPInvokeErrorMessage((int)error),
     };
 
@@ -54,9 +56,12 @@ internal static class SystemErrors
         // On Unix, .NET keeps errno in these.
         IOException { HResult: > 0 } when !OperatingSystem.IsWindows() => (SystemError)exception.HResult,
         IOException { InnerException: Win32Exception cause } when !OperatingSystem.IsWindows() => (SystemError)cause.NativeErrorCode,
-        _ => (exception.HResult ^ WindowsFacility) switch
+        _ => (exception is Win32Exception failure ? failure.NativeErrorCode : exception.HResult ^ WindowsFacility) switch
         {
-            32 or 33 => SystemError.AccessDenied,
+            2 or 3 or 15 or 53 or 67 or 161 or 206 => SystemError.NoSuchFile,
+            4 => SystemError.TooManyFiles,
+            5 or 19 or 21 or 32 or 33 => SystemError.AccessDenied,
+            145 when OperatingSystem.IsWindows() => WindowsFolderNotEmpty,
             39 or 112 => SystemError.NoSpace,
             80 or 183 => SystemError.FileExists,
             87 or 123 or 131 => SystemError.InvalidArgument,

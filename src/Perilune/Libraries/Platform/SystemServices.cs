@@ -23,6 +23,9 @@ internal abstract class SystemServices
 {
     public static SystemServices Native { get; } = Posix.IsAvailable ? new PosixServices() : new PortableServices();
 
+    /// <summary>Whether a file or a pipe that is opened without <c>b</c> is a <see cref="TextStream"/>.</summary>
+    public bool HasTextMode { get; init; } = OperatingSystem.IsWindows();
+
     public abstract Stream? Open(LuaString path, OpenMode mode, out SystemError error);
 
     public abstract SystemError Remove(LuaString path);

@@ -50,7 +50,7 @@ internal static class SocketOpener
             Socket? handle = null;
             try
             {
-                handle = await listener.AcceptAsync().ConfigureAwait(false);
+                handle = TakeQueued(listener) ?? await listener.AcceptAsync().ConfigureAwait(false);
                 handle.Blocking = false;
                 return new OpenedSocket(handle);
             }
@@ -64,6 +64,19 @@ internal static class SocketOpener
                     return new OpenedSocket(null, code);
                 }
             }
+        }
+    }
+
+    /// <summary>On Windows an asynchronous accept need not end at once for a client that is waiting, so a poll would miss it.</summary>
+    private static Socket? TakeQueued(Socket listener)
+    {
+        try
+        {
+            return OperatingSystem.IsWindows() && listener.Poll(0, SelectMode.SelectRead) ? listener.Accept() : null;
+        }
+        catch (SocketException error) when (error.SocketErrorCode == SocketError.WouldBlock)
+        {
+            return null;
         }
     }
 
