@@ -6,7 +6,11 @@ local check = perilune.interpret(function(source, usual, cases)
   local reference = perilune.interpret(load(source, "=case"))
   for _, case in ipairs(cases) do
     local compiled = load(source, "=case")
-    for round = 1, 12 do expect.values(compiled(usual(round)))(reference(usual(round))) end
+    -- Stress discards code at random, and may have just done so.
+    for _ = 1, 10 do
+      for round = 1, 12 do expect.values(compiled(usual(round)))(reference(usual(round))) end
+      if not tier or perilune.tier(compiled) == tier then break end
+    end
     assert(not tier or perilune.tier(compiled) == tier)
     for _ = 1, 3 do expect.values(pcall(compiled, table.unpack(case, 1, 6)))(pcall(reference, table.unpack(case, 1, 6))) end
   end
