@@ -48,9 +48,13 @@ internal static class MissingMembers
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool EndsWith(this ReadOnlySpan<byte> span, byte value) => !span.IsEmpty && span[^1] == value;
 
+    /// <summary>Without this, C# 14 would choose the method of spans, which reverses in place.</summary>
+    public static IEnumerable<T> Reverse<T>(this T[] items) => Enumerable.Reverse(items);
+
     public static IEnumerable<(int Index, T Item)> Index<T>(this IEnumerable<T> items) => items.Select((item, index) => (index, item));
 
-    public static bool Remove<TKey, TValue>(this ConditionalWeakTable<TKey, TValue> table, TKey key, [NotNullWhen(true)] out TValue? value)
+    public static bool Remove<TKey, [DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicParameterlessConstructor)] TValue>(
+        this ConditionalWeakTable<TKey, TValue> table, TKey key, [NotNullWhen(true)] out TValue? value)
         where TKey : class
         where TValue : class => table.TryGetValue(key, out value) && table.Remove(key);
 }

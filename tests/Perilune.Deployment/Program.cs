@@ -19,6 +19,14 @@ using var bound = new LuaState();
 bound.AddType(CounterBinding.Type);
 bound["Counter"] = CounterBinding.AddStatics(bound);
 Expect("[42]", await bound.RunAsync<string>("return require('json').encode { Counter.new(40):Add(2) }"));
+Expect(31, bound.Run<int>("local half, rest = Counter.new(7):Halve() return 10 * half + rest"));
+
+// C# 12 chooses other overloads for these than later versions do.
+bound["later"] = HostFunction.Create(async (int number) => await Task.Run(() => number + 1));
+bound["soon"] = HostFunction.Create((int number) => new ValueTask<int>(number + 2));
+bound["both"] = HostFunction.FromCallback(call => call.ReturnAll(1, 2));
+Expect(30, await bound.Run<LuaFunction>("return function(a, b) return later(a) * soon(b) end").CallAsync<int>(4, 4));
+Expect(2, bound.Globals.Get<LuaFunction>("both").Call().Length);
 Console.WriteLine(compiles > 0 ? "compiled" : "interpreted");
 
 long Serve(LuaChunk chunk, LuaJitMode mode)
