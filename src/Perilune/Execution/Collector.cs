@@ -177,7 +177,7 @@ internal sealed class Collector : IWeakTableObserver
     public (long Live, long Held) Reclaim()
     {
         Collect();
-        if (Finalizers.CanRun &&  !Finalizers.IsInside)
+        if (Finalizers.CanRun && !Finalizers.IsInside)
         {
             CallStack.TryInterpose(_machine.Context, Finalizers.Runner, []);
         }
