@@ -27,14 +27,7 @@ internal static class Statements
 
     private static CompileException? ErrorIn(LuaString chunk)
     {
-        try
-        {
-            ChunkCompiler.Compile(chunk.Span, ChunkName);
-            return null;
-        }
-        catch (CompileException error)
-        {
-            return error;
-        }
+        ChunkCompiler.TryCompile(chunk.Span, ChunkName, null, out CompileException? error);
+        return error;
     }
 }

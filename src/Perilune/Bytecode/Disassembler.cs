@@ -65,6 +65,12 @@ internal static class Disassembler
 
     private static void AppendTemplate(StringBuilder text, TableTemplate template)
     {
+        if (template.Data is { } data)
+        {
+            text.Append(CultureInfo.InvariantCulture, $" data of {data.Values} values");
+            return;
+        }
+
         text.Append(" {");
         for (int i = 0; i < template.Keys.Length; i++)
         {

@@ -62,4 +62,5 @@ internal readonly record struct LocalVariable(LuaString? Name, byte Register, in
 /// <param name="Keys">For each value that the instruction takes: its distinct string key, or null for the next list item.</param>
 /// <param name="ListLength">The list items of the whole constructor, an open tail aside.</param>
 /// <param name="ExpectedFields">The string keys that the table is likely to get, from its constructor and the assignments after it.</param>
-internal sealed record TableTemplate(LuaString?[] Keys, int ListLength, int ExpectedFields);
+/// <param name="Data">If this is set, the instruction takes no values, and builds this instead.</param>
+internal sealed record TableTemplate(LuaString?[] Keys, int ListLength, int ExpectedFields, TableData? Data);

@@ -14,7 +14,12 @@ internal sealed class AssignmentParser(ChunkParser chunk, FunctionScope scope, E
         Expression first = expressions.ParseSuffixed();
         if (_tokens.Kind is not (Assign or Comma))
         {
-            return first is Call { IsParenthesized: false } call ? new CallStatement(call) : throw _tokens.SyntaxError("syntax error");
+            if (first is Call { IsParenthesized: false } call)
+            {
+                return new CallStatement(call);
+            }
+
+            _tokens.Reject("syntax error");
         }
 
         int start = chunk.Expressions.Count;
@@ -64,10 +69,12 @@ internal sealed class AssignmentParser(ChunkParser chunk, FunctionScope scope, E
         {
             last = scope.Declare(_tokens.ExpectName());
             last.Kind = ParseAttribute();
-            if (last.Kind == VariableKind.ToBeClosed)
+            if (last.Kind == VariableKind.ToBeClosed && hasToBeClosed)
             {
-                hasToBeClosed = !hasToBeClosed ? true : throw _tokens.SemanticError("multiple to-be-closed variables in local list");
+                _tokens.RejectMeaning("multiple to-be-closed variables in local list");
             }
+
+            hasToBeClosed |= last.Kind == VariableKind.ToBeClosed;
 
             count++;
         }
@@ -100,9 +107,13 @@ internal sealed class AssignmentParser(ChunkParser chunk, FunctionScope scope, E
 
         Symbol attribute = _tokens.ExpectName();
         _tokens.Expect(Greater);
-        return attribute.Text.Span.SequenceEqual("const"u8) ? VariableKind.ReadOnly
-            : attribute.Text.Span.SequenceEqual("close"u8) ? VariableKind.ToBeClosed
-            : throw _tokens.SemanticError($"unknown attribute '{attribute}'");
+        bool isConstant = attribute.Text.Span.SequenceEqual("const"u8);
+        if (!isConstant && !attribute.Text.Span.SequenceEqual("close"u8))
+        {
+            _tokens.RejectMeaning($"unknown attribute '{attribute}'");
+        }
+
+        return isConstant ? VariableKind.ReadOnly : VariableKind.ToBeClosed;
     }
 
     /// <summary>Checks that an expression can be assigned, and records that it is.</summary>
@@ -110,15 +121,17 @@ internal sealed class AssignmentParser(ChunkParser chunk, FunctionScope scope, E
     {
         if (target.IsParenthesized || target is Call)
         {
-            throw _tokens.SyntaxError("syntax error");
+            _tokens.Reject("syntax error");
         }
 
         if (((target as LocalUse)?.Variable ?? (target as UpvalueUse)?.Variable ?? (target as Constant)?.Origin) is { } variable)
         {
-            variable.IsReassigned = variable.Kind == VariableKind.Plain
-                ? true
-                : throw _tokens.SemanticError($"attempt to assign to const variable '{variable.Name}'");
-            variable.Table = null;
+            if (variable.Kind != VariableKind.Plain)
+            {
+                _tokens.RejectMeaning($"attempt to assign to const variable '{variable.Name}'");
+            }
+
+            (variable.IsReassigned, variable.Table) = (true, null);
         }
         else if (target is Indexing { Left: LocalUse { Variable.Table: { } table }, Key: Constant { Value.IsString: true } key })
         {

@@ -3,7 +3,12 @@ namespace Perilune.Compiler;
 /// <summary>A growable array. Unlike a <see cref="List{T}"/> of structs, it is compiled ahead of time with this assembly.</summary>
 internal sealed class Buffer<T>
 {
-    private T[] _items = new T[8];
+    // The framework's own empty array of a struct would have to be compiled at run time.
+#pragma warning disable CA1825
+    private static readonly T[] None = new T[0];
+#pragma warning restore CA1825
+
+    private T[] _items = None;
 
     /// <summary>Lowering it drops the last items.</summary>
     public int Count { get; set; }
@@ -20,7 +25,7 @@ internal sealed class Buffer<T>
     {
         if (Count == _items.Length)
         {
-            var larger = new T[Math.Min(Array.MaxLength, Count * 2L)];
+            var larger = new T[Math.Clamp(Count * 2L, 8, Array.MaxLength)];
             Array.Copy(_items, larger, Count);
             _items = larger;
         }
@@ -32,6 +37,11 @@ internal sealed class Buffer<T>
     /// <summary>Removes the items from an index on, and returns them.</summary>
     public T[] TakeFrom(int start)
     {
+        if (Count == start)
+        {
+            return None;
+        }
+
         var taken = new T[Count - start];
         Array.Copy(_items, start, taken, 0, taken.Length);
         Count = start;

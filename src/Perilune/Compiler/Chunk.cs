@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text;
 using Perilune.Bytecode;
 using Perilune.Compiler.Syntax;
@@ -21,6 +20,13 @@ internal sealed class Chunk(byte[] text, LuaString name, int firstLine, Action? 
 
     public SymbolTable Symbols { get; } = new();
 
+    /// <summary>The first error in the text. From then on every token is the end, so the parser unwinds without an exception.</summary>
+    public CompileException? Failure { get; private set; }
+
+    /// <summary>Notes an error in the text, unless there is one already.</summary>
+    public void Fail(int line, int offset, string message, ReadOnlySpan<byte> near = default) =>
+        Failure ??= Error(line, offset, message, near);
+
     /// <summary>Counts a token or an instruction, and now and then lets the host stop the compilation.</summary>
     public void Step()
     {
@@ -33,12 +39,17 @@ internal sealed class Chunk(byte[] text, LuaString name, int firstLine, Action? 
     /// <summary>An error in Lua's form, <c>name:line: message near token</c>.</summary>
     public CompileException Error(int line, int offset, string message, ReadOnlySpan<byte> near = default)
     {
-        byte[] head = Encoding.UTF8.GetBytes(
-            string.Create(CultureInfo.InvariantCulture, $":{line}: {message}{(near.IsEmpty ? "" : " near ")}"));
-        return new CompileException(LuaString.Adopt([.. ChunkNames.ShortBytes(Name).Span, .. head, .. near]), line, offset);
+        ReadOnlySpan<byte> place = ChunkNames.ShortBytes(Name).Span;
+        Span<byte> number = stackalloc byte[NumberText.MaxLength];
+        byte[] text =
+        [
+            .. place, (byte)':', .. number[..NumberText.Format((long)line, number)], .. ": "u8, .. Encoding.UTF8.GetBytes(message),
+            .. near.IsEmpty ? default : " near "u8, .. near,
+        ];
+        return new CompileException(LuaString.Adopt(text), line, offset);
     }
 
-    /// <summary>An error found after parsing. The syntax tree keeps no tokens, so this scans for the one at the offset.</summary>
+    /// <summary>A limit that generating code has met. The syntax tree keeps no tokens, so this scans for the one at the offset.</summary>
     public CompileException ErrorAt(int offset, string message)
     {
         var tokens = new TokenStream(this);
@@ -47,6 +58,7 @@ internal sealed class Chunk(byte[] text, LuaString name, int firstLine, Action? 
             tokens.Advance();
         }
 
-        return tokens.SyntaxError(message);
+        tokens.Reject(message);
+        return Failure!;
     }
 }

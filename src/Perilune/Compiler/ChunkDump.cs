@@ -67,6 +67,11 @@ internal static class ChunkDump
     private static uint Checksum(ReadOnlySpan<byte> bytes)
     {
         uint checksum = uint.MaxValue;
+        for (; bytes.Length >= sizeof(ulong); bytes = bytes[sizeof(ulong)..])
+        {
+            checksum = BitOperations.Crc32C(checksum, BinaryPrimitives.ReadUInt64LittleEndian(bytes));
+        }
+
         foreach (byte next in bytes)
         {
             checksum = BitOperations.Crc32C(checksum, next);

@@ -5,14 +5,21 @@ using static Perilune.Compiler.Syntax.TokenKind;
 
 namespace Perilune.Compiler;
 
-/// <summary>Turns a chunk into a syntax tree in which every name is resolved and every jump has its label.</summary>
-internal sealed class ChunkParser(Chunk chunk)
+/// <summary>Turns each function of a chunk into a syntax tree, has its code generated at its end, and drops the tree.</summary>
+internal sealed class ChunkParser(Chunk chunk, bool strip)
 {
+    private readonly CodeBuffers _buffers = new();
+
+    /// <summary>Those that have their code.</summary>
+    private readonly Buffer<FunctionSyntax> _functions = new();
+
     private readonly Symbol _environment = chunk.Symbols.Intern("_ENV"u8);
 
     public TokenStream Tokens { get; } = new(chunk);
 
     public SymbolTable Symbols => chunk.Symbols;
+
+    public DataParser Data => field ??= new DataParser(Tokens, chunk.Text.Length);
 
     // Lists under construction. They nest, so one stack serves all lists of a type.
     public Buffer<Expression> Expressions { get; } = new();
@@ -21,8 +28,8 @@ internal sealed class ChunkParser(Chunk chunk)
 
     public Buffer<Statement> Statements { get; } = new();
 
-    /// <summary>Parses the whole text as the function that <paramref name="source"/> describes.</summary>
-    public FunctionSyntax Parse(FunctionSource source)
+    /// <summary>Parses the whole text as the function that <paramref name="source"/> describes. Null if it is not valid.</summary>
+    public Prototype? Parse(FunctionSource source)
     {
         var function = new FunctionSyntax(null, source.Form, source.LineDefined) { FirstLine = source.FirstLine };
         foreach (LuaString name in source.UpvalueNames)
@@ -40,7 +47,13 @@ internal sealed class ChunkParser(Chunk chunk)
         }
 
         Fill(function);
-        return Tokens.Kind == EndOfText ? function : throw Tokens.Expected(EndOfText);
+        Tokens.RejectAllBut(EndOfText);
+        for (int i = 0; i < _functions.Count; i++)
+        {
+            Captures.NoteAssignments(_functions[i]);
+        }
+
+        return chunk.Failure is null ? function.Prototype : null;
     }
 
     /// <summary>Parses from the parenthesis before the parameters to <c>end</c>.</summary>
@@ -64,20 +77,25 @@ internal sealed class ChunkParser(Chunk chunk)
         bool isChunk = function.Form == FunctionForm.Chunk;
         function.IsVararg = isChunk || ParseParameters(scope);
         function.Parameters = scope.Activate();
-        function.Body = new StatementParser(this, scope, labels).ParseBlock();
+        Block body = new StatementParser(this, scope, labels).ParseBlock();
         function.EndOffset = Tokens.Current.End;
         if (!isChunk)
         {
             Tokens.ExpectClosing(End, Function, function.LineDefined);
         }
-        else if (Tokens.Kind != EndOfText)
+        else
         {
-            throw Tokens.Expected(EndOfText);
+            Tokens.RejectAllBut(EndOfText);
         }
 
         function.LastLine = Tokens.LastLine;
         scope.Truncate(0);
         labels.CheckAllResolved();
+        if (chunk.Failure is null)
+        {
+            function.Prototype = StatementEmitter.Generate(new CodeBuilder(chunk, _buffers, function, strip), function, body);
+            _functions.Add(function);
+        }
     }
 
     /// <summary>Declares the parameters, and tells whether they end in <c>...</c>.</summary>
@@ -93,9 +111,13 @@ internal sealed class ChunkParser(Chunk chunk)
         for (bool more = Tokens.Kind != CloseParenthesis; more; more = !isVararg && Tokens.Accept(Comma))
         {
             isVararg = Tokens.Accept(Ellipsis);
-            if (!isVararg)
+            if (!isVararg && Tokens.Kind == Name)
             {
-                scope.Declare(Tokens.Kind == Name ? Tokens.ExpectName() : throw Tokens.SyntaxError("<name> or '...' expected"));
+                scope.Declare(Tokens.ExpectName());
+            }
+            else if (!isVararg)
+            {
+                Tokens.Reject("<name> or '...' expected");
             }
         }
 

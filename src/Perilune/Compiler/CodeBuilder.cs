@@ -7,23 +7,23 @@ using Perilune.Values;
 namespace Perilune.Compiler;
 
 /// <summary>Collects the instructions of one function, with its registers, constants and scopes.</summary>
-internal sealed class CodeBuilder(Chunk chunk, FunctionSyntax function, bool strip)
+internal sealed class CodeBuilder(Chunk chunk, CodeBuffers buffers, FunctionSyntax function, bool strip)
 {
     /// <summary>
     /// The line for an instruction that reference Lua has no need for. It takes that of the next, so hooks do not see it.
     /// </summary>
     public const int NextLine = 0;
 
-    private readonly Buffer<Instruction> _code = new();
-    private readonly Buffer<int> _lines = new();
-    private readonly ConstantPool _constants = new();
-    private readonly Buffer<TableTemplate> _templates = new();
-    private readonly Buffer<Prototype> _children = new();
-    private readonly Buffer<LocalVariable> _locals = new();
+    private readonly Buffer<Instruction> _code = buffers.Code;
+    private readonly Buffer<int> _lines = buffers.Lines;
+    private readonly ConstantPool _constants = buffers.Constants;
+    private readonly Buffer<TableTemplate> _templates = buffers.Templates;
+    private readonly Buffer<Prototype> _children = buffers.Children;
+    private readonly Buffer<LocalVariable> _locals = buffers.Locals;
 
     /// <summary>For each register that a local occupies, its index in <see cref="_locals"/>.</summary>
-    private readonly Buffer<int> _inScope = new();
-    private readonly Buffer<int> _toBeClosed = new();
+    private readonly Buffer<int> _inScope = buffers.InScope;
+    private readonly Buffer<int> _toBeClosed = buffers.ToBeClosed;
 
     /// <summary>The jumps that stand for a whole condition, so that a line hook must see them.</summary>
     private HashSet<int>? _decidedBranches;
@@ -112,7 +112,7 @@ internal sealed class CodeBuilder(Chunk chunk, FunctionSyntax function, bool str
 
     public int AddTemplate(TableTemplate template) => _templates.Add(template);
 
-    public int AddChild(FunctionSyntax child) => _children.Add(StatementEmitter.Generate(chunk, child, strip));
+    public int AddChild(FunctionSyntax child) => _children.Add(child.Prototype!);
 
     /// <summary>Takes the next free registers, and returns the first.</summary>
     public int Reserve(int count = 1)

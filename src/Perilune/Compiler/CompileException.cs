@@ -3,8 +3,10 @@ using Perilune.Values;
 namespace Perilune.Compiler;
 
 /// <summary>A chunk that cannot be loaded: a syntax error, an exceeded limit or a damaged dump.</summary>
-internal sealed class CompileException(LuaString text, int line, int offset) : Exception(text.ToString())
+internal sealed class CompileException(LuaString text, int line, int offset) : Exception
 {
+    public override string Message => Text.ToString();
+
     /// <summary>The message that <c>load</c> returns, with its position.</summary>
     public LuaString Text { get; } = text;
 

@@ -5,6 +5,8 @@ namespace Perilune.Compiler;
 /// <summary>The distinct constants of a function. 1 and 1.0 differ here, and so do 0.0 and -0.0.</summary>
 internal sealed class ConstantPool
 {
+    private const int KeptSlots = 128;
+
     private readonly Buffer<Value> _values = new();
 
     /// <summary>An open-addressed set of indices plus one, at most half full.</summary>
@@ -31,7 +33,13 @@ internal sealed class ConstantPool
         return _values.Count - 1;
     }
 
-    public Value[] Take() => _values.TakeFrom(0);
+    public Value[] Take()
+    {
+        // Clearing must not take a small function as long as it took the largest.
+        _slots = _slots.Length > KeptSlots ? new int[KeptSlots] : _slots;
+        Array.Clear(_slots);
+        return _values.TakeFrom(0);
+    }
 
     private ref int Find(Value constant)
     {

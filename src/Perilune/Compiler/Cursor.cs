@@ -9,7 +9,7 @@ internal sealed class Cursor(Chunk chunk)
 
     public int Position { get; set; }
 
-    public int Line { get; private set; } = chunk.FirstLine;
+    public int Line { get; set; } = chunk.FirstLine;
 
     /// <summary>The byte here, or <see cref="EndOfText"/>.</summary>
     public int Current => At(Position);
@@ -21,6 +21,8 @@ internal sealed class Cursor(Chunk chunk)
     public int At(int position) => (uint)position < (uint)_text.Length ? _text[position] : EndOfText;
 
     public ReadOnlySpan<byte> Since(int start) => _text.AsSpan(start, Position - start);
+
+    public void SkipRest() => Position = _text.Length;
 
     public bool Accept(char expected)
     {

@@ -111,7 +111,7 @@ internal sealed class ExpressionParser(ChunkParser chunk, FunctionScope scope)
             case Number or TokenKind.String or Nil or True or False or Ellipsis:
                 return ParseSingleToken();
             case OpenBrace:
-                return ParseConstructor();
+                return chunk.Data.TryParse() ?? ParseConstructor();
             case Function:
                 _tokens.Advance();
                 return chunk.ParseFunction(scope.Function, FunctionForm.Function, _tokens.Line);
@@ -129,7 +129,7 @@ internal sealed class ExpressionParser(ChunkParser chunk, FunctionScope scope)
             Nil => new Constant(Value.Nil),
             True or False => new Constant(_tokens.Kind == True),
             _ when scope.Function.IsVararg => new Varargs { Line = _tokens.LastLine },
-            _ => throw _tokens.SyntaxError("cannot use '...' outside a vararg function"),
+            _ => Rejected("cannot use '...' outside a vararg function"),
         };
         _tokens.Advance();
         return result;
@@ -145,13 +145,20 @@ internal sealed class ExpressionParser(ChunkParser chunk, FunctionScope scope)
         int line = _tokens.Line;
         if (!_tokens.Accept(OpenParenthesis))
         {
-            throw _tokens.SyntaxError("unexpected symbol");
+            return Rejected("unexpected symbol");
         }
 
         Expression inner = ParseAbove(0);
         _tokens.ExpectClosing(CloseParenthesis, OpenParenthesis, line);
         Settle(inner).IsParenthesized = true;
         return inner;
+    }
+
+    /// <summary>Notes an error, and gives something to stand where an expression should.</summary>
+    private Constant Rejected(string message)
+    {
+        _tokens.Reject(message);
+        return new Constant(Value.Nil);
     }
 
     private Expression ParseKey()
@@ -174,9 +181,7 @@ internal sealed class ExpressionParser(ChunkParser chunk, FunctionScope scope)
         }
         else
         {
-            arguments = _tokens.Kind is OpenBrace or TokenKind.String
-                ? [ParseSimple()]
-                : throw _tokens.SyntaxError("function arguments expected");
+            arguments = [_tokens.Kind is OpenBrace or TokenKind.String ? ParseSimple() : Rejected("function arguments expected")];
         }
 
         if (arguments is [.., { IsOpen: false }])

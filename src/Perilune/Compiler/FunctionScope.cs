@@ -22,7 +22,7 @@ internal sealed class FunctionScope(FunctionSyntax function, TokenStream tokens,
     {
         if (_variables.Count == Limits.Locals)
         {
-            throw TooMany("local variables", Limits.Locals, Function);
+            TooMany("local variables", Limits.Locals, Function);
         }
 
         var variable = new Variable(name, Function);
@@ -59,7 +59,7 @@ internal sealed class FunctionScope(FunctionSyntax function, TokenStream tokens,
         while (Count > count)
         {
             Variable variable = _variables[--Count];
-            variable.Name.Binding = variable.Shadowed;
+            (variable.Name.Binding, variable.Table) = (variable.Shadowed, null);
             RegisterLevel -= variable.Kind == VariableKind.Constant ? 0 : 1;
         }
 
@@ -86,7 +86,12 @@ internal sealed class FunctionScope(FunctionSyntax function, TokenStream tokens,
         }
 
         // Only a forged dump can lack _ENV.
-        Variable globals = environment.Binding ?? throw tokens.SemanticError($"no variable '{name}' and no '_ENV'");
+        if (environment.Binding is not { } globals)
+        {
+            tokens.RejectMeaning($"no variable '{name}' and no '_ENV'");
+            return name.Key;
+        }
+
         if (_environmentUse?.Variable == globals)
         {
             return new Indexing(_environmentUse, name.Key);
@@ -132,7 +137,7 @@ internal sealed class FunctionScope(FunctionSyntax function, TokenStream tokens,
 
         if (user.Upvalues.Count == Limits.Upvalues)
         {
-            throw TooMany("upvalues", Limits.Upvalues, user);
+            TooMany("upvalues", Limits.Upvalues, user);
         }
 
         variable.IsCaptured = true;
@@ -140,7 +145,7 @@ internal sealed class FunctionScope(FunctionSyntax function, TokenStream tokens,
         return user.Upvalues.Count - 1;
     }
 
-    private CompileException TooMany(string what, int limit, FunctionSyntax where) =>
-        tokens.SyntaxError(
+    private void TooMany(string what, int limit, FunctionSyntax where) =>
+        tokens.Reject(
             $"too many {what} (limit is {limit}) in {(where.LineDefined == 0 ? "main function" : $"function at line {where.LineDefined}")}");
 }

@@ -47,7 +47,7 @@ internal sealed class LabelScope(FunctionScope locals, TokenStream tokens)
         Entry entry = EntryOf(name);
         if (entry.Label is not null)
         {
-            throw tokens.SemanticError($"label '{name}' already defined on line {entry.Line}");
+            tokens.RejectMeaning($"label '{name}' already defined on line {entry.Line}");
         }
 
         entry.Label = label;
@@ -63,7 +63,7 @@ internal sealed class LabelScope(FunctionScope locals, TokenStream tokens)
 
         if (!endsBlock && earliest is not null && locals.FirstSince(earliest.Offset) is { } skipped)
         {
-            throw tokens.SemanticError($"<goto {name}> at line {earliest.Statement.Line} jumps into the scope of local '{skipped.Name}'");
+            tokens.RejectMeaning($"<goto {name}> at line {earliest.Statement.Line} jumps into the scope of local '{skipped.Name}'");
         }
     }
 
@@ -82,7 +82,7 @@ internal sealed class LabelScope(FunctionScope locals, TokenStream tokens)
         if (_forwardJumps?.Find(jump => jump.Statement.Target is null) is { } lost)
         {
             int line = lost.Statement.Line;
-            throw tokens.SemanticError(lost.Name is null
+            tokens.RejectMeaning(lost.Name is null
                 ? $"break outside loop at line {line}"
                 : $"no visible label '{lost.Name}' for <goto> at line {line}");
         }

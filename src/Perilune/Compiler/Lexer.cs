@@ -9,19 +9,34 @@ internal sealed class Lexer
 {
     private readonly Chunk _chunk;
     private readonly Cursor _cursor;
-    private readonly StringScanner _strings;
 
     public Lexer(Chunk chunk)
     {
         _chunk = chunk;
         _cursor = new Cursor(chunk);
-        _strings = new StringScanner(chunk, _cursor);
     }
 
     /// <summary>The line on which the latest token ends.</summary>
     public int Line => _cursor.Line;
 
+    private StringScanner Strings => field ??= new StringScanner(_chunk, _cursor);
+
+    public void MoveTo(int offset, int line) => (_cursor.Position, _cursor.Line) = (offset, line);
+
     public void Scan(ref Token token)
+    {
+        if (_chunk.Failure is null)
+        {
+            ScanNext(ref token);
+        }
+
+        if (_chunk.Failure is not null)
+        {
+            token.Kind = EndOfText;
+        }
+    }
+
+    private void ScanNext(ref Token token)
     {
         _chunk.Step();
         SkipSpaceAndComments();
@@ -40,7 +55,7 @@ internal sealed class Lexer
         }
         else if (first is '"' or '\'' || (first == '[' && _cursor.At(token.Start + 1) is '[' or '='))
         {
-            token.Symbol = _chunk.Symbols.Intern(first == '[' ? _strings.ScanLong() : _strings.ScanQuoted());
+            token.Symbol = _chunk.Symbols.Intern(first == '[' ? Strings.ScanLong() : Strings.ScanQuoted());
             token.Kind = TokenKind.String;
         }
         else
@@ -71,7 +86,7 @@ internal sealed class Lexer
             else if (character == '-' && _cursor.At(_cursor.Position + 1) == '-')
             {
                 _cursor.Position += 2;
-                if (!_strings.TrySkipLongComment())
+                if (!Strings.TrySkipLongComment())
                 {
                     int length = _cursor.Rest.IndexOfAny((byte)'\n', (byte)'\r');
                     _cursor.Position += length < 0 ? _cursor.Rest.Length : length;
@@ -100,7 +115,19 @@ internal sealed class Lexer
     /// <summary>Takes all that could belong to a numeral, so that <c>1..2</c> and <c>3x</c> are errors and not two tokens.</summary>
     private Value ScanNumber()
     {
-        int start = _cursor.Position;
+        int start = _cursor.Position, end = start;
+        long integer = 0;
+        for (; end - start < 18 && IsDigit(_cursor.At(end)); end++)
+        {
+            integer = (integer * 10) + (_cursor.At(end) - '0');
+        }
+
+        if (_cursor.At(end) is var next && next != '.' && !IsLetter(next) && !IsDigit(next))
+        {
+            _cursor.Position = end;
+            return integer;
+        }
+
         _cursor.Accept('.');
         bool isHexadecimal = _cursor.Accept('0') && (_cursor.Accept('x') || _cursor.Accept('X'));
         for (int character = _cursor.Current; ; character = _cursor.Current)
@@ -116,9 +143,12 @@ internal sealed class Lexer
             _cursor.Position += isExponent && _cursor.Current is '+' or '-' ? 1 : 0;
         }
 
-        return NumberParser.TryParse(_cursor.Since(start), out Value number)
-            ? number
-            : throw _chunk.Error(Line, start, "malformed number", Spelling.Quote(_cursor.Since(start)));
+        if (!NumberParser.TryParse(_cursor.Since(start), out Value number))
+        {
+            _chunk.Fail(Line, start, "malformed number", Spelling.Quote(_cursor.Since(start)));
+        }
+
+        return number;
     }
 
     private TokenKind ScanPunctuation(int first)

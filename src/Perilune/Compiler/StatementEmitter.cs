@@ -20,20 +20,19 @@ internal sealed class StatementEmitter
         _assignments = new AssignmentEmitter(code, _expressions);
     }
 
-    public static Prototype Generate(Chunk chunk, FunctionSyntax function, bool strip)
+    public static Prototype Generate(CodeBuilder code, FunctionSyntax function, Block body)
     {
-        var code = new CodeBuilder(chunk, function, strip);
         var emitter = new StatementEmitter(code);
         emitter._assignments.Receive(function.Parameters);
 
         // The last return is inside the scope of the body's locals, unless a goto may get there past their declarations.
-        if (function.Body!.EndLabel is null)
+        if (body.EndLabel is null)
         {
-            emitter.EmitStatements(function.Body);
+            emitter.EmitStatements(body);
         }
         else
         {
-            emitter.EmitBlock(function.Body);
+            emitter.EmitBlock(body);
         }
 
         emitter.EmitReturn(function.LastLine, 0, 0);

@@ -181,7 +181,7 @@ internal sealed class StatementParser
         bool isNumeric = _tokens.Kind == Assign;
         if (!isNumeric && _tokens.Kind is not (Comma or In))
         {
-            throw _tokens.SyntaxError("'=' or 'in' expected");
+            _tokens.Reject("'=' or 'in' expected");
         }
 
         int stateCount = DeclareLoopVariables(first, isNumeric);

@@ -20,14 +20,29 @@ internal sealed class StringScanner(Chunk chunk, Cursor cursor)
         _start = cursor.Position;
         int quote = cursor.Current;
         cursor.Position++;
+        ReadOnlySpan<byte> rest = cursor.Rest;
+        int plain = 0;
+        while (plain < rest.Length && rest[plain] != quote && rest[plain] is not ((byte)'\\' or (byte)'\n' or (byte)'\r'))
+        {
+            plain++;
+        }
+
+        if (plain < rest.Length && rest[plain] == quote)
+        {
+            cursor.Position += plain + 1;
+            return rest[..plain];
+        }
+
         for (int character = cursor.Current; character != quote; character = cursor.Current)
         {
             switch (character)
             {
                 case Cursor.EndOfText:
-                    throw Unfinished("unfinished string");
+                    Unfinished("unfinished string");
+                    return default;
                 case '\n' or '\r':
-                    throw chunk.Error(cursor.Line, _start, "unfinished string", Spelling.Quote([(byte)quote, .. Decoded]));
+                    chunk.Fail(cursor.Line, _start, "unfinished string", Spelling.Quote([(byte)quote, .. Decoded]));
+                    return default;
                 case '\\':
                     ScanEscape();
                     break;
@@ -47,7 +62,8 @@ internal sealed class StringScanner(Chunk chunk, Cursor cursor)
         int start = cursor.Position, level = LevelHere();
         if (cursor.At(start + level + 1) != '[')
         {
-            throw chunk.Error(cursor.Line, start, "invalid long string delimiter", Spelling.Quote(cursor.Rest[..(level + 1)]));
+            chunk.Fail(cursor.Line, start, "invalid long string delimiter", Spelling.Quote(cursor.Rest[..(level + 1)]));
+            return default;
         }
 
         ScanBrackets(level, "string");
@@ -91,7 +107,8 @@ internal sealed class StringScanner(Chunk chunk, Cursor cursor)
         {
             if (cursor.Current == Cursor.EndOfText)
             {
-                throw Unfinished($"unfinished long {what} (starting at line {firstLine})");
+                Unfinished($"unfinished long {what} (starting at line {firstLine})");
+                return;
             }
 
             if (cursor.AtLineBreak)
@@ -164,9 +181,9 @@ internal sealed class StringScanner(Chunk chunk, Cursor cursor)
             value = (value * 10) + (cursor.Current - '0');
         }
 
-        return digits == 0 ? throw BadEscape("invalid escape sequence")
-            : value > byte.MaxValue ? throw BadEscape("decimal escape too large")
-            : (byte)value;
+        return (byte)(digits == 0 ? BadEscape("invalid escape sequence")
+            : value > byte.MaxValue ? BadEscape("decimal escape too large")
+            : value);
     }
 
     private int TakeHexadecimalDigit()
@@ -174,7 +191,7 @@ internal sealed class StringScanner(Chunk chunk, Cursor cursor)
         int digit = NumberParser.HexadecimalDigit(cursor.Current);
         if (digit < 0)
         {
-            throw BadEscape("hexadecimal digit expected");
+            return BadEscape("hexadecimal digit expected");
         }
 
         cursor.Position++;
@@ -185,16 +202,16 @@ internal sealed class StringScanner(Chunk chunk, Cursor cursor)
     {
         if (!cursor.Accept('{'))
         {
-            throw BadEscape("missing '{'");
+            return BadEscape("missing '{'");
         }
 
         int value = TakeHexadecimalDigit();
         while (NumberParser.HexadecimalDigit(cursor.Current) >= 0)
         {
-            value = value * 16L <= MaxCodePoint ? (value * 16) + TakeHexadecimalDigit() : throw BadEscape("UTF-8 value too large");
+            value = value * 16L <= MaxCodePoint ? (value * 16) + TakeHexadecimalDigit() : BadEscape("UTF-8 value too large");
         }
 
-        return cursor.Accept('}') ? value : throw BadEscape("missing '}'");
+        return cursor.Accept('}') ? value : BadEscape("missing '}'");
     }
 
     /// <summary>Encodes in the original UTF-8, which has up to six bytes and takes surrogates.</summary>
@@ -206,13 +223,14 @@ internal sealed class StringScanner(Chunk chunk, Cursor cursor)
         }
     }
 
-    /// <summary>Shows the string so far, and the escape up to the byte under the cursor.</summary>
-    private CompileException BadEscape(string message)
+    /// <summary>Shows the string so far, and the escape up to the byte under the cursor. It ends the text, and gives 0.</summary>
+    private int BadEscape(string message)
     {
         cursor.Position += cursor.Current == Cursor.EndOfText ? 0 : 1;
-        return chunk.Error(cursor.Line, _start, message,
-            Spelling.Quote([(byte)cursor.At(_start), .. Decoded, .. cursor.Since(_escapeStart)]));
+        chunk.Fail(cursor.Line, _start, message, Spelling.Quote([(byte)cursor.At(_start), .. Decoded, .. cursor.Since(_escapeStart)]));
+        cursor.SkipRest();
+        return 0;
     }
 
-    private CompileException Unfinished(string message) => chunk.Error(cursor.Line, cursor.Position, message, "<eof>"u8);
+    private void Unfinished(string message) => chunk.Fail(cursor.Line, cursor.Position, message, "<eof>"u8);
 }

@@ -25,7 +25,7 @@ internal sealed class TableEmitter(CodeBuilder code, ExpressionEmitter expressio
     {
         TableField[] fields = table.Fields;
         LuaString?[] keys = ChooseTemplateKeys(fields);
-        int template = code.AddTemplate(new TableTemplate(keys, CountListItems(fields), CountNames(table)));
+        int template = code.AddTemplate(new TableTemplate(keys, CountListItems(fields), CountNames(table), table.Data));
         if (fields.Length == 0)
         {
             code.Emit(table.Line, OpCode.NewTable, destination, k: template);

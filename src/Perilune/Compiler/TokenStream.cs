@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Text;
 using Perilune.Compiler.Syntax;
@@ -32,6 +33,9 @@ internal sealed class TokenStream
 
     /// <summary>The line of the token before the current one. Lua attributes most instructions to it.</summary>
     public int LastLine { get; private set; }
+
+    /// <summary>How much deeper the parser may go.</summary>
+    public int Headroom => Limits.Nesting - _depth;
 
     public void Advance()
     {
@@ -73,23 +77,24 @@ internal sealed class TokenStream
     {
         if (!Accept(kind))
         {
-            throw Expected(kind);
+            RejectAllBut(kind);
         }
     }
 
     public void ExpectClosing(TokenKind closer, TokenKind opener, int openingLine)
     {
-        if (!Accept(closer))
+        if (!Accept(closer) && _chunk.Failure is null)
         {
-            throw openingLine == Line ? Expected(closer) : Unclosed(closer, opener, openingLine);
+            string opening = openingLine == Line ? "" : $" (to close {Spelling.Of(opener)} at line {openingLine})";
+            Reject($"{Spelling.Of(closer)} expected{opening}");
         }
     }
 
     public Symbol ExpectName()
     {
-        Symbol? name = _current.Symbol;
+        Symbol name = Kind == TokenKind.Name ? _current.Symbol! : _chunk.Symbols.Intern("?"u8);
         Expect(TokenKind.Name);
-        return name!;
+        return name;
     }
 
     /// <summary>Every recursion of the parser passes through here, and is followed by <see cref="Ascend"/>.</summary>
@@ -97,22 +102,47 @@ internal sealed class TokenStream
     {
         if (++_depth > Limits.Nesting || !RuntimeHelpers.TryEnsureSufficientExecutionStack())
         {
-            throw SyntaxError(Limits.NestingMessage);
+            Reject(Limits.NestingMessage);
         }
     }
 
     public void Ascend(int levels = 1) => _depth -= levels;
 
-    public CompileException Expected(TokenKind kind) => SyntaxError($"{Spelling.Of(kind)} expected");
+    /// <summary>Notes an error that quotes the current token.</summary>
+    public void Reject(string message) => Fail(message, _chunk.Failure is null ? DescribeCurrent() : default);
 
-    /// <summary>An error that quotes the current token.</summary>
-    public CompileException SyntaxError(string message) => _chunk.Error(Line, Offset, message, DescribeCurrent());
+    /// <summary>Notes an error in what well-formed text means, for which no token is to blame.</summary>
+    public void RejectMeaning(string message) => Fail(message, default);
 
-    /// <summary>An error in what well-formed text means, for which no token is to blame.</summary>
-    public CompileException SemanticError(string message) => _chunk.Error(Line, Offset, message);
+    public void RejectAllBut(TokenKind kind)
+    {
+        if (Kind != kind && _chunk.Failure is null)
+        {
+            Reject($"{Spelling.Of(kind)} expected");
+        }
+    }
 
-    private CompileException Unclosed(TokenKind closer, TokenKind opener, int openingLine) =>
-        SyntaxError($"{Spelling.Of(closer)} expected (to close {Spelling.Of(opener)} at line {openingLine})");
+    /// <summary>The place to come back to with <see cref="Rewind"/>. No token may have been peeked at.</summary>
+    public Bookmark Mark()
+    {
+        Debug.Assert(!_hasAhead);
+        return new Bookmark(_current, Line, LastLine);
+    }
+
+    public void Rewind(in Bookmark place)
+    {
+        if (_chunk.Failure is null)
+        {
+            (_current, _hasAhead, LastLine) = (place.Token, false, place.LastLine);
+            _lexer.MoveTo(place.Token.End, place.Line);
+        }
+    }
+
+    private void Fail(string message, ReadOnlySpan<byte> near)
+    {
+        _chunk.Fail(Line, Offset, message, near);
+        (_current.Kind, _hasAhead) = (TokenKind.EndOfText, false);
+    }
 
     private ReadOnlySpan<byte> DescribeCurrent()
     {
@@ -130,4 +160,6 @@ internal sealed class TokenStream
                 return Spelling.Quote(text);
         }
     }
+
+    internal readonly record struct Bookmark(Token Token, int Line, int LastLine);
 }

@@ -42,15 +42,8 @@ public sealed class LuaChunk
         return Compile(text, name is null ? LuaString.Literal(text) : LuaString.Literal("@" + name), isForHost, poll);
     }
 
-    private static LuaChunk Compile(ReadOnlySpan<byte> text, LuaString name, bool isForHost, Action? poll)
-    {
-        try
-        {
-            return new LuaChunk(ChunkCache.Compile(text, isDump: false, name, isForHost, poll));
-        }
-        catch (CompileException error)
-        {
-            throw new LuaException(error.Message) { File = ChunkNames.File(name), Line = error.Line };
-        }
-    }
+    private static LuaChunk Compile(ReadOnlySpan<byte> text, LuaString name, bool isForHost, Action? poll) =>
+        ChunkCache.Compile(text, isDump: false, name, isForHost, poll, out CompileException? error) is { } loadable
+            ? new LuaChunk(loadable)
+            : throw new LuaException(error!.Message) { File = ChunkNames.File(name), Line = error.Line };
 }

@@ -25,15 +25,19 @@ internal static class ChunkCache
     private static readonly Shelf Probation = new(256, 2 * MaxLength);
     private static readonly Shelf Proven = new(2048, 4 * MaxLength);
 
-    /// <summary>Compiles source text or a dump, unless that has been done.</summary>
+    /// <summary>Compiles source text or a dump, unless that has been done. Null, with the error, if the text is not valid.</summary>
     /// <param name="isForHost">Whether the host will hold the result. Otherwise its constants count towards the memory of states.</param>
     /// <param name="poll">As for <see cref="ChunkCompiler"/>.</param>
-    /// <exception cref="CompileException">The chunk is not valid.</exception>
-    public static Loadable Compile(ReadOnlySpan<byte> chunk, bool isDump, LuaString name, bool isForHost, Action? poll)
+    /// <exception cref="CompileException">The dump is not valid.</exception>
+    public static Loadable? Compile(
+        ReadOnlySpan<byte> chunk, bool isDump, LuaString name, bool isForHost, Action? poll, out CompileException? error)
     {
+        error = null;
         if ((long)chunk.Length + name.Length > MaxLength)
         {
-            return new Loadable(CompileAnew(chunk, isDump, name, isForHost, poll), mayLoadAgain: isForHost);
+            return CompileAnew(chunk, isDump, name, isForHost, poll, ref error) is { } large
+                ? new Loadable(large, mayLoadAgain: isForHost)
+                : null;
         }
 
         int hash = name.Hash + (chunk.Length < LuaString.HeadLength ? LuaString.From(chunk).Hash : Hashing.Bytes(chunk));
@@ -47,7 +51,11 @@ internal static class ChunkCache
 
         // The name may be a string of one state, with a buffer that is much larger.
         name = LuaString.Literal(name.Span);
-        Prototype prototype = CompileAnew(chunk, isDump, name, isForHost, poll);
+        if (CompileAnew(chunk, isDump, name, isForHost, poll, ref error) is not { } prototype)
+        {
+            return null;
+        }
+
         if (!isForHost && chunk.Length > DataLength && InstructionsOf(prototype) < chunk.Length / BytesPerInstructionOfData)
         {
             return new Loadable(prototype, mayLoadAgain: false);
@@ -70,10 +78,11 @@ internal static class ChunkCache
         }
     }
 
-    private static Prototype CompileAnew(ReadOnlySpan<byte> chunk, bool isDump, LuaString name, bool isForHost, Action? poll)
+    private static Prototype? CompileAnew(
+        ReadOnlySpan<byte> chunk, bool isDump, LuaString name, bool isForHost, Action? poll, ref CompileException? error)
     {
-        Prototype prototype = isDump ? ChunkDump.Read(chunk, name, poll) : ChunkCompiler.Compile(chunk, name, poll);
-        if (!isForHost)
+        Prototype? prototype = isDump ? ChunkDump.Read(chunk, name, poll) : ChunkCompiler.TryCompile(chunk, name, poll, out error);
+        if (prototype is not null && !isForHost)
         {
             Count(prototype.ChunkName);
             CountConstants(prototype);
@@ -101,7 +110,7 @@ internal static class ChunkCache
             Count(constant.Reference as LuaString);
         }
 
-        Array.ForEach(prototype.Templates, static template => Array.ForEach(template.Keys, Count));
+        Array.ForEach(prototype.Templates, static template => Array.ForEach(template.Data?.Strings ?? template.Keys, Count));
         Array.ForEach(prototype.Children, CountConstants);
     }
 

@@ -22,7 +22,7 @@ internal sealed class TableSite(ShapeTree shapes, TableTemplate template, Shared
 
     /// <summary>Builds a table from a template's values, key by key, where nothing is known of its shape.</summary>
     public static Table Create(ShapeTree shapes, TableTemplate template, ReadOnlySpan<Value> values) =>
-        Fill(InlineTables.Create(shapes.Root(template.ExpectedFields)), template, values, hasSlots: false);
+        template.Data?.Build(shapes) ?? Fill(InlineTables.Create(shapes.Root(template.ExpectedFields)), template, values, hasSlots: false);
 
     /// <summary>Builds a table from the template's values.</summary>
     public Table Create(ReadOnlySpan<Value> values) =>
@@ -72,6 +72,11 @@ internal sealed class TableSite(ShapeTree shapes, TableTemplate template, Shared
 
     private Table CreateAndLearn(ReadOnlySpan<Value> values)
     {
+        if (template.Data is { } data)
+        {
+            return data.Build(shapes);
+        }
+
         if (_made == 0)
         {
             _shape = learned is null ? ShapeFor(template.ExpectedFields) : shapes.ShapeOf(learned);

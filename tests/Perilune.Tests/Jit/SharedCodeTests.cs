@@ -162,7 +162,7 @@ public class SharedCodeTests
     }
 
     private static Loadable Compile(string text, bool isForHost) =>
-        ChunkCache.Compile(Encoding.UTF8.GetBytes(text), isDump: false, LuaString.From("=test"), isForHost, null);
+        ChunkCache.Compile(Encoding.UTF8.GetBytes(text), isDump: false, LuaString.From("=test"), isForHost, null, out _);
 
     private static void Collect()
     {

@@ -1,3 +1,4 @@
+using Perilune.Bytecode;
 using Perilune.Values;
 
 namespace Perilune.Compiler.Syntax;
@@ -116,6 +117,9 @@ internal sealed class TableConstructor(TableField[] fields, int closingLine) : E
     public TableField[] Fields { get; } = fields;
 
     public int ClosingLine { get; } = closingLine;
+
+    /// <summary>If this is set, it stands for all the fields.</summary>
+    public TableData? Data { get; init; }
 
     /// <summary>The fields that later statements assign through the local that this constructor initialises.</summary>
     public List<LuaString>? LaterFields { get; set; }

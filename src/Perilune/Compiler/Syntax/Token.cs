@@ -41,10 +41,12 @@ internal static class Spelling
     private const string Others =
         "+ - * % ^ / // & | ~ << >> # .. == ~= < <= > >= = ( ) { } [ ] :: ; : , . ... <name> <number> <string> <eof>";
 
+    private static string[]? _names;
+
     /// <summary>A kind of token, as a message that expects it shows it.</summary>
     public static string Of(TokenKind kind)
     {
-        string text = (LuaString.From(Keywords) + Others).Split(' ')[(int)kind];
+        string text = (_names ??= (LuaString.From(Keywords) + Others).Split(' '))[(int)kind];
         return kind < TokenKind.Name ? $"'{text}'" : text;
     }
 

@@ -12,7 +12,7 @@ internal enum VariableKind : byte
     Constant,
 }
 
-/// <summary>One declaration of a local. What it says about uses is complete only when the whole chunk is parsed.</summary>
+/// <summary>One declaration of a local. What it says about uses is complete only at the end of its scope.</summary>
 internal sealed class Variable(Symbol name, FunctionSyntax? owner)
 {
     public Symbol Name { get; } = name;

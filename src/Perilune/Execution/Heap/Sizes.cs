@@ -55,6 +55,11 @@ internal static class Sizes
     {
         long bytes = 400 + (16L * prototype.Code.Length) + ((16L + ShortString) * prototype.Constants.Length)
             + (24L * prototype.Locals.Length) + (24L * prototype.Upvalues.Length) + (80L * prototype.Templates.Length);
+        foreach (TableTemplate template in prototype.Templates)
+        {
+            bytes += template.Data?.Size ?? 0;
+        }
+
         foreach (Prototype child in prototype.Children)
         {
             bytes += OfTree(child);

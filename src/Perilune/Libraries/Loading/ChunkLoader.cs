@@ -27,20 +27,21 @@ internal static class ChunkLoader
         try
         {
             Action? poll = host.Machine.Limiter?.WatchCompilation();
-            return host.Machine.Load(ChunkCache.Compile(chunk, isBinary, name, isForHost: false, poll), environment);
+            if (ChunkCache.Compile(chunk, isBinary, name, isForHost: false, poll, out CompileException? error) is { } loadable)
+            {
+                return host.Machine.Load(loadable, environment);
+            }
+
+            host.OnSyntaxError?.Invoke(error!, chunk);
+            return error!.Text;
         }
         catch (QuotaException)
         {
             return OverLimit;
         }
-        catch (CompileException error)
+        catch (CompileException damage)
         {
-            if (!isBinary)
-            {
-                host.OnSyntaxError?.Invoke(error, chunk);
-            }
-
-            return error.Text;
+            return damage.Text;
         }
     }
 
