@@ -131,6 +131,25 @@ public class GarbageTests
         Assert.InRange(made.Count(version => version.IsAlive), 0, 2);
     }
 
+    [Fact]
+    public void A_frame_in_which_fibers_only_yield_allocates_nothing()
+    {
+        using var lua = new LuaState(new LuaOptions { Jit = LuaJitMode.Optimizing });
+        LuaFunction actor = lua.Run<LuaFunction>("local yield = require('fiber').yield return function() while true do yield() end end");
+        for (int i = 0; i < 1000; i++)
+        {
+            actor.Spawn();
+        }
+
+        // The first frames warm up, and .NET's own tiering may allocate a little in any other.
+        Assert.Equal(0, Enumerable.Range(0, 50).Min(_ =>
+        {
+            long before = GC.GetAllocatedBytesForCurrentThread();
+            lua.RunSlice(TimeSpan.FromMinutes(1));
+            return GC.GetAllocatedBytesForCurrentThread() - before;
+        }));
+    }
+
     private static LuaState Limited(LuaJitMode mode)
     {
         var lua = new LuaState(new LuaOptions { MemoryLimit = 16 << 20, Jit = mode });

@@ -18,6 +18,10 @@ internal sealed class Collector : IWeakTableObserver
     /// <summary>The meter also sees the engine's own caches being filled, so smaller amounts say nothing about the script.</summary>
     private const int AllocationGrain = 8 * 1024;
 
+    // The bytes that young steps may mark at once, and those that each earns beside what was allocated before it.
+    private const int YoungAllowance = 64 << 20;
+    private const int YoungStep = 16 << 10;
+
     private readonly VirtualMachine _machine;
     private HiddenFrames? _hidden;
     private int _fullMark;
@@ -26,6 +30,8 @@ internal sealed class Collector : IWeakTableObserver
     private long _meterAtLiveSize;
     private bool _isClosed;
     private long _stepCredit;
+    private long _youngDebt;
+    private long _meterAtYoungStep;
 
     /// <summary>What the last full pass reached, with the engine's own data; and how much of it only due finalizers keep.</summary>
     private (long All, long Finalizable) _lastPass;
@@ -204,6 +210,18 @@ internal sealed class Collector : IWeakTableObserver
     {
         _stepCredit += bytes;
         return _stepCredit + Pacer.Allocated >= Pacer.Allowance && Collect();
+    }
+
+    /// <summary>Stands in for a young collection, which only a whole pass could do. So many in a row have to share one.</summary>
+    public void StepYoung()
+    {
+        _youngDebt = Math.Max(_youngDebt - YoungStep - (Meter.Bytes - _meterAtYoungStep), 0);
+        _meterAtYoungStep = Meter.Bytes;
+        if (_youngDebt <= YoungAllowance)
+        {
+            Collect();
+            _youngDebt += LiveBytes;
+        }
     }
 
     /// <summary>

@@ -97,8 +97,11 @@ internal sealed class CollectGarbage(HostAccess host) : HostLibrary(host)
             case Option.Collect:
                 Heap.Collect();
                 return 0;
+            case Option.Step when first == 0 && _isGenerational:
+                Heap.StepYoung();
+                return true;
             case Option.Step when first == 0:
-                return _isGenerational ? Heap.Collect() : Heap.Step((long)BasicStep * Math.Max(_stepMultiplier, 1));
+                return Heap.Step((long)BasicStep * Math.Max(_stepMultiplier, 1));
             case Option.Step:
                 return Heap.Step(Math.Clamp(first, 0, int.MaxValue) * 1024);
             case Option.Stop or Option.Restart:

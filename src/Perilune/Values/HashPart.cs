@@ -28,8 +28,10 @@ internal sealed class HashPart(int capacity)
     /// <summary>The entry whose key <see cref="FindInTurn"/> expects next.</summary>
     private int _turn;
 
-    /// <summary>All entries before this one are removed.</summary>
+    /// <summary>All entries before this one are removed, but for some of those in <see cref="_returned"/>.</summary>
     private int _removedPrefix;
+
+    private PriorityQueue<int, int>? _returned;
 
     private int _vacated;
 
@@ -84,7 +86,7 @@ internal sealed class HashPart(int capacity)
             _removedPrefix++;
         }
 
-        return _removedPrefix;
+        return _returned is null ? _removedPrefix : Math.Min(FirstReturned(_returned), _removedPrefix);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -97,7 +99,7 @@ internal sealed class HashPart(int capacity)
         }
         else if (index < _removedPrefix)
         {
-            _removedPrefix = index;
+            NoteReturn(index);
         }
     }
 
@@ -121,7 +123,7 @@ internal sealed class HashPart(int capacity)
     {
         Span<Entry> entries = Entries.AsSpan(0, Used);
         Array.Clear(_buckets);
-        (Used, IntegerKeys, _removedPrefix, _vacated) = (0, 0, 0, 0);
+        (Used, IntegerKeys, _removedPrefix, _vacated, _returned) = (0, 0, 0, 0, null);
         foreach (ref Entry entry in entries)
         {
             if (!entry.Value.IsNil)
@@ -170,6 +172,33 @@ internal sealed class HashPart(int capacity)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool MayHoldMuch(Value key) =>
         key.IsString ? key.String.Length > LuaString.InlineLength : (key.Kind & (Kinds.Scalar | Kinds.Nil)) == 0;
+
+    /// <summary>An old key has come back. Going back to it would have the next traversal pass all the removed entries again.</summary>
+    private void NoteReturn(int index)
+    {
+        if (_returned?.Count > _removedPrefix)
+        {
+            (_removedPrefix, _returned) = (0, null);
+        }
+        else if (_removedPrefix - index <= 32)
+        {
+            _removedPrefix = index;
+        }
+        else
+        {
+            (_returned ??= new()).Enqueue(index, index);
+        }
+    }
+
+    private int FirstReturned(PriorityQueue<int, int> returned)
+    {
+        while (returned.Count > 0 && Entries[returned.Peek()].Value.IsNil)
+        {
+            returned.Dequeue();
+        }
+
+        return returned.Count > 0 ? returned.Peek() : int.MaxValue;
+    }
 
     /// <summary>A key whose hash another entry has too must stay, until a heap pass finds it dead.</summary>
     private void Vacate(ref Entry entry)

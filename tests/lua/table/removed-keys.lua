@@ -49,3 +49,17 @@ local set = fill(makers[3], 3)
 set[makers[3](2)] = nil
 assert(select(2, next(set, makers[3](2))) ~= 2)
 assert(not pcall(next, set, {}))
+
+-- Old keys that come back are found by the next traversal, however many removed entries follow them.
+local queue = {}
+for i = 1, 5000 do queue[i + 0.5] = true end
+for i = 1, 4990 do
+  queue[i + 0.5] = nil
+  for _, old in ipairs { i // 2, i // 3 } do queue[old + 1.5] = old < i and old or queue[old + 1.5] end
+  local first = next(queue)
+  local found = 0
+  for _ in next, queue do found = found + 1 if i % 500 ~= 0 then break end end
+  assert(first and (i % 500 ~= 0 or found == 5002 - i))
+  queue[i // 2 + 1.5], queue[i // 3 + 1.5] = nil, nil
+  assert(queue[next(queue)] == true)
+end

@@ -41,6 +41,9 @@ internal sealed class ScheduledFiber(IScheduler scheduler, Fiber root, int argum
     /// <summary>How many values follow the function in the root's stack at the start.</summary>
     public int ArgumentCount { get; } = arguments;
 
+    /// <summary>It holds nothing of any one wait, so a fiber that yields in each frame of a game allocates nothing.</summary>
+    public YieldOperation Yield => field ??= new YieldOperation();
+
     public Value[] Results { get; set; } = Slots.None;
 
     public Progress Progress { get; set; }

@@ -40,7 +40,7 @@ internal sealed class FiberLibrary(Table handles, Table channels) : ExternState
     public static JitResult Sleep(ExternCall call) =>
         call.Collect(out PendingOperation? _) ? call.Return()
         : !CheckSeconds(call, 1, out double seconds) ? JitResult.Panic
-        : call.Wait(seconds > 0 ? new SleepOperation { Timeout = seconds } : new YieldOperation());
+        : call.Wait(seconds > 0 ? new SleepOperation { Timeout = seconds } : NextTurn(call));
 
     public override void Trace(ITracer tracer)
     {
@@ -64,7 +64,10 @@ internal sealed class FiberLibrary(Table handles, Table channels) : ExternState
     }
 
     private static JitResult Yield(ExternCall call) =>
-        call.Collect(out YieldOperation? _) ? call.Return() : call.Wait(new YieldOperation());
+        call.Collect(out YieldOperation? _) ? call.Return() : call.Wait(NextTurn(call));
+
+    private static YieldOperation NextTurn(ExternCall call) =>
+        call.Machine.Scheduler is { CanWait: true, Current: { } fiber } ? fiber.Yield : new YieldOperation();
 
     private static JitResult Cancel(ExternCall call)
     {

@@ -71,12 +71,6 @@ internal sealed class Pattern
 {
     public const int MaxCaptures = 32;
 
-    private const int CacheSize = 512;
-    private const int MaxCachedLength = 256;
-
-    /// <summary>A pattern is in one of two neighbouring entries. A race can only lose one, which is then compiled again.</summary>
-    private static readonly Pattern?[] Cache = new Pattern?[CacheSize];
-
     /// <summary>The bytes that no match starts with.</summary>
     public ByteSet NeverFirst;
 
@@ -110,28 +104,4 @@ internal sealed class Pattern
 
     /// <summary>An estimate of the bytes that it takes.</summary>
     public long Size => ((long)Items.Length * Unsafe.SizeOf<PatternItem>()) + Literals.Length + Source.Length;
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Pattern For(LuaString source) =>
-        Cache[source.Hash & (CacheSize - 1)] is { } cached && cached.Source.Equals(source) ? cached : Find(source);
-
-    private static Pattern Find(LuaString source)
-    {
-        int home = source.Hash & (CacheSize - 1), neighbour = home ^ 1;
-        if (Cache[neighbour] is { } cached && cached.Source.Equals(source))
-        {
-            return cached;
-        }
-
-        if (source.Length > MaxCachedLength)
-        {
-            return PatternCompiler.Compile(source);
-        }
-
-        // A string made at run time may share a much larger buffer, which the cache must not keep alive.
-        Pattern pattern = PatternCompiler.Compile((source.Flags & ObjectFlags.Literal) != 0 ? source : LuaString.From(source.Span));
-        Cache[neighbour] = Cache[home] ?? Cache[neighbour];
-        Volatile.Write(ref Cache[home], pattern);
-        return pattern;
-    }
 }

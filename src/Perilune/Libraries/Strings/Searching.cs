@@ -24,7 +24,7 @@ internal static class Searching
             return FindPlain(call, subject.Span, source.Span, call.Step == 0 ? start : (int)call.Slot(call.Count + 1).Integer);
         }
 
-        var pattern = Pattern.For(source);
+        var pattern = PatternCache.For(source);
         MatchResult result = Matcher.Search(call, pattern, subject, start, -1, call.Count + 1, call.Step != 0, out Matcher matcher);
         if (result != MatchResult.Found)
         {
@@ -49,7 +49,7 @@ internal static class Searching
             return JitResult.Panic;
         }
 
-        var pattern = Pattern.For(source);
+        var pattern = PatternCache.For(source);
         return Matcher.Search(call, pattern, subject, start, -1, call.Count + 1, call.Step != 0, out Matcher matcher) switch
         {
             MatchResult.Found => ReturnCaptures(call, matcher, pattern, subject),
@@ -67,10 +67,10 @@ internal static class Searching
         }
 
         // An anchor would end the iteration at once, so here a caret stands for itself.
-        var pattern = Pattern.For(source);
+        var pattern = PatternCache.For(source);
         if (pattern.IsAnchored)
         {
-            pattern = Pattern.For(
+            pattern = PatternCache.For(
                 LuaString.Concat(LuaString.FromByte((byte)'%'), source.Span[..Math.Min(source.Length, 2 * PatternCompiler.MaxLength)]));
         }
 

@@ -39,7 +39,7 @@ internal sealed class Substitution(Pattern pattern, long limit) : ExternState
             call.Slot(3) = NumberText.Format(call[3]);
         }
 
-        var pattern = Pattern.For(source);
+        var pattern = PatternCache.For(source);
         var substitution = new Substitution(pattern, pattern.IsAnchored ? Math.Min(limit, 1) : limit);
         call.Slot(call.Count + 1) = substitution;
         return substitution.Run(call);
