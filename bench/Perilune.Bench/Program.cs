@@ -8,6 +8,7 @@ root.Subcommands.Add(LuacheckCommand.Create());
 root.Subcommands.Add(StartupCommand.Create());
 root.Subcommands.Add(RequestsCommand.Create());
 root.Subcommands.Add(SteadyCommand.Create());
+root.Subcommands.Add(CorpusCommand.Create());
 
 try
 {

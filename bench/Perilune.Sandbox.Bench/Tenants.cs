@@ -102,8 +102,8 @@ internal sealed class Tenants
         table.Add(["**all**", .. Percentiles(all), $"{_errors}", $"{_stopped}", "", ""]);
         table.Print(
             "Tenants",
-            $"{Polite} polite tenants, whose requests sleep for 10 ms, beside {Runaways} that take turns at {_hostile.Length} hostile scripts. "
-            + "Milliseconds from when a request is due until its answer.");
+            $"{Polite} polite tenants, whose requests sleep for 10 ms, beside {Runaways} that take turns at "
+            + $"{_hostile.Length} hostile scripts. Milliseconds from when a request is due until its answer.");
         return _errors == 0;
     }
 

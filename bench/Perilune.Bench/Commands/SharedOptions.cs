@@ -32,6 +32,13 @@ internal static class SharedOptions
     public static readonly Option<string> Lua =
         new("--lua") { Description = "The reference Lua command.", DefaultValueFactory = _ => "lua5.4" };
 
+    public static readonly Option<string[]> Also = new("--also")
+    {
+        Description = "Also run these Lua commands, such as Lua 5.5 or another LuaJIT.",
+        HelpName = "path",
+        AllowMultipleArgumentsPerToken = true,
+    };
+
     private static readonly Option<bool> NoLuaJit = new("--no-luajit") { Description = "Leave LuaJIT out." };
 
     public static readonly Option<string?> Filter = new("--filter")
@@ -72,7 +79,7 @@ internal static class SharedOptions
 
     public static void AddTo(Command command, bool filters)
     {
-        foreach (var option in new Option[] { Perilune, Jit, Peers, Lua, NoLuaJit, Runs, Steady, Timeout })
+        foreach (var option in new Option[] { Perilune, Jit, Peers, Lua, NoLuaJit, Also, Runs, Steady, Timeout })
         {
             command.Options.Add(option);
         }
@@ -96,6 +103,9 @@ internal static class SharedOptions
         }
     }
 
+    public static IEnumerable<Engine> Others(ParseResult options) =>
+        (options.GetValue(Also) ?? []).Distinct().Select(command => new Engine(command, Role.Peer, command, [], WarmsUp: true));
+
     public static Runner CreateRunner(ParseResult options, double steadySeconds = 1)
     {
         var lua = options.GetRequiredValue(Lua);
@@ -110,6 +120,7 @@ internal static class SharedOptions
             engines.Add(new("luajit", Role.LuaJit, "luajit", [], WarmsUp: true));
         }
 
+        engines.AddRange(Others(options));
         if (options.GetResult(Peers) is { Implicit: false })
         {
             var host = Repository.Publish(Repository.Bench("Perilune.Peers"), "peers", readyToRun: false);

@@ -7,7 +7,7 @@ internal enum Role
     Perilune,
     LuaJit,
 
-    /// <summary>Another engine on .NET. What it cannot run is reported, and does not fail the run.</summary>
+    /// <summary>Another engine. What it cannot run is reported, and does not fail the run.</summary>
     Peer,
 }
 
