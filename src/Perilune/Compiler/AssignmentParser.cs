@@ -131,7 +131,7 @@ internal sealed class AssignmentParser(ChunkParser chunk, FunctionScope scope, E
                 _tokens.RejectMeaning($"attempt to assign to const variable '{variable.Name}'");
             }
 
-            (variable.IsReassigned, variable.Table) = (true, null);
+            variable.NoteAssignment();
         }
         else if (target is Indexing { Left: LocalUse { Variable.Table: { } table }, Key: Constant { Value.IsString: true } key })
         {

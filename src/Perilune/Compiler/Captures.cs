@@ -15,20 +15,11 @@ internal static class Captures
             Variable variable = function.Upvalues[i];
             bool inRegister = variable.Owner == function.Parent;
             int index = inRegister ? variable.Register : function.Parent!.Upvalues.IndexOf(variable);
-            upvalues[i] = new UpvalueDescription(strip ? null : variable.Name.Text, inRegister, (byte)index, IsReassigned: true);
+            upvalues[i] = new UpvalueDescription(strip ? null : variable.Name.Text, inRegister, (byte)index, variable.IsReassigned);
+            variable.NoteCapture(upvalues, i);
         }
 
         return upvalues;
-    }
-
-    /// <summary>Call it at the end of the chunk. A variable may be assigned after a function has captured it.</summary>
-    public static void NoteAssignments(FunctionSyntax function)
-    {
-        UpvalueDescription[] upvalues = function.Prototype!.Upvalues;
-        for (int i = 0; i < upvalues.Length; i++)
-        {
-            upvalues[i] = upvalues[i] with { IsReassigned = function.Upvalues[i].IsReassigned };
-        }
     }
 
     public static FunctionSource DescribeSource(FunctionSyntax function, Chunk chunk)

@@ -10,12 +10,11 @@ internal sealed class ChunkParser(Chunk chunk, bool strip)
 {
     private readonly CodeBuffers _buffers = new();
 
-    /// <summary>Those that have their code.</summary>
-    private readonly Buffer<FunctionSyntax> _functions = new();
-
     private readonly Symbol _environment = chunk.Symbols.Intern("_ENV"u8);
 
     public TokenStream Tokens { get; } = new(chunk);
+
+    public bool HasFailed => chunk.Failure is not null;
 
     public SymbolTable Symbols => chunk.Symbols;
 
@@ -46,23 +45,21 @@ internal sealed class ChunkParser(Chunk chunk, bool strip)
             constant.ConstantValue = value.IsString ? Symbols.Intern(value.String.Span).Text : value;
         }
 
-        Fill(function);
+        Prototype? prototype = Fill(function);
         Tokens.RejectAllBut(EndOfText);
-        for (int i = 0; i < _functions.Count; i++)
-        {
-            Captures.NoteAssignments(_functions[i]);
-        }
 
-        return chunk.Failure is null ? function.Prototype : null;
+        return HasFailed ? null : prototype;
     }
 
     /// <summary>Parses from the parenthesis before the parameters to <c>end</c>.</summary>
     public FunctionLiteral ParseFunction(FunctionSyntax parent, FunctionForm form, int line)
     {
         var function = new FunctionSyntax(parent, form, line) { StartOffset = Tokens.Offset, FirstLine = Tokens.Line };
-        Fill(function);
-        return new FunctionLiteral(function) { Line = function.LastLine, UseLine = function.LastLine, UseOffset = Tokens.Offset };
+        return new FunctionLiteral(Fill(function)) { Line = function.LastLine, UseLine = function.LastLine, UseOffset = Tokens.Offset };
     }
+
+    public StatementEmitter NewEmitter(FunctionSyntax function, CodeBuffers buffers) =>
+        new(new CodeBuilder(chunk, buffers, function, strip), function.Parameters);
 
     private Variable BindOutside(LuaString name)
     {
@@ -70,14 +67,15 @@ internal sealed class ChunkParser(Chunk chunk, bool strip)
         return symbol.Binding = new Variable(symbol, null);
     }
 
-    private void Fill(FunctionSyntax function)
+    private Prototype? Fill(FunctionSyntax function)
     {
         var scope = new FunctionScope(function, Tokens, _environment);
         var labels = new LabelScope(scope, Tokens);
         bool isChunk = function.Form == FunctionForm.Chunk;
         function.IsVararg = isChunk || ParseParameters(scope);
         function.Parameters = scope.Activate();
-        Block body = new StatementParser(this, scope, labels).ParseBlock();
+        var statements = new StatementParser(this, scope, labels);
+        Block body = statements.ParseBody();
         function.EndOffset = Tokens.Current.End;
         if (!isChunk)
         {
@@ -91,11 +89,7 @@ internal sealed class ChunkParser(Chunk chunk, bool strip)
         function.LastLine = Tokens.LastLine;
         scope.Truncate(0);
         labels.CheckAllResolved();
-        if (chunk.Failure is null)
-        {
-            function.Prototype = StatementEmitter.Generate(new CodeBuilder(chunk, _buffers, function, strip), function, body);
-            _functions.Add(function);
-        }
+        return HasFailed ? null : (statements.Emitter ?? NewEmitter(function, _buffers)).Finish(function, body);
     }
 
     /// <summary>Declares the parameters, and tells whether they end in <c>...</c>.</summary>

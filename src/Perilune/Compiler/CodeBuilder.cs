@@ -112,7 +112,7 @@ internal sealed class CodeBuilder(Chunk chunk, CodeBuffers buffers, FunctionSynt
 
     public int AddTemplate(TableTemplate template) => _templates.Add(template);
 
-    public int AddChild(FunctionSyntax child) => _children.Add(child.Prototype!);
+    public int AddChild(Prototype child) => _children.Add(child);
 
     /// <summary>Takes the next free registers, and returns the first.</summary>
     public int Reserve(int count = 1)

@@ -176,7 +176,7 @@ internal sealed class ExpressionEmitter
                 EmitConcatenation(concatenation, destination);
                 break;
             case FunctionLiteral literal:
-                _code.Emit(literal.Line, OpCode.Closure, destination, k: _code.AddChild(literal.Function));
+                _code.Emit(literal.Line, OpCode.Closure, destination, k: _code.AddChild(literal.Function!));
                 break;
             default:
                 EmitLeaf(expression, destination);

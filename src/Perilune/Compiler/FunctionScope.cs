@@ -66,6 +66,15 @@ internal sealed class FunctionScope(FunctionSyntax function, TokenStream tokens,
         _variables.Count = count;
     }
 
+    /// <summary>Treats the locals in scope as captured, so that their code need not wait for the rest of the function.</summary>
+    public void CaptureAll()
+    {
+        for (int i = 0; i < Count; i++)
+        {
+            _variables[i].IsCaptured |= _variables[i].Kind != VariableKind.Constant;
+        }
+    }
+
     /// <summary>The first local in scope here that was not yet in scope at an earlier offset.</summary>
     public Variable? FirstSince(int offset)
     {
@@ -146,6 +155,6 @@ internal sealed class FunctionScope(FunctionSyntax function, TokenStream tokens,
     }
 
     private void TooMany(string what, int limit, FunctionSyntax where) =>
-        tokens.Reject(
-            $"too many {what} (limit is {limit}) in {(where.LineDefined == 0 ? "main function" : $"function at line {where.LineDefined}")}");
+        tokens.Reject($"too many {what} (limit is {limit}) in "
+            + (where.LineDefined == 0 ? "main function" : $"function at line {where.LineDefined}"));
 }

@@ -76,6 +76,12 @@ internal sealed class LabelScope(FunctionScope locals, TokenStream tokens)
         }
     }
 
+    public bool HasWaitingJumps()
+    {
+        _forwardJumps?.RemoveAll(static jump => jump.Statement.Target is not null);
+        return _forwardJumps is { Count: > 0 };
+    }
+
     /// <summary>At the end of the function, reports the first jump that has nowhere to go.</summary>
     public void CheckAllResolved()
     {

@@ -3,7 +3,7 @@ namespace Perilune.Compiler;
 /// <summary>What a function may not exceed. Those that reference Lua has are the same.</summary>
 internal static class Limits
 {
-    /// <summary>The bytes of a chunk. Compiling takes up to a hundred times as much memory.</summary>
+    /// <summary>The bytes of a chunk. Compiling takes tens of times as much memory.</summary>
     public const int SourceLength = 128 << 20;
 
     public const int Constants = 1 << 23;

@@ -13,51 +13,52 @@ internal sealed class StatementEmitter
     private readonly ExpressionEmitter _expressions;
     private readonly AssignmentEmitter _assignments;
 
-    private StatementEmitter(CodeBuilder code)
+    public StatementEmitter(CodeBuilder code, Variable[] parameters)
     {
         _code = code;
         _expressions = new ExpressionEmitter(code);
         _assignments = new AssignmentEmitter(code, _expressions);
+        _assignments.Receive(parameters);
     }
 
-    public static Prototype Generate(CodeBuilder code, FunctionSyntax function, Block body)
+    /// <summary>Generates the rest of the function's outermost block.</summary>
+    public Prototype Finish(FunctionSyntax function, Block body)
     {
-        var emitter = new StatementEmitter(code);
-        emitter._assignments.Receive(function.Parameters);
-
         // The last return is inside the scope of the body's locals, unless a goto may get there past their declarations.
-        if (body.EndLabel is null)
+        EmitStatements(body.Statements);
+        if (body.EndLabel is not null)
         {
-            emitter.EmitStatements(body);
-        }
-        else
-        {
-            emitter.EmitBlock(body);
+            EndBlock(body, function.Parameters.Length);
         }
 
-        emitter.EmitReturn(function.LastLine, 0, 0);
-        return code.Finish();
+        EmitReturn(function.LastLine, 0, 0);
+        return _code.Finish();
+    }
+
+    public void EmitStatements(Statement[] statements)
+    {
+        _code.EnsureStack();
+        foreach (Statement statement in statements)
+        {
+            EmitStatement(statement);
+            _code.Free = _code.LocalCount;
+        }
     }
 
     private void EmitBlock(Block block)
     {
         int level = _code.LocalCount;
-        EmitStatements(block);
+        EmitStatements(block.Statements);
+        EndBlock(block, level);
+    }
+
+    private void EndBlock(Block block, int level)
+    {
         _code.EmitClose(block.LastLine, level);
         _code.EndScopes(level);
         if (block.EndLabel is { } label)
         {
             _code.Bind(label);
-        }
-    }
-
-    private void EmitStatements(Block block)
-    {
-        _code.EnsureStack();
-        foreach (Statement statement in block.Statements)
-        {
-            EmitStatement(statement);
-            _code.Free = _code.LocalCount;
         }
     }
 
@@ -156,7 +157,7 @@ internal sealed class StatementEmitter
     {
         int level = _code.LocalCount;
         Label start = _code.Bind(new Label());
-        EmitStatements(loop.Body);
+        EmitStatements(loop.Body.Statements);
         if (loop.Condition is not Constant { Value.IsTruthy: true })
         {
             var finished = new Label();

@@ -6,12 +6,16 @@ namespace Perilune.Compiler;
 /// <summary>Parses the blocks and control flow of one function.</summary>
 internal sealed class StatementParser
 {
+    /// <summary>A function with more statements than this, as generated code has, gets its code in parts.</summary>
+    private const int PartLength = 2048;
+
     private readonly ChunkParser _chunk;
     private readonly TokenStream _tokens;
     private readonly FunctionScope _scope;
     private readonly LabelScope _labels;
     private readonly ExpressionParser _expressions;
     private readonly AssignmentParser _assignments;
+    private int _statementsInPart;
 
     public StatementParser(ChunkParser chunk, FunctionScope scope, LabelScope labels)
     {
@@ -23,9 +27,15 @@ internal sealed class StatementParser
         _assignments = new AssignmentParser(chunk, scope, _expressions);
     }
 
+    /// <summary>Null unless the function has some of its code already.</summary>
+    public StatementEmitter? Emitter { get; private set; }
+
     private bool AtBlockEnd => _tokens.Kind is End or Else or Elseif or Until or EndOfText;
 
-    public Block ParseBlock()
+    /// <summary>Parses the outermost block. It has only the statements that the <see cref="Emitter"/> has not had.</summary>
+    public Block ParseBody() => ParseStatements(isOutermost: true);
+
+    private Block ParseBlock()
     {
         int locals = _scope.Count;
         Block block = ParseStatements();
@@ -34,7 +44,7 @@ internal sealed class StatementParser
     }
 
     /// <summary>Parses a block, and leaves its locals in scope.</summary>
-    private Block ParseStatements()
+    private Block ParseStatements(bool isOutermost = false)
     {
         int start = _chunk.Statements.Count, offset = _tokens.Offset, labels = _labels.Count, registerLevel = _scope.RegisterLevel;
         Label? endLabel = null;
@@ -50,11 +60,25 @@ internal sealed class StatementParser
                 statement = ParseStatement();
                 _chunk.Statements.Add(statement);
                 _tokens.Ascend();
+                if (++_statementsInPart >= PartLength && isOutermost)
+                {
+                    EmitPart(start);
+                }
             }
         }
 
         _labels.Truncate(labels);
         return new Block(_chunk.Statements.TakeFrom(start), endLabel, _tokens.LastLine);
+    }
+
+    private void EmitPart(int start)
+    {
+        _statementsInPart = 0;
+        if (!_chunk.HasFailed && !_labels.HasWaitingJumps())
+        {
+            _scope.CaptureAll();
+            (Emitter ??= _chunk.NewEmitter(_scope.Function, new CodeBuffers())).EmitStatements(_chunk.Statements.TakeFrom(start));
+        }
     }
 
     private Statement ParseStatement()

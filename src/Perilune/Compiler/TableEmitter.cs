@@ -21,11 +21,14 @@ internal sealed class TableEmitter(CodeBuilder code, ExpressionEmitter expressio
     /// <summary>Empty between uses.</summary>
     private readonly HashSet<LuaString> _names = [];
 
+    /// <summary>Generated code has the same few constructors again and again.</summary>
+    private readonly (TableTemplate? Template, int Index)[] _recent = new (TableTemplate?, int)[8];
+
     public void Emit(TableConstructor table, int destination)
     {
         TableField[] fields = table.Fields;
         LuaString?[] keys = ChooseTemplateKeys(fields);
-        int template = code.AddTemplate(new TableTemplate(keys, CountListItems(fields), CountNames(table), table.Data));
+        int template = IndexOf(new TableTemplate(keys, CountListItems(fields), CountNames(table), table.Data));
         if (fields.Length == 0)
         {
             code.Emit(table.Line, OpCode.NewTable, destination, k: template);
@@ -66,6 +69,19 @@ internal sealed class TableEmitter(CodeBuilder code, ExpressionEmitter expressio
         }
 
         return count;
+    }
+
+    private int IndexOf(TableTemplate template)
+    {
+        ref (TableTemplate? Template, int Index) recent = ref _recent[template.Keys.Length % _recent.Length];
+        bool isSame = recent.Template is { Data: null } known && template.Data is null && known.Keys.Length == template.Keys.Length
+            && known.ListLength == template.ListLength && known.ExpectedFields == template.ExpectedFields;
+        for (int i = 0; isSame && i < template.Keys.Length; i++)
+        {
+            isSame = ReferenceEquals(recent.Template!.Keys[i], template.Keys[i]);
+        }
+
+        return isSame ? recent.Index : (recent = (template, code.AddTemplate(template))).Index;
     }
 
     private void EmitRest(TableConstructor table, int start, int register, int stored)

@@ -44,9 +44,10 @@ internal sealed class UpvalueUse(Variable variable, int index) : Expression
     public int Index { get; } = index;
 }
 
-internal sealed class FunctionLiteral(FunctionSyntax function) : Expression
+internal sealed class FunctionLiteral(Prototype? function) : Expression
 {
-    public FunctionSyntax Function { get; } = function;
+    /// <summary>Null after an error.</summary>
+    public Prototype? Function { get; } = function;
 }
 
 /// <summary>

@@ -15,9 +15,6 @@ internal sealed class FunctionSyntax(FunctionSyntax? parent, FunctionForm form, 
 
     public bool IsVararg { get; set; }
 
-    /// <summary>Its code, from its end on.</summary>
-    public Prototype? Prototype { get; set; }
-
     /// <summary>In order of first mention.</summary>
     public List<Variable> Upvalues { get; } = [];
 

@@ -1,3 +1,4 @@
+using Perilune.Bytecode;
 using Perilune.Values;
 
 namespace Perilune.Compiler.Syntax;
@@ -15,6 +16,8 @@ internal enum VariableKind : byte
 /// <summary>One declaration of a local. What it says about uses is complete only at the end of its scope.</summary>
 internal sealed class Variable(Symbol name, FunctionSyntax? owner)
 {
+    private Capture? _lastCapture;
+
     public Symbol Name { get; } = name;
 
     /// <summary>Null if it is outside the text being compiled, as the main chunk's <c>_ENV</c> is.</summary>
@@ -29,7 +32,7 @@ internal sealed class Variable(Symbol name, FunctionSyntax? owner)
     /// <summary>Whether an inner function uses it, so that its register holds a cell.</summary>
     public bool IsCaptured { get; set; }
 
-    public bool IsReassigned { get; set; }
+    public bool IsReassigned { get; private set; }
 
     /// <summary>The variable of the same name that this one hides.</summary>
     public Variable? Shadowed { get; set; }
@@ -39,4 +42,20 @@ internal sealed class Variable(Symbol name, FunctionSyntax? owner)
 
     /// <summary>The constructor whose table it probably holds where the parser stands.</summary>
     public TableConstructor? Table { get; set; }
+
+    /// <summary>A function has its code, and this description of the variable, which a later assignment has to correct.</summary>
+    public void NoteCapture(UpvalueDescription[] upvalues, int index) =>
+        _lastCapture = IsReassigned ? null : new Capture(upvalues, index, _lastCapture);
+
+    public void NoteAssignment()
+    {
+        for (; _lastCapture is { } capture; _lastCapture = capture.Previous)
+        {
+            capture.Upvalues[capture.Index] = capture.Upvalues[capture.Index] with { IsReassigned = true };
+        }
+
+        (IsReassigned, Table) = (true, null);
+    }
+
+    private sealed record Capture(UpvalueDescription[] Upvalues, int Index, Capture? Previous);
 }
