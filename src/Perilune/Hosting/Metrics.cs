@@ -41,7 +41,8 @@ internal sealed class Metrics
             meter.CreateObservableCounter(name, () => Observe(() => _retired[index] + _states.Keys.Sum(read)), unit, description);
         }
 
-        meter.CreateObservableUpDownCounter("perilune.states", () => Observe(() => _states.Count), "{state}", "States that are not disposed.");
+        meter.CreateObservableUpDownCounter(
+            "perilune.states", () => Observe(() => _states.Count), "{state}", "States that are not disposed.");
         meter.CreateObservableUpDownCounter(
             "perilune.scheduler.fibers", () => Observe(() => _states.Values.Sum(FibersOf)), "{fiber}", "Fibers that have not ended.");
     }

@@ -316,6 +316,13 @@ internal sealed class TierManager
             return;
         }
 
+        // Otherwise each new entry would admit only the frame that asks for it, and fail on the next kind.
+        Fiber fiber = _state.Context.Fiber;
+        if (failed.Osr is { } point && exit.FrameCount == 1 && fiber.Top.Pc == point.Pc && fiber.Top.State == FrameState.Ready)
+        {
+            point.Admit(fiber.Stack.AsSpan(fiber.Top.Base), notesCells: !failed.IsShared);
+        }
+
         Poll();
         if (failed.IsShared)
         {

@@ -206,7 +206,7 @@ internal static class JitHelpers
             return JitResult.Ok;
         }
 
-        return target.IsTable && Fields.TrySet(cache.Find(target.Table), target.Table, value)
+        return target.IsTable && !cache.IsSwamped && Fields.TrySet(cache.Find(target.Table), target.Table, value)
             ? context.LeaveIfInvalidated()
             : Indexing.Set(context, target, cache.Key, value, window, isComputed: false);
     }
