@@ -110,6 +110,18 @@ public class GarbageTests
     }
 
     [Theory]
+    [InlineData(1_000_000)]
+    [InlineData(5_000_000)]
+    public void Tables_that_the_host_has_seen_and_dropped_do_not_count(int size)
+    {
+        using LuaState lua = Limited(LuaJitMode.Auto);
+        int seen = 0;
+        lua["log"] = HostFunction.Create((LuaTable _) => ++seen);
+        lua.Run($"for i = 1, 100 do log {{ ('x'):rep({size}) }} end");
+        Assert.Equal(100, seen);
+    }
+
+    [Theory]
     [InlineData("object")]
     [InlineData("{ object }")]
     [InlineData("function() return object end")]

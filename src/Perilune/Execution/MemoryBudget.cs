@@ -65,12 +65,11 @@ internal sealed class MemoryBudget
             return false;
         }
 
-        return bytes < Slack || _machine.Heap.Weigh(tidies: false).Live + bytes - replaced <= _limit;
+        return bytes < Slack || Fits(bytes - replaced);
     }
 
     /// <summary>Whether there is room for so many bytes that are allocated already, where no pass can see them.</summary>
-    public bool Holds(long bytes) =>
-        bytes <= _limit && (bytes < Slack || !IsDue(bytes) || _machine.Heap.Weigh(tidies: false).Live + bytes <= _limit);
+    public bool Holds(long bytes) => bytes <= _limit && (bytes < Slack || !IsDue(bytes) || Fits(bytes));
 
     /// <summary>Serves an interrupt. False if the state is over its limit.</summary>
     public bool Check()
@@ -84,6 +83,7 @@ internal sealed class MemoryBudget
         (long live, long held) = _machine.Heap.Weigh(tidies: true);
         if (held > _limit && !_machine.IsOverLimit)
         {
+            _machine.Owner.TryLetGo();
             (live, held) = _machine.Heap.Reclaim();
         }
 
@@ -101,6 +101,9 @@ internal sealed class MemoryBudget
     /// The state may still be over its limit, through its globals. The next call gets a little room, in which to clear them.
     /// </summary>
     public void Recover() => _isOnProbation = true;
+
+    private bool Fits(long bytes) =>
+        _machine.Heap.Weigh(tidies: false).Live + bytes <= _limit || (_machine.Owner.TryLetGo() && Fits(bytes));
 
     private bool IsDue(long bytes)
     {

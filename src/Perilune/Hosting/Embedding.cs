@@ -158,6 +158,8 @@ internal sealed class Embedding : IMachineOwner, ILifecycle
 
     void IMachineOwner.TraceWeakly(ITracer tracer) => _types?.TraceObjects(tracer);
 
+    bool IMachineOwner.TryLetGo() => Handles.TryDropUnused();
+
     void IMachineOwner.ReportFailure(ScheduledFiber fiber)
     {
         if (FiberFailed is { } handlers)

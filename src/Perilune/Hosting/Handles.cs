@@ -11,6 +11,7 @@ internal sealed class Handles(Embedding embedding) : IDisposable
     private const int RecentCount = 64;
 
     private Slots? _slots;
+    private bool _hasNew;
 
     /// <summary>A reference to an object; often the same one again, so that passing an object repeatedly allocates nothing.</summary>
     public LuaReference For(LuaObject target)
@@ -28,8 +29,29 @@ internal sealed class Handles(Embedding embedding) : IDisposable
             Function function => new LuaFunction(embedding, function),
             _ => new LuaReference(embedding, target),
         };
-        recent = slots.Add(reference);
+        (recent, _hasNew) = (slots.Add(reference), true);
         return reference;
+    }
+
+    /// <summary>Has .NET find out which of the latest references the host has dropped. False if there are no new ones.</summary>
+    /// <remarks>A reference is small, and large strings cause no young collection. So the dead ones could hold any amount.</remarks>
+    public bool TryDropUnused()
+    {
+        if (!_hasNew)
+        {
+            return false;
+        }
+
+        int full = GC.CollectionCount(2);
+        _hasNew = false;
+        GC.Collect(1);
+        if (GC.CollectionCount(2) != full)
+        {
+            // .NET has started a full collection instead, perhaps in the background.
+            GC.Collect(1);
+        }
+
+        return true;
     }
 
     public void Trace(ITracer tracer)
