@@ -48,6 +48,31 @@ public class NeighbourTests
             """));
     }
 
+    [Fact]
+    public async Task The_pool_has_one_more_thread_while_a_script_is_stuck_on_one()
+    {
+        static int Minimum()
+        {
+            ThreadPool.GetMinThreads(out int workers, out _);
+            return workers;
+        }
+
+        int own = Minimum();
+        using var lua = new LuaState(LuaOptions.Sandbox with { TimeLimit = TimeSpan.FromMinutes(1) });
+        lua["is_relieved"] = HostFunction.Create(() =>
+        {
+            while (ThreadPool.PendingWorkItemCount < 100)
+            {
+                ThreadPool.QueueUserWorkItem(_ => Thread.SpinWait(10_000));
+            }
+
+            return Minimum() == own + 1;
+        });
+        lua["forward"] = HostFunction.Create((LuaFunction body) => body.Call());
+        await Task.Run(() => lua.RunAsync("forward(function() repeat until is_relieved() end)"));
+        Assert.True(SpinWait.SpinUntil(() => Minimum() == own, TimeSpan.FromMinutes(1)));
+    }
+
     private static ProgramRunner NewState()
     {
         var state = new ProgramRunner(Script.Options("off"), new HostEnvironment(),
