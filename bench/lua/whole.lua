@@ -1,4 +1,5 @@
 -- Runs a program as `lua PROGRAM ROUNDS` would, and then prints the processor time and the peak memory of the process.
+local print = print
 arg = { [0] = arg[1], arg[2] }
 dofile(arg[0])
 
